@@ -1,0 +1,22 @@
+cmake_minimum_required(VERSION 3.18)
+project(emi VERSION 1.0.0 LANGUAGES C CXX
+        DESCRIPTION "Cell-by-cell cardiac simulation with BDDC on deal.II")
+
+string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" emi_is_top_level)
+option(EMI_BUILD_TESTS "Build the tests" ${emi_is_top_level})
+option(EMI_WARNINGS_AS_ERRORS "Make compiler warnings errors" OFF)
+
+if(emi_is_top_level AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug for deal.II's checks" FORCE)
+endif()
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(contrib/cmake/dependencies.cmake)
+include(contrib/cmake/targets.cmake)
+
+add_subdirectory(source)
+
+if(EMI_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

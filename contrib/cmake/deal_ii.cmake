@@ -1,0 +1,19 @@
+# Defines emi::deal.II: deal.II's headers and library without its compiler flags, which hold -g
+# and double the build time. The installed package includes this file too.
+if(TARGET emi::deal.II)
+  return()
+endif()
+
+find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+foreach(feature MPI P4EST TRILINOS)
+  if(NOT DEAL_II_WITH_${feature})
+    message(FATAL_ERROR "deal.EMI needs a deal.II that was built with ${feature}.")
+  endif()
+endforeach()
+include(${DEAL_II_TARGET_CONFIG})
+
+add_library(emi::deal.II INTERFACE IMPORTED GLOBAL)
+target_include_directories(emi::deal.II INTERFACE ${DEAL_II_INCLUDE_DIRS})
+target_compile_definitions(emi::deal.II INTERFACE
+  ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${EMI_DEAL_II_BUILD}})
+target_link_libraries(emi::deal.II INTERFACE ${DEAL_II_TARGET_${EMI_DEAL_II_BUILD}})

@@ -1,0 +1,34 @@
+# What all our targets have in common.
+find_program(EMI_CCACHE ccache)
+
+function(emi_configure target)
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_compile_options(${target} PRIVATE
+    -Wall -Wextra -Wpedantic -Wno-psabi $<$<BOOL:${EMI_WARNINGS_AS_ERRORS}>:-Werror>)
+  set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  if(EMI_CCACHE)
+    set_target_properties(${target} PROPERTIES CXX_COMPILER_LAUNCHER ${EMI_CCACHE})
+  endif()
+endfunction()
+
+# Compiles sources once for each instruction set. The program picks one when it starts.
+function(emi_add_vector_kernels target)
+  set(sets portable)
+  if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+    list(APPEND sets avx2 avx512)
+  endif()
+  set(avx2_flags -mavx2 -mfma)
+  set(avx512_flags ${avx2_flags} -mavx512f -mavx512vl -mavx512dq -mavx512bw)
+
+  foreach(set ${sets})
+    set(objects ${target}_${set})
+    add_library(${objects} OBJECT ${ARGN})
+    emi_configure(${objects})
+    set_target_properties(${objects} PROPERTIES POSITION_INDEPENDENT_CODE ON)
+    target_include_directories(${objects} PRIVATE
+      ${PROJECT_SOURCE_DIR}/source ${PROJECT_SOURCE_DIR}/include)
+    target_compile_definitions(${objects} PRIVATE EMI_INSTRUCTION_SET=${set})
+    target_compile_options(${objects} PRIVATE -O3 -ffp-contract=fast -fno-math-errno ${${set}_flags})
+    target_sources(${target} PRIVATE $<TARGET_OBJECTS:${objects}>)
+  endforeach()
+endfunction()

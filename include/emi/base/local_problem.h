@@ -1,0 +1,36 @@
+#pragma once
+
+#include <emi/base/sparse_matrix.h>
+
+#include <cstdint>
+#include <memory>
+#include <vector>
+
+namespace emi
+{
+/// The name of an unknown on all ranks.
+using GlobalIndex = std::uint64_t;
+
+/**
+ * One subdomain's share of a symmetric, positive semi-definite system: the global matrix is the
+ * sum of the local ones. A connected local matrix may be singular on constants, and on nothing
+ * else.
+ */
+struct LocalProblem
+{
+  /// Both triangles of the local matrix.
+  std::shared_ptr<const SparseMatrix> matrix;
+
+  /// The global index of each row.
+  std::vector<GlobalIndex> indices;
+
+  /**
+   * For a solution that may jump: the region that each unknown belongs to, the same in every
+   * subdomain that holds the unknown. Leave it empty for a continuous solution.
+   */
+  std::vector<unsigned> regions;
+
+  /// The subdomain's diffusion coefficient, which only the scaling `rho` uses.
+  double coefficient = 1;
+};
+} // namespace emi

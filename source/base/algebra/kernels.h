@@ -1,0 +1,105 @@
+#pragma once
+
+#include "base/instruction_set.h"
+
+#include <cstddef>
+
+namespace emi
+{
+/// The number of columns in a panel.
+constexpr unsigned panel_width = 8;
+
+/// A panel has a multiple of this many rows.
+constexpr unsigned panel_row_step = 4;
+
+/// Panel p covers the columns 8p to 8p + 7. It stores eight values for each of its rows.
+template <typename Number>
+struct PanelView
+{
+  unsigned n_panels;
+  const unsigned *start;
+  const unsigned *rows;
+  const Number *values;
+};
+
+struct SparseView
+{
+  unsigned n_rows;
+  const unsigned *start;
+  const unsigned *columns;
+  const double *values;
+};
+
+struct IndexPair
+{
+  unsigned first;
+  unsigned second;
+};
+
+/**
+ * Operations on #width vectors at once. The vectors are interleaved: entry i of vector l is at
+ * i · width + l, so a vector instruction runs across them.
+ */
+template <typename Number>
+struct BlockKernels
+{
+  unsigned width;
+
+  /// out += A in, from the first panel on, without the first @p skip rows of each. May be in place.
+  void (*scatter_product)(PanelView<Number> a, unsigned skip, const Number *in, Number *out);
+
+  /// out = Aᵀ in, from the last panel back. May be in place.
+  void (*gather_product)(PanelView<Number> a, const Number *in, Number *out);
+
+  /// data[first] += factor · data[second] for each pair.
+  void (*add_to_first)(std::size_t n, const IndexPair *pairs, Number factor, Number *data);
+
+  /// data[second] += factor · data[first] for each pair.
+  void (*add_to_second)(std::size_t n, const IndexPair *pairs, Number factor, Number *data);
+
+  /// out = A in. Only for doubles.
+  void (*sparse_product)(SparseView a, const Number *in, Number *out);
+};
+
+/// The inner loops of the solvers, for one instruction set.
+struct Kernels
+{
+  template <InstructionSet set>
+  static const Kernels &get();
+
+  BlockKernels<float> float_single;
+  BlockKernels<float> float_lanes;
+  BlockKernels<double> double_single;
+  BlockKernels<double> double_lanes;
+
+  double (*dot)(std::size_t n, const double *x, const double *y);
+
+  /// out = a x + b y. May be in place.
+  void (*add_scaled)(std::size_t n, double a, const double *x, double b, const double *y,
+                     double *out);
+
+  /// products[k] = basis[k]·x and products[m + k] = basis[k]·y, in one pass over the basis.
+  void (*project)(std::size_t n, unsigned m, const double *const *basis, const double *x,
+                  const double *y, double *products);
+
+  /// out = x + Σ factors[k] basis[k].
+  void (*combine)(std::size_t n, unsigned m, const double *const *basis, const double *factors,
+                  const double *x, double *out);
+};
+
+inline const Kernels &kernels()
+{
+  static const auto &table = dispatch<Kernels>();
+  return table;
+}
+
+/// The kernels for one vector, or for as many as fill a register.
+template <typename Number>
+const BlockKernels<Number> &block_kernels(const bool lanes)
+{
+  if constexpr (sizeof(Number) == sizeof(float))
+    return lanes ? kernels().float_lanes : kernels().float_single;
+  else
+    return lanes ? kernels().double_lanes : kernels().double_single;
+}
+} // namespace emi

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "base/algebra/index_layout.h"
+#include "base/algebra/null_space.h"
+
+#include <memory>
+
+namespace emi
+{
+/// One V-cycle of Trilinos ML's smoothed aggregation: a symmetric approximation of A⁻¹.
+class Multigrid
+{
+public:
+  struct Settings
+  {
+    /// Couplings weaker than this do not join an aggregate. It keeps cells and bath apart.
+    double threshold = 0.02;
+    bool gauss_seidel = true; ///< Otherwise Chebyshev.
+    unsigned sweeps = 1;
+  };
+
+  /// @p share is this rank's summand of A, on @p layout. Collective.
+  Multigrid(const IndexLayout &layout, SparseMatrix share, const NullSpace &null_space,
+            const Settings &settings);
+  ~Multigrid();
+
+  /// Both vectors are on the layout, with equal copies.
+  void vmult(double *solution, const double *rhs) const;
+
+private:
+  struct Trilinos;
+  const IndexLayout &layout;
+  const NullSpace &null_space;
+  std::unique_ptr<Trilinos> trilinos;
+  mutable std::vector<double> projected;
+};
+} // namespace emi

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <emi/base/sparse_matrix.h>
+
+#include <memory>
+
+namespace emi
+{
+/// CHOLMOD's supernodal factorisation P A Pᵀ = L Lᵀ of a matrix with both triangles stored.
+class SparseCholesky
+{
+public:
+  /// A column of L, from the diagonal down.
+  struct Column
+  {
+    unsigned size;
+    const int *rows;
+    const double *values;
+  };
+
+  /// Eliminates in the given order, or in a good one if @p order is empty.
+  explicit SparseCholesky(const SparseMatrix &matrix, const std::vector<unsigned> &order = {});
+  ~SparseCholesky();
+
+  /// The better of minimum degree and nested dissection, with each subtree in one piece.
+  static std::vector<unsigned> fill_reducing_order(const SparseMatrix &matrix);
+
+  /// False if the matrix is not positive definite. Nothing else may be called then.
+  bool succeeded() const;
+
+  Column column(unsigned j) const;
+
+  void solve(const double *rhs, double *solution);
+
+  std::size_t n_entries() const;
+
+private:
+  struct Cholmod;
+  std::unique_ptr<Cholmod> cholmod;
+  std::vector<unsigned> supernode_of_column;
+};
+} // namespace emi

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <chrono>
+
+namespace emi
+{
+/// The most memory that this process has held so far, in bytes.
+double peak_memory();
+
+/// The memory of the machine, or the lower limit of this process or its control group, in bytes.
+double memory_limit();
+
+/// Keeps BLAS and CHOLMOD from starting threads: the ranks already fill the cores.
+void use_one_thread();
+
+class Stopwatch
+{
+public:
+  double seconds() const { return std::chrono::duration<double>(Clock::now() - start).count(); }
+
+  /// The seconds so far; the watch then starts again.
+  double lap()
+  {
+    const Clock::time_point before = start;
+    start = Clock::now();
+    return std::chrono::duration<double>(start - before).count();
+  }
+
+private:
+  using Clock = std::chrono::steady_clock;
+  Clock::time_point start = Clock::now();
+};
+
+/// While it lives, denormal numbers count as zero. Many processors take a slow path for them.
+class FlushDenormals
+{
+public:
+  FlushDenormals();
+  ~FlushDenormals();
+  FlushDenormals(const FlushDenormals &) = delete;
+  FlushDenormals &operator=(const FlushDenormals &) = delete;
+
+private:
+  unsigned saved_mode = 0;
+};
+} // namespace emi
