@@ -1,0 +1,85 @@
+#pragma once
+
+#include <emi/base/local_problem.h>
+#include <emi/bddc/settings.h>
+
+#include <deal.II/base/index_set.h>
+#include <deal.II/lac/trilinos_precondition.h>
+#include <deal.II/lac/trilinos_vector.h>
+
+#include <memory>
+
+namespace emi
+{
+/**
+ * Balancing domain decomposition by constraints, as a preconditioner for deal.II's solvers.
+ *
+ * The matrix is given as a sum K = Σ R_iᵀ K_i R_i of local problems, any number on each rank.
+ * Eliminating the unknowns that only one subdomain holds leaves the interface system S x = g.
+ * BDDC approximates its inverse by
+ *
+ *     M⁻¹ = Σ R_iᵀ D_i N_i D_iᵀ R_i + Φ S_c⁻¹ Φᵀ,
+ *
+ * where N_i solves with K_i while some primal quantities are held at zero, Φ has one function of
+ * least energy for each of those, S_c is their matrix, and the weights D_i sum to one.
+ *
+ * This class preconditions the whole assembled matrix:
+ * @code
+ * emi::PreconditionBDDC bddc;
+ * bddc.initialize(local_problems, locally_owned_dofs, MPI_COMM_WORLD);
+ * dealii::SolverCG<emi::PreconditionBDDC::VectorType>(control).solve(K, u, f, bddc);
+ * @endcode
+ * Iterating on the interface alone is cheaper, and needs no assembled matrix:
+ * @code
+ * auto g = bddc.condense(f), x = bddc.interface_vector();
+ * cg.solve(bddc.schur_complement(), x, g, bddc.interface_preconditioner());
+ * bddc.extend(u, x, f);
+ * @endcode
+ * K may be singular on constants. The right-hand side must then sum to zero.
+ */
+class PreconditionBDDC : public dealii::TrilinosWrappers::PreconditionBase
+{
+public:
+  /// The choices of the method.
+  using AdditionalData = bddc::Settings;
+
+  /// The type of all vectors.
+  using VectorType = dealii::TrilinosWrappers::MPI::Vector;
+
+  /// An `Epetra_Operator` with deal.II's interface. Its `ApplyInverse` is vmult().
+  using Operator = dealii::TrilinosWrappers::PreconditionBase;
+
+  /**
+   * Factorises the local problems. @p locally_owned gives this rank's rows of the vectors, which
+   * need have nothing to do with its subdomains. Throws InputError for problems that do not fit
+   * together. Collective.
+   */
+  void initialize(std::vector<LocalProblem> problems, const dealii::IndexSet &locally_owned,
+                  MPI_Comm communicator, const AdditionalData &data = AdditionalData());
+
+  /// S, on interface vectors.
+  const Operator &schur_complement() const;
+
+  /// M⁻¹, on interface vectors.
+  const Operator &interface_preconditioner() const;
+
+  /// A zero vector on the interface.
+  VectorType interface_vector() const;
+
+  /// The right-hand side g of the interface system.
+  VectorType condense(const VectorType &rhs) const;
+
+  /// The solution of K u = @p rhs whose interface values are @p interface_solution.
+  void extend(VectorType &solution, const VectorType &interface_solution,
+              const VectorType &rhs) const;
+
+  /// The number of primal quantities on all ranks.
+  std::uint64_t n_coarse_dofs() const;
+
+private:
+  struct Implementation;
+  const Implementation &parts() const;
+
+  std::shared_ptr<Implementation> implementation;
+};
+} // namespace emi

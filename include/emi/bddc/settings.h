@@ -1,0 +1,57 @@
+#pragma once
+
+namespace emi::bddc
+{
+/// The quantities that the preconditioner keeps continuous between subdomains.
+enum class PrimalSpace
+{
+  vertices, ///< The ends of the contacts. A contact with no end gets its mean.
+  averages, ///< The vertices, and the mean of every other group.
+  adaptive  ///< The averages, and the modes of local eigenproblems above a threshold.
+};
+
+/// How the copies of an unknown are averaged.
+enum class ScalingType
+{
+  rho,       ///< By the coefficients of the subdomains.
+  stiffness, ///< By the diagonals of the local matrices.
+  deluxe     ///< By the blocks of the local Schur complements.
+};
+
+/// How the coarse problem is solved.
+enum class CoarseSolverType
+{
+  automatic, ///< Directly while that is cheap, and with ML beyond.
+  direct,    ///< With a sparse Cholesky factor on every rank, or with ML if that fails.
+  ml         ///< With multigrid, so that no rank holds the whole coarse matrix.
+};
+
+/// The choices of the BDDC method. The manual's page on the method explains them.
+struct Settings
+{
+  /// The dimension of space, which decides what a vertex is.
+  unsigned dimension = 2;
+
+  /// The primal quantities.
+  PrimalSpace primal_space = PrimalSpace::averages;
+
+  /// For the adaptive space: the condition number to aim at.
+  double adaptive_threshold = 2;
+
+  /// The weights.
+  ScalingType scaling = ScalingType::deluxe;
+
+  /**
+   * Where all holders of a group but one have together less than this share of its energy,
+   * deluxe scaling gives way to the stiffness weights. They work as well there, and cost no dense
+   * product. Zero gives deluxe weights on every group.
+   */
+  double deluxe_cut_off = 0.1;
+
+  /// The coarse solver.
+  CoarseSolverType coarse_solver = CoarseSolverType::automatic;
+
+  /// Whether the preconditioner, but not the operator, works in single precision.
+  bool single_precision = false;
+};
+} // namespace emi::bddc

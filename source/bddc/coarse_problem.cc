@@ -1,0 +1,93 @@
+#include "bddc/coarse_problem.h"
+
+#include "base/algebra/sparse_tools.h"
+
+#include <emi/base/error.h>
+
+namespace emi::bddc
+{
+namespace
+{
+/// From this many primal quantities on, ML gives the faster step. doc/performance.md has the data.
+std::uint64_t multigrid_size(const unsigned dimension)
+{
+  return dimension == 2 ? 1000000 : 40000;
+}
+} // namespace
+
+CoarseProblem::CoarseProblem(const Interface &interface, const PrimalConstraints &constraints,
+                             const std::vector<const DenseMatrix *> &matrices,
+                             const Settings &settings)
+{
+  number_unknowns(interface, constraints);
+
+  std::vector<SparseMatrix::Entry> entries;
+  for (unsigned p = 0; p < matrices.size(); ++p)
+    for (unsigned j = 0; j < matrices[p]->n_columns; ++j)
+      for (unsigned i = 0; i < matrices[p]->n_rows; ++i)
+        entries.push_back({part_positions[p][j], part_positions[p][i], (*matrices[p])(i, j)});
+  const SparseMatrix share(unknowns.size(), unknowns.size(), entries);
+  entries = std::vector<SparseMatrix::Entry>();
+
+  const bool use_multigrid = settings.coarse_solver == CoarseSolverType::automatic
+                                 ? unknowns.global_size() >= multigrid_size(settings.dimension)
+                                 : settings.coarse_solver == CoarseSolverType::ml;
+  // ML cannot take a problem that the null space leaves empty.
+  if (!use_multigrid || unknowns.global_size() <= null_space.dimension())
+    try
+    {
+      inverse = settings.single_precision
+                    ? direct_coarse_solver<float>(unknowns, share, null_space)
+                    : direct_coarse_solver<double>(unknowns, share, null_space);
+    }
+    catch (const Error &)
+    {
+      // Every rank gets here if one does, and ML takes over below.
+    }
+  if (!inverse)
+    inverse = multigrid_coarse_solver(unknowns, share, null_space);
+}
+
+void CoarseProblem::number_unknowns(const Interface &interface,
+                                    const PrimalConstraints &constraints)
+{
+  const auto &groups = interface.groups();
+  std::vector<unsigned> first_position(1, 0);
+  unsigned n_owned = 0;
+  for (unsigned g = 0; g < groups.size(); ++g)
+  {
+    first_position.push_back(first_position.back() + constraints.count(g));
+    if (interface.is_owned(groups[g]))
+      n_owned = first_position.back();
+  }
+
+  const std::uint64_t offset = mpi::offset(interface.communicator(), n_owned);
+  Vector first_index(interface.layout());
+  for (unsigned g = 0; g < groups.size(); ++g)
+    first_index[groups[g].start] = static_cast<double>(offset + first_position[g]);
+  interface.layout().copy_from_owners(first_index.data());
+
+  const NullSpace &constants = interface.system().null_space();
+  std::vector<GlobalIndex> indices;
+  std::vector<unsigned> sets;
+  for (unsigned g = 0; g < groups.size(); ++g)
+    for (unsigned k = 0; k < constraints.count(g); ++k)
+    {
+      indices.push_back(static_cast<GlobalIndex>(first_index[groups[g].start]) + k);
+      sets.push_back(k < constraints.count_nodal(g)
+                         ? constants.sets()[interface.system_positions()[groups[g].start]]
+                         : no_index);
+    }
+  // Owned groups come first, so the layout keeps this order.
+  unknowns = IndexLayout(interface.communicator(), std::move(indices));
+  null_space = NullSpace(unknowns, std::move(sets), constants.dimension());
+
+  for (const Interface::Boundary &boundary : interface.boundaries())
+  {
+    std::vector<unsigned> &positions = part_positions.emplace_back();
+    for (const Interface::Facet &facet : boundary.facets)
+      for (unsigned k = first_position[facet.group]; k < first_position[facet.group + 1]; ++k)
+        positions.push_back(k);
+  }
+}
+} // namespace emi::bddc

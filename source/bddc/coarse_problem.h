@@ -1,0 +1,56 @@
+#pragma once
+
+#include "base/algebra/vector.h"
+#include "bddc/primal_constraints.h"
+
+namespace emi::bddc
+{
+/// Applies S_c⁻¹, exactly or not, as a fixed symmetric operator.
+class CoarseSolver
+{
+public:
+  virtual ~CoarseSolver() = default;
+
+  /// Takes this rank's summand of the right-hand side, and leaves the solution. Collective.
+  virtual void solve(Vector &values) const = 0;
+
+  virtual const char *name() const = 0;
+};
+
+/// The numbering of the primal quantities, and the solver for their matrix S_c.
+class CoarseProblem
+{
+public:
+  /// @p matrices has the coarse matrix of each subdomain. Collective.
+  CoarseProblem(const Interface &interface, const PrimalConstraints &constraints,
+                const std::vector<const DenseMatrix *> &matrices, const Settings &settings);
+  CoarseProblem(const CoarseProblem &) = delete;
+  CoarseProblem &operator=(const CoarseProblem &) = delete;
+
+  const IndexLayout &layout() const { return unknowns; }
+
+  /// The positions of a subdomain's primal quantities in layout().
+  const std::vector<unsigned> &positions(const unsigned part) const { return part_positions[part]; }
+
+  const CoarseSolver &solver() const { return *inverse; }
+
+private:
+  void number_unknowns(const Interface &interface, const PrimalConstraints &constraints);
+
+  IndexLayout unknowns;
+  NullSpace null_space;
+  std::vector<std::vector<unsigned>> part_positions;
+  std::unique_ptr<CoarseSolver> inverse;
+};
+
+/// Factorises all of S_c on every rank. Throws NumericalError if that fails. Collective.
+template <typename Number>
+std::unique_ptr<CoarseSolver> direct_coarse_solver(const IndexLayout &layout,
+                                                   const SparseMatrix &share,
+                                                   const NullSpace &null_space);
+
+/// Keeps S_c spread over the ranks, and approximates its inverse with ML. Collective.
+std::unique_ptr<CoarseSolver> multigrid_coarse_solver(const IndexLayout &layout,
+                                                      const SparseMatrix &share,
+                                                      const NullSpace &null_space);
+} // namespace emi::bddc

@@ -1,0 +1,130 @@
+#include "bddc/constrained_solver.h"
+
+#include "base/algebra/matrix_pool.h"
+#include "base/algebra/sparse_tools.h"
+
+namespace emi::bddc
+{
+template <typename Number>
+ConstrainedSolver<Number>::ConstrainedSolver(const LocalSchur &local,
+                                             const SparseMatrix &constraints)
+{
+  if (local.n_boundary() == 0)
+    return;
+
+  // The pin must hold the constant, which has no part in the jumps.
+  const JumpBasis &basis = local.basis();
+  SparseMatrix pinned = basis.matrix;
+  std::vector<double> diagonal = pinned.diagonal();
+  for (unsigned i = 0; i < diagonal.size(); ++i)
+    if (basis.twin[i] != no_index)
+      diagonal[i] = 0;
+  const unsigned pin = std::max_element(diagonal.begin(), diagonal.end()) - diagonal.begin();
+  diagonal_entry(pinned, pin) += diagonal[pin];
+
+  SparseMatrix border = basis.transform_rows(constraints);
+  border.columns.push_back(pin);
+  border.values.push_back(1);
+  border.row_start.push_back(border.columns.size());
+
+  DenseMatrix gram;
+  factor =
+      PanelCholesky<Number>(pinned, border, &gram, PanelCholesky<Number>::WeakPivots::reinforce);
+  const unsigned n = constraints.n_rows();
+  gram(n, n) -= 1 / diagonal[pin];
+  // For a floating subdomain that entry is now zero, so it cannot give the scale of its row.
+  std::vector<double> sizes(n + 1, 1 / diagonal[pin]);
+  for (unsigned i = 0; i < n; ++i)
+    sizes[i] = gram(i, i);
+  const DenseMatrix h = symmetric_inverse(std::move(gram), sizes);
+
+  minus_h = PanelMatrix<Number>(DenseMatrix(n + 1, n + 1).add(-1, h));
+  coarse = DenseMatrix(n, n);
+  for (unsigned j = 0; j < n; ++j)
+    for (unsigned i = 0; i < n; ++i)
+      coarse(i, j) = h(i, j);
+
+  std::vector<unsigned> in_work(diagonal.size());
+  for (unsigned i = 0; i < in_work.size(); ++i)
+    in_work[i] = factor.position(i);
+  twins = basis.pairs(in_work);
+  positions = pick(in_work, local.boundary_unknowns());
+}
+
+template <typename Number>
+void ConstrainedSolver<Number>::forward(const BlockKernels<Number> &kernels, Number *work,
+                                        Number *primal) const
+{
+  kernels.add_to_second(twins.size(), twins.data(), 1, work);
+  factor.forward(kernels, work);
+  kernels.gather_product(minus_h.view(), work + factor.border() * kernels.width, primal);
+}
+
+template <typename Number>
+void ConstrainedSolver<Number>::backward(const BlockKernels<Number> &kernels, Number *work,
+                                         Number *primal) const
+{
+  Number *border = work + factor.border() * kernels.width;
+  for (unsigned i = 0, n = border_size() * kernels.width; i < n; ++i)
+    primal[i] += border[i];
+  kernels.gather_product(minus_h.view(), primal, border);
+  factor.backward(kernels, work);
+  kernels.add_to_first(twins.size(), twins.data(), 1, work);
+}
+
+template <typename Number>
+DenseMatrix ConstrainedSolver<Number>::block(const std::vector<unsigned> &members) const
+{
+  const BlockKernels<Number> &kernels = block_kernels<Number>(true);
+  const std::size_t w = kernels.width;
+  const unsigned n = members.size();
+  DenseMatrix result(n, n);
+  AlignedVector<Number> work;
+  AlignedVector<Number> primal(border_size() * w);
+  for (unsigned first = 0; first < n; first += w)
+  {
+    const unsigned n_lanes = std::min<unsigned>(w, n - first);
+    work.assign(work_size() * w, 0);
+    for (unsigned l = 0; l < n_lanes; ++l)
+      work[positions[members[first + l]] * w + l] = 1;
+    forward(kernels, work.data(), primal.data());
+    std::fill(primal.begin(), primal.end(), 0);
+    backward(kernels, work.data(), primal.data());
+    for (unsigned l = 0; l < n_lanes; ++l)
+      for (unsigned i = 0; i < n; ++i)
+        result(i, first + l) = work[positions[members[i]] * w + l];
+  }
+  return result;
+}
+
+template <typename Number>
+std::vector<std::shared_ptr<const ConstrainedSolver<Number>>>
+constrained_solvers(const SchurComplement &schur, const PrimalConstraints &constraints)
+{
+  using Pointer = std::shared_ptr<const ConstrainedSolver<Number>>;
+  MatrixPool<SparseMatrix> pool;
+  std::map<std::pair<const LocalSchur *, const SparseMatrix *>, Pointer> known;
+  std::vector<Pointer> solvers;
+  mpi::collectively(schur.interface().communicator(),
+                    [&]
+                    {
+                      for (unsigned p = 0; p < schur.locals().size(); ++p)
+                      {
+                        const LocalSchur *local = schur.locals()[p];
+                        const auto rows = pool.share(constraints.rows(p));
+                        Pointer &solver = known[{local, rows.get()}];
+                        if (!solver)
+                          solver = std::make_shared<ConstrainedSolver<Number>>(*local, *rows);
+                        solvers.push_back(solver);
+                      }
+                    });
+  return solvers;
+}
+
+template class ConstrainedSolver<float>;
+template class ConstrainedSolver<double>;
+template std::vector<std::shared_ptr<const ConstrainedSolver<float>>>
+constrained_solvers(const SchurComplement &, const PrimalConstraints &);
+template std::vector<std::shared_ptr<const ConstrainedSolver<double>>>
+constrained_solvers(const SchurComplement &, const PrimalConstraints &);
+} // namespace emi::bddc

@@ -1,0 +1,57 @@
+#pragma once
+
+#include "bddc/local_schur.h"
+#include "bddc/primal_constraints.h"
+#include "bddc/schur_complement.h"
+
+namespace emi::bddc
+{
+/**
+ * N_i and Φ_i of one kind of subdomain: solves with K'_i while the primal quantities C_i z have
+ * given values.
+ *
+ * The factor is that of K̂ = K'_i + w e eᵀ, which one pinned unknown makes regular. Its border
+ * holds C_i and eᵀ. A small dense matrix H turns the border values into multipliers that enforce
+ * the constraints and release the pin. Then Φ_i = K̂⁻¹ [C_iᵀ e] H, and the leading block of H is
+ * the subdomain's coarse matrix. Φ_i is applied in the two sweeps of the solve, and never stored.
+ */
+template <typename Number>
+class ConstrainedSolver
+{
+public:
+  ConstrainedSolver(const LocalSchur &local, const SparseMatrix &constraints);
+
+  unsigned n_primal() const { return coarse.n_rows; }
+  const DenseMatrix &coarse_matrix() const { return coarse; }
+
+  unsigned work_size() const { return factor.work_size(); }
+  unsigned border_size() const { return work_size() - factor.border(); }
+
+  /// Where each boundary unknown lies in a work vector.
+  const std::vector<unsigned> &boundary_positions() const { return positions; }
+
+  /// With r in @p work and zeros elsewhere, gives Φ_iᵀ r in @p primal, of length border_size().
+  void forward(const BlockKernels<Number> &kernels, Number *work, Number *primal) const;
+
+  /// With u and then zeros in @p primal, which is overwritten, leaves N_i r + Φ_i u in @p work.
+  void backward(const BlockKernels<Number> &kernels, Number *work, Number *primal) const;
+
+  /// The rows and columns of N_i for the boundary unknowns @p members.
+  DenseMatrix block(const std::vector<unsigned> &members) const;
+
+  /// The matrix entries that both sweeps read.
+  std::size_t n_entries() const { return 2 * (factor.n_entries() + minus_h.n_entries()); }
+
+private:
+  PanelCholesky<Number> factor;
+  PanelMatrix<Number> minus_h;
+  DenseMatrix coarse;
+  std::vector<IndexPair> twins;
+  std::vector<unsigned> positions;
+};
+
+/// One solver for each subdomain, shared where matrices and constraints are equal. Collective.
+template <typename Number>
+std::vector<std::shared_ptr<const ConstrainedSolver<Number>>>
+constrained_solvers(const SchurComplement &schur, const PrimalConstraints &constraints);
+} // namespace emi::bddc

@@ -1,0 +1,165 @@
+#include "bddc/interface.h"
+
+#include "base/algebra/sparse_tools.h"
+#include "base/disjoint_sets.h"
+
+#include <algorithm>
+
+namespace emi::bddc
+{
+namespace
+{
+using Holder = Interface::Holder;
+
+/// The distinct sets of holders, and the set of each position in the system's layout.
+struct HolderSets
+{
+  std::vector<std::vector<Holder>> sets{{}};
+  std::vector<unsigned> set_at;
+
+  void add(const unsigned position, const Holder &holder)
+  {
+    // Neighbouring unknowns mostly take the same step from one set to the next.
+    const std::pair step(set_at[position], holder);
+    if (last == steps.end() || !(last->first == step))
+    {
+      const auto [known, is_new] = steps.emplace(step, 0);
+      if (is_new)
+      {
+        std::vector<Holder> set = sets[step.first];
+        set.insert(std::upper_bound(set.begin(), set.end(), holder), holder);
+        known->second = sets.size();
+        sets.push_back(std::move(set));
+      }
+      last = known;
+    }
+    set_at[position] = last->second;
+  }
+
+  // Holders are added in one order for all positions, so equal sets get one number.
+  std::map<std::pair<unsigned, Holder>, unsigned> steps;
+  decltype(steps)::iterator last = steps.end();
+};
+
+void find_holders(const UnassembledSystem &system, HolderSets &holders)
+{
+  const int rank = mpi::rank(system.communicator());
+  holders.set_at.assign(system.layout().size(), 0);
+  for (unsigned p = 0; p < system.parts().size(); ++p)
+    for (const unsigned position : system.parts()[p].positions)
+      holders.add(position, {rank, p});
+
+  mpi::Mail mail;
+  for (const IndexLayout::Neighbour &neighbour : system.layout().neighbours())
+    for (const unsigned position : neighbour.positions)
+      mail[neighbour.rank] << holders.sets[holders.set_at[position]];
+  mail = mpi::exchange(system.communicator(), std::move(mail));
+  for (const IndexLayout::Neighbour &neighbour : system.layout().neighbours())
+    for (const unsigned position : neighbour.positions)
+      for (const Holder &holder : mail[neighbour.rank].take<std::vector<Holder>>())
+        holders.add(position, holder);
+}
+
+/// The sets of unknowns that the matrices of their first holders connect.
+DisjointSets connect(const UnassembledSystem &system, const HolderSets &holders,
+                     const std::vector<char> &on_interface)
+{
+  const int rank = mpi::rank(system.communicator());
+  DisjointSets connected(system.layout().size());
+  for (unsigned p = 0; p < system.parts().size(); ++p)
+  {
+    const UnassembledSystem::Part &part = system.parts()[p];
+    const std::vector<unsigned> set_of = pick(holders.set_at, part.positions);
+    for (unsigned i = 0; i < set_of.size(); ++i)
+      if (on_interface[part.positions[i]] != 0 &&
+          holders.sets[set_of[i]].front() == Holder{rank, p})
+        for (unsigned k = part.matrix->row_start[i]; k < part.matrix->row_start[i + 1]; ++k)
+          if (const unsigned j = part.matrix->columns[k]; j < i && set_of[j] == set_of[i] &&
+                                                          part.regions[j] == part.regions[i] &&
+                                                          on_interface[part.positions[j]] != 0)
+            connected.unite(part.positions[i], part.positions[j]);
+  }
+  return connected;
+}
+} // namespace
+
+const Interface::Facet &Interface::Boundary::facet_of(const unsigned group) const
+{
+  return *std::find_if(facets.begin(), facets.end(),
+                       [&](const Facet &facet) { return facet.group == group; });
+}
+
+Interface::Interface(const UnassembledSystem &system, const std::vector<char> &retained)
+    : whole(system), own_rank(mpi::rank(system.communicator()))
+{
+  const IndexLayout &all = system.layout();
+  HolderSets holders;
+  find_holders(system, holders);
+  std::vector<char> on_interface = retained;
+  on_interface.resize(all.size(), 0);
+  for (unsigned i = 0; i < all.size(); ++i)
+    if (holders.sets[holders.set_at[i]].size() > 1)
+      on_interface[i] = 1;
+
+  // The rank of the first holder owns a group, and names it by the number of its first unknown.
+  DisjointSets connected = connect(system, holders, on_interface);
+  const std::uint64_t first_number = mpi::offset(communicator(), all.n_owned());
+  std::vector<double> name(all.size());
+  for (unsigned i = 0; i < all.n_owned(); ++i)
+    name[i] = static_cast<double>(first_number + connected.find(i));
+  all.copy_from_owners(name.data());
+
+  // Owned and other positions each ascend by index, so a stable sort orders the members alike.
+  for (unsigned i = 0; i < all.size(); ++i)
+    if (on_interface[i] != 0)
+      in_system.push_back(i);
+  std::stable_sort(
+      in_system.begin(), in_system.end(),
+      [&](const unsigned a, const unsigned b)
+      { return std::pair(a >= all.n_owned(), name[a]) < std::pair(b >= all.n_owned(), name[b]); });
+
+  std::vector<GlobalIndex> indices;
+  for (unsigned k = 0; k < in_system.size(); ++k)
+  {
+    const unsigned i = in_system[k];
+    if (k == 0 || name[i] != name[in_system[k - 1]])
+      group_list.push_back({k, 0, holders.sets[holders.set_at[i]]});
+    ++group_list.back().size;
+    indices.push_back(all.index(i));
+  }
+  unknowns = IndexLayout(communicator(), std::move(indices));
+  describe_boundaries();
+}
+
+void Interface::describe_boundaries()
+{
+  const std::vector<unsigned> position_of = places_in(in_system, whole.layout().size());
+  std::vector<unsigned> group_at;
+  for (unsigned g = 0; g < group_list.size(); ++g)
+    group_at.insert(group_at.end(), group_list[g].size, g);
+
+  std::vector<unsigned> facet_of(group_list.size(), no_index);
+  for (const UnassembledSystem::Part &part : whole.parts())
+  {
+    Boundary &boundary = boundary_list.emplace_back();
+    for (unsigned i = 0; i < part.positions.size(); ++i)
+    {
+      const unsigned position = position_of[part.positions[i]];
+      if (position == no_index)
+        continue;
+      const unsigned g = group_at[position];
+      if (facet_of[g] == no_index)
+      {
+        facet_of[g] = boundary.facets.size();
+        boundary.facets.push_back({g, std::vector<unsigned>(group_list[g].size)});
+      }
+      boundary.facets[facet_of[g]].members[position - group_list[g].start] =
+          boundary.unknowns.size();
+      boundary.unknowns.push_back(i);
+      boundary.positions.push_back(position);
+    }
+    for (const Facet &facet : boundary.facets)
+      facet_of[facet.group] = no_index;
+  }
+}
+} // namespace emi::bddc

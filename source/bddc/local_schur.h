@@ -1,0 +1,58 @@
+#pragma once
+
+#include "base/algebra/panel_cholesky.h"
+#include "bddc/jump_basis.h"
+
+namespace emi::bddc
+{
+/// S_i = K_ΓΓ − K_ΓI K_II⁻¹ K_IΓ, the Schur complement of one local matrix. It is never formed.
+class LocalSchur
+{
+public:
+  LocalSchur(const SparseMatrix &matrix, const std::vector<unsigned> &interface_unknowns);
+
+  /// A work vector holds the interior unknowns, and from boundary_start() on the others in order.
+  unsigned work_size() const { return boundary_start() + n_boundary(); }
+  unsigned boundary_start() const { return interior.work_size(); }
+  unsigned n_boundary() const { return boundary.size(); }
+  const std::vector<unsigned> &interior_unknowns() const { return inner; }
+  unsigned interior_position(const unsigned k) const { return interior.position(k); }
+
+  /**
+   * Given x_Γ in @p work, solves there for x_I = K_II⁻¹(f − K_IΓ x_Γ). x_Γ is overwritten.
+   * @p f is laid out like the interior of the work vector, and may be null for zero.
+   */
+  void extend(const BlockKernels<double> &kernels, double *work, const double *f = nullptr) const;
+
+  /// After extend(): result = K_ΓI x_I + K_ΓΓ x_Γ, which is S x_Γ if f is zero.
+  void boundary_product(const BlockKernels<double> &kernels, const double *work,
+                        double *result) const;
+
+  /// S times the columns of @p x.
+  DenseMatrix operator*(const DenseMatrix &x) const;
+
+  const JumpBasis &basis() const { return jumps; }
+  const std::vector<unsigned> &boundary_unknowns() const { return boundary; }
+
+  /// The matrix entries that one product with S reads.
+  std::size_t n_entries() const
+  {
+    return 2 * interior.n_entries() + to_interior.values.size() + boundary_rows.values.size();
+  }
+
+private:
+  std::vector<unsigned> boundary;
+  std::vector<unsigned> inner;
+  JumpBasis jumps;
+  std::vector<IndexPair> twins; ///< By their places on the boundary.
+  PanelCholesky<double> interior;
+  SparseMatrix to_interior;   ///< −K_IΓ
+  SparseMatrix boundary_rows; ///< [K_ΓI K_ΓΓ]
+};
+
+/// The unit vectors @p members of length @p n, as columns.
+DenseMatrix unit_columns(const std::vector<unsigned> &members, unsigned n);
+
+/// The rows @p members of @p matrix.
+DenseMatrix rows_of(const DenseMatrix &matrix, const std::vector<unsigned> &members);
+} // namespace emi::bddc

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "bddc/schur_complement.h"
+
+#include <emi/bddc/settings.h>
+
+namespace emi::bddc
+{
+/// M⁻¹ = Σ R_iᵀ D_i N_i D_iᵀ R_i + Φ S_c⁻¹ Φᵀ, on the interface.
+class Preconditioner
+{
+public:
+  /// The preconditioner for @p schur, which must outlive it. Collective.
+  static std::unique_ptr<Preconditioner> create(const SchurComplement &schur,
+                                                const Settings &settings);
+
+  virtual ~Preconditioner() = default;
+
+  virtual void vmult(Vector &correction, const Vector &residual) const = 0;
+
+  virtual std::uint64_t n_coarse_unknowns() const = 0;
+  virtual const char *coarse_solver_name() const = 0;
+
+  /// The local matrix entries that one application reads, and the multiplications that it needs.
+  virtual std::pair<double, double> cost() const = 0;
+};
+} // namespace emi::bddc

@@ -1,0 +1,138 @@
+#include "bddc/schur_complement.h"
+
+namespace emi::bddc
+{
+SchurComplement::SchurComplement(const Interface &interface) : gamma(interface)
+{
+  const auto &parts = interface.system().parts();
+  std::map<std::pair<const SparseMatrix *, std::vector<unsigned>>, const LocalSchur *> known;
+  mpi::collectively(
+      interface.communicator(),
+      [&]
+      {
+        for (unsigned p = 0; p < parts.size(); ++p)
+        {
+          const std::vector<unsigned> &boundary = interface.boundaries()[p].unknowns;
+          const LocalSchur *&local = known[{parts[p].matrix.get(), boundary}];
+          if (local == nullptr)
+            local = distinct.emplace_back(std::make_unique<LocalSchur>(*parts[p].matrix, boundary))
+                        .get();
+          local_of_part.push_back(local);
+        }
+      });
+
+  std::size_t largest = 0;
+  for (Batch<double> &batch : form_batches<double>(local_of_part))
+  {
+    Team team{batch, local_of_part[batch.members[0]], {}};
+    for (unsigned k = 0; k < team.local->n_boundary(); ++k)
+      for (const unsigned p : batch.members)
+        team.positions.push_back(interface.boundaries()[p].positions[k]);
+    largest = std::max(largest, std::size_t{team.local->work_size()} * batch.kernels->width);
+    teams.push_back(std::move(team));
+  }
+  work.resize(largest);
+  result.resize(largest);
+}
+
+void SchurComplement::load(const Team &team, const Vector &x) const
+{
+  const std::size_t width = team.batch.kernels->width;
+  const std::size_t n_members = team.batch.members.size();
+  double *target = &work[team.local->boundary_start() * width];
+  // Idle lanes would otherwise keep growing from one product to the next.
+  if (n_members < width)
+    std::fill_n(target, team.local->n_boundary() * width, 0.);
+  const double *source = x.data();
+  const unsigned *position = team.positions.data();
+  for (unsigned k = 0; k < team.local->n_boundary(); ++k, target += width, position += n_members)
+    for (std::size_t l = 0; l < n_members; ++l)
+      target[l] = source[position[l]];
+}
+
+void SchurComplement::add_boundary_product(const Team &team, Vector &product) const
+{
+  team.local->boundary_product(*team.batch.kernels, work.data(), result.data());
+  const std::size_t width = team.batch.kernels->width;
+  const std::size_t n_members = team.batch.members.size();
+  const double *source = result.data();
+  double *target = product.data();
+  const unsigned *position = team.positions.data();
+  for (unsigned k = 0; k < team.local->n_boundary(); ++k, source += width, position += n_members)
+    for (std::size_t l = 0; l < n_members; ++l)
+      target[position[l]] += source[l];
+}
+
+template <typename Visitor>
+void SchurComplement::for_interior(const Team &team, const Visitor &visit) const
+{
+  const std::size_t width = team.batch.kernels->width;
+  const std::vector<unsigned> &inner = team.local->interior_unknowns();
+  for (std::size_t l = 0; l < team.batch.members.size(); ++l)
+  {
+    const std::vector<unsigned> &positions =
+        gamma.system().parts()[team.batch.members[l]].positions;
+    for (unsigned k = 0; k < inner.size(); ++k)
+      visit(positions[inner[k]], team.local->interior_position(k) * width + l);
+  }
+}
+
+const double *SchurComplement::load_interior(const Team &team, const Vector &whole) const
+{
+  std::fill_n(result.begin(), team.local->boundary_start() * team.batch.kernels->width, 0.);
+  for_interior(team, [&](const unsigned position, const std::size_t place)
+               { result[place] = whole[position]; });
+  return result.data();
+}
+
+void SchurComplement::vmult(Vector &product, const Vector &x) const
+{
+  product = 0.;
+  for (const Team &team : teams)
+  {
+    load(team, x);
+    team.local->extend(*team.batch.kernels, work.data());
+    add_boundary_product(team, product);
+  }
+  product.sum_copies();
+}
+
+void SchurComplement::condense(Vector &rhs, const Vector &whole_rhs) const
+{
+  rhs = 0.;
+  for (const Team &team : teams)
+  {
+    std::fill_n(work.begin(), team.local->work_size() * team.batch.kernels->width, 0.);
+    team.local->extend(*team.batch.kernels, work.data(), load_interior(team, whole_rhs));
+    add_boundary_product(team, rhs);
+  }
+  rhs.sum_copies();
+  for (unsigned i = 0; i < rhs.size(); ++i)
+    rhs[i] = whole_rhs[gamma.system_positions()[i]] - rhs[i];
+}
+
+void SchurComplement::extend(Vector &whole_solution, const Vector &solution,
+                             const Vector *whole_rhs) const
+{
+  for (const Team &team : teams)
+  {
+    load(team, solution);
+    team.local->extend(*team.batch.kernels, work.data(),
+                       whole_rhs != nullptr ? load_interior(team, *whole_rhs) : nullptr);
+    for_interior(team, [&](const unsigned position, const std::size_t place)
+                 { whole_solution[position] = work[place]; });
+  }
+  for (unsigned i = 0; i < solution.size(); ++i)
+    whole_solution[gamma.system_positions()[i]] = solution[i];
+}
+
+std::pair<double, double> SchurComplement::cost() const
+{
+  std::pair<double, double> total(0, 0);
+  for (const auto &local : distinct)
+    total.first += static_cast<double>(local->n_entries());
+  for (const LocalSchur *local : local_of_part)
+    total.second += static_cast<double>(local->n_entries());
+  return total;
+}
+} // namespace emi::bddc

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "base/algebra/batch.h"
+#include "base/algebra/vector.h"
+#include "bddc/interface.h"
+#include "bddc/local_schur.h"
+
+namespace emi::bddc
+{
+/**
+ * S = Σ R_iᵀ S_i R_i, the operator of the interface system. Subdomains with equal matrices share
+ * one LocalSchur, and are worked on together.
+ *
+ * "Whole" vectors are on the system's layout, the others on the interface's.
+ */
+class SchurComplement
+{
+public:
+  explicit SchurComplement(const Interface &interface);
+
+  const Interface &interface() const { return gamma; }
+
+  /// For each subdomain. Subdomains that share a factor have the same address.
+  const std::vector<const LocalSchur *> &locals() const { return local_of_part; }
+
+  void vmult(Vector &product, const Vector &x) const;
+
+  /// The right-hand side of the interface system.
+  void condense(Vector &rhs, const Vector &whole_rhs) const;
+
+  /// Adds the interior values to an interface solution. A null right-hand side is zero inside.
+  void extend(Vector &whole_solution, const Vector &solution,
+              const Vector *whole_rhs = nullptr) const;
+
+  /// The matrix entries that one product reads, and the multiplications that it needs.
+  std::pair<double, double> cost() const;
+
+private:
+  struct Team
+  {
+    Batch<double> batch;
+    const LocalSchur *local;
+    std::vector<unsigned> positions; ///< For each boundary unknown, those of all members.
+  };
+
+  void load(const Team &team, const Vector &x) const;
+  const double *load_interior(const Team &team, const Vector &whole) const;
+  void add_boundary_product(const Team &team, Vector &product) const;
+
+  /// Calls visit(position in the system, place in the work vector) for the interior unknowns.
+  template <typename Visitor>
+  void for_interior(const Team &team, const Visitor &visit) const;
+
+  const Interface &gamma;
+  std::vector<std::unique_ptr<const LocalSchur>> distinct;
+  std::vector<const LocalSchur *> local_of_part;
+  std::vector<Team> teams;
+  mutable AlignedVector<double> work, result;
+};
+} // namespace emi::bddc

@@ -1,0 +1,54 @@
+#include "base/algebra/sparse_cholesky.h"
+#include "solvers/mumps.h"
+#include "solvers/solver.h"
+
+#include <emi/base/registry.h>
+
+namespace emi
+{
+namespace
+{
+/// The method `direct`: one sparse Cholesky factor of all of K.
+class DirectSolver final : public Solver
+{
+public:
+  explicit DirectSolver(const Parameters &parameters)
+      : always_mumps(parameters.subsection("Direct").choice(
+                         "Library", {"auto", "MUMPS"},
+                         "With auto, CHOLMOD on one rank and MUMPS on several.") == "MUMPS")
+  {
+  }
+
+  void initialize(const UnassembledSystem &system, const std::vector<char> &) override
+  {
+    unknowns = &system.layout();
+    SparseMatrix share = system.sum_of_parts();
+    system.null_space().ground(share);
+    if (always_mumps || mpi::size(system.communicator()) > 1)
+      mumps.emplace(*unknowns, share);
+    else if (!cholmod.emplace(share).succeeded())
+      throw NumericalError(
+          "The matrix is not positive definite. Check the coefficients and the mesh.");
+  }
+
+  const IndexLayout &layout() const override { return *unknowns; }
+
+  SolveReport solve(const Vector &rhs, Vector &solution) override
+  {
+    if (mumps)
+      mumps->solve(rhs, solution);
+    else
+      cholmod->solve(rhs.data(), solution.data());
+    return {};
+  }
+
+private:
+  bool always_mumps;
+  const IndexLayout *unknowns = nullptr;
+  std::optional<SparseCholesky> cholmod;
+  std::optional<Mumps> mumps;
+};
+
+const bool registered = Registry<Solver>::add<DirectSolver>("direct");
+} // namespace
+} // namespace emi

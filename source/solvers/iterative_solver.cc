@@ -1,0 +1,197 @@
+#include "solvers/iterative_solver.h"
+
+#include "base/algebra/panel_matrix.h"
+#include "solvers/solution_history.h"
+
+#include <emi/base/registry.h>
+
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/solver_control.h>
+#include <deal.II/lac/vector_memory.templates.h>
+
+namespace emi
+{
+namespace
+{
+/// The extreme eigenvalues of the Lanczos matrix that belongs to the products of a CG run.
+std::optional<std::pair<double, double>> lanczos_spectrum(const std::vector<double> &r_dot_z,
+                                                          const std::vector<double> &p_dot_ap)
+{
+  std::vector<double> diagonal(p_dot_ap.size(), 0.);
+  std::vector<double> off_diagonal(p_dot_ap.size(), 0.);
+  for (std::size_t k = 0; k < diagonal.size(); ++k)
+  {
+    const double inverse_alpha = p_dot_ap[k] / r_dot_z[k];
+    if (!(inverse_alpha > 0 && r_dot_z[k] > 0 && std::isfinite(inverse_alpha)))
+      return std::nullopt;
+    diagonal[k] += inverse_alpha;
+    if (k + 1 < diagonal.size())
+    {
+      const double beta = r_dot_z[k + 1] / r_dot_z[k];
+      diagonal[k + 1] = beta * inverse_alpha;
+      off_diagonal[k] = std::sqrt(beta) * inverse_alpha;
+    }
+  }
+  const std::vector<double> values = tridiagonal_eigenvalues(diagonal, off_diagonal);
+  return std::pair(values.front(), values.back());
+}
+} // namespace
+
+/**
+ * SolverCG stops by ‖r‖, and preconditions only after it has decided to go on. To stop by ‖M⁻¹r‖
+ * at no extra cost, check() preconditions the solver's residual, and the next iteration is handed
+ * that result.
+ */
+class IterativeSolver::Iteration final : public dealii::SolverControl
+{
+public:
+  explicit Iteration(const IterativeSolver &method)
+      : SolverControl(0, 0, false, false),
+        method(method),
+        history(method.layout(), method.history_length),
+        initial_residual(method.layout()),
+        preconditioned(method.layout()),
+        update(method.layout()),
+        cg(*this, pool)
+  {
+  }
+
+  SolveReport solve(const Vector &rhs, Vector &solution)
+  {
+    r_dot_z.clear();
+    p_dot_ap.clear();
+    const double reference = start(rhs, solution);
+    goal = method.tolerance * reference;
+
+    SolveReport report;
+    if (!(error <= goal))
+    {
+      update = 0.;
+      try
+      {
+        cg.solve(Operator{*this}, update, initial_residual, Preconditioner{*this});
+        solution.add(1, update);
+        history.add(solution, rhs, *residual);
+        report.spectrum = lanczos_spectrum(r_dot_z, p_dot_ap);
+      }
+      catch (const NoConvergence &)
+      {
+        report.failure = &preconditioned;
+      }
+    }
+    report.iterations = p_dot_ap.size();
+    report.relative_error = reference == 0 ? 0 : error / reference;
+    return report;
+  }
+
+  State check(const unsigned step, double /*residual_norm*/) override
+  {
+    if (step > 0)
+      measure(*residual);
+    if (!std::isfinite(error) || !std::isfinite(goal))
+      return failure;
+    if (error <= goal)
+      return success;
+    return step < method.iteration_limit ? iterate : failure;
+  }
+
+private:
+  struct Operator
+  {
+    void vmult(Vector &product, const Vector &direction) const
+    {
+      self.method.apply_operator(product, direction);
+      self.p_dot_ap.push_back(direction * product);
+    }
+    Iteration &self;
+  };
+
+  struct Preconditioner
+  {
+    void vmult(Vector &correction, const Vector &residual) const
+    {
+      self.residual = &residual;
+      correction.swap(self.preconditioned);
+    }
+    Iteration &self;
+  };
+
+  /// Sets the guess and measures its error. Returns ‖M⁻¹b‖, or an estimate from below.
+  double start(const Vector &rhs, Vector &solution)
+  {
+    if (!history.guess(rhs, solution))
+    {
+      solution = 0.;
+      initial_residual = rhs;
+      measure(initial_residual);
+      return error;
+    }
+    method.apply_operator(initial_residual, solution);
+    initial_residual.sadd(-1, 1, rhs);
+    measure(initial_residual);
+    return method.is_preconditioned() ? std::max(error, solution.l2_norm()) : rhs.l2_norm();
+  }
+
+  void measure(const Vector &r)
+  {
+    method.precondition(preconditioned, r);
+    std::array<double, 2> products{};
+    const double *z = preconditioned.data();
+    kernels().project(r.layout().n_owned(), 1, &z, z, r.data(), products.data());
+    mpi::reduce(r.layout().communicator(), MPI_SUM, products.data(), products.size());
+    error = std::sqrt(products[0]);
+    r_dot_z.push_back(products[1]);
+  }
+
+  const IterativeSolver &method;
+  SolutionHistory history;
+  Vector initial_residual;
+  Vector preconditioned;
+  Vector update;
+  const Vector *residual = nullptr; ///< SolverCG's, which lives in the pool.
+  double error = 0;
+  double goal = 0;
+  std::vector<double> r_dot_z;
+  std::vector<double> p_dot_ap;
+  dealii::GrowingVectorMemory<Vector> pool; ///< Keeps its vectors, so that a step allocates none.
+  dealii::SolverCG<Vector> cg;
+};
+
+IterativeSolver::IterativeSolver(const Parameters &parameters)
+    : tolerance(parameters.real("Tolerance", 1e-6, "", {0, 0.1, true},
+                                "An iteration stops when the preconditioned residual is this "
+                                "fraction of the preconditioned right-hand side.")),
+      history_length(parameters.integer("History", 12, {0, 64},
+                                        "How many past solutions form the initial guess. With 0 "
+                                        "every step starts from zero.")),
+      iteration_limit(parameters.integer("Maximum iterations", 20000, {1, 1e9},
+                                         "A step that needs more iterations ends the run."))
+{
+}
+
+IterativeSolver::~IterativeSolver() = default;
+
+SolveReport IterativeSolver::solve(const Vector &rhs, Vector &solution)
+{
+  if (!iteration)
+    iteration = std::make_unique<Iteration>(*this);
+  return iteration->solve(rhs, solution);
+}
+
+void WholeSystemSolver::initialize(const UnassembledSystem &system, const std::vector<char> &)
+{
+  unknowns = &system.layout();
+  share = system.sum_of_parts();
+}
+
+void WholeSystemSolver::apply_operator(Vector &product, const Vector &x) const
+{
+  block_kernels<double>(false).sparse_product(view(share), x.data(), product.data());
+  product.sum_copies();
+}
+
+namespace
+{
+const bool registered = Registry<Solver>::add<WholeSystemSolver>("cg");
+}
+} // namespace emi

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "solvers/solver.h"
+
+namespace emi
+{
+/// deal.II's conjugate gradients, from a projected guess, until ‖M⁻¹r‖ ≤ tolerance · ‖M⁻¹b‖.
+class IterativeSolver : public Solver
+{
+public:
+  explicit IterativeSolver(const Parameters &parameters);
+  ~IterativeSolver() override;
+
+  SolveReport solve(const Vector &rhs, Vector &solution) final;
+
+  virtual void apply_operator(Vector &product, const Vector &x) const = 0;
+
+  /// The default is no preconditioner.
+  virtual void precondition(Vector &correction, const Vector &residual) const
+  {
+    correction = residual;
+  }
+
+protected:
+  /// Whether M⁻¹ approximates the inverse, so that a good guess has the size of M⁻¹b.
+  virtual bool is_preconditioned() const { return false; }
+
+private:
+  class Iteration;
+
+  double tolerance;
+  unsigned history_length;
+  unsigned iteration_limit;
+  std::unique_ptr<Iteration> iteration;
+};
+
+/// An iterative method on all unknowns.
+class WholeSystemSolver : public IterativeSolver
+{
+public:
+  using IterativeSolver::IterativeSolver;
+
+  void initialize(const UnassembledSystem &system, const std::vector<char> &retained) override;
+  const IndexLayout &layout() const override { return *unknowns; }
+  void apply_operator(Vector &product, const Vector &x) const override;
+
+protected:
+  SparseMatrix share; ///< This rank's summand of K.
+
+private:
+  const IndexLayout *unknowns = nullptr;
+};
+} // namespace emi

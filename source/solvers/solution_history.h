@@ -1,0 +1,42 @@
+#pragma once
+
+#include "base/algebra/dense_matrix.h"
+#include "base/algebra/vector.h"
+
+namespace emi
+{
+/**
+ * The initial guess: among the combinations of the last few solutions whose factors sum to one,
+ * the one nearest to the new solution in the energy norm.
+ *
+ * It keeps the last solution and the differences of successive ones, whose Gram matrix is far
+ * better conditioned than that of the solutions. It needs no product with the operator.
+ */
+class SolutionHistory
+{
+public:
+  SolutionHistory(const IndexLayout &layout, unsigned capacity);
+
+  /// Returns false, and leaves @p guess alone, if there is no past solution.
+  bool guess(const Vector &rhs, Vector &guess);
+
+  /// Remembers a solution, with the residual rhs − A solution. A guess() must come between calls.
+  void add(const Vector &solution, const Vector &rhs, const Vector &residual);
+
+private:
+  void solve_for_factors();
+
+  unsigned capacity;
+  bool is_empty = true;
+  Vector last;
+  Vector last_image;   ///< A times the last solution.
+  Vector newest_image; ///< A times the newest difference.
+  Vector defect;
+  std::vector<Vector> differences;
+  std::vector<const double *> basis; ///< The differences in use, the newest first.
+  DenseMatrix gram;
+  DenseMatrix cholesky;
+  std::vector<double> products;
+  std::vector<double> factors;
+};
+} // namespace emi
