@@ -1,0 +1,65 @@
+#pragma once
+
+#include <emi/base/field.h>
+#include <emi/base/local_problem.h>
+#include <emi/geometry/geometry.h>
+
+#include <deal.II/base/config.h>
+
+#include <memory>
+
+DEAL_II_NAMESPACE_OPEN
+template <int, int>
+class DoFHandler;
+DEAL_II_NAMESPACE_CLOSE
+
+namespace emi
+{
+class Space;
+
+/**
+ * A cell, or a piece of bath, with a deal.II triangulation and continuous elements of its own.
+ *
+ * Subdomains whose meshes differ only by a translation compute their matrices once. Their own
+ * triangulations are then cloned from the first when dof_handler() asks for them.
+ */
+class Subdomain
+{
+public:
+  /// Used by Tissue: @p space, moved by @p shift, is the finite element space on @p mesh.
+  Subdomain(const SubdomainMesh &mesh, std::shared_ptr<const Space> space, const Point &shift);
+
+  /// Its number among the subdomains of all ranks.
+  std::int64_t id() const { return number; }
+
+  /// The number of the cell, or #bath.
+  std::int64_t cell() const { return cell_number; }
+
+  /// The mesh tag of the cell, or of the first element of a piece of bath.
+  std::int64_t tag() const { return tags.front(); }
+
+  /// The unknowns on its triangulation, whose coordinates are in µm.
+  template <int dim>
+  const dealii::DoFHandler<dim, dim> &dof_handler() const;
+
+  /// The global index of each unknown. Pieces of bath share those on their cuts.
+  const std::vector<GlobalIndex> &indices() const { return global_indices; }
+
+  /// The position of an unknown.
+  Point point(unsigned dof) const;
+
+  /// A position in the subdomain, with what expressions may ask about it.
+  Place place(const Point &position) const;
+
+private:
+  friend struct SubdomainAccess;
+
+  std::int64_t number;
+  std::int64_t cell_number;
+  std::vector<std::int64_t> tags;
+  std::shared_ptr<const Space> space;
+  Point shift;
+  std::vector<GlobalIndex> global_indices;
+  mutable std::shared_ptr<const Space> own_space;
+};
+} // namespace emi

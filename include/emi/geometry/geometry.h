@@ -1,0 +1,100 @@
+#pragma once
+
+#include <emi/base/point.h>
+
+#include <mpi.h>
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace emi
+{
+/// The cell number of a piece of bath.
+constexpr std::int64_t bath = -1;
+
+/// The mesh of a cell, or of a piece of bath. All its elements have one shape.
+struct SubdomainMesh
+{
+  std::int64_t id = 0;      ///< Its number among all subdomains of all ranks.
+  std::int64_t cell = bath; ///< The number of the cell, or #bath.
+
+  /// The tag of each element, or one tag for all.
+  std::vector<std::int64_t> tags{0};
+
+  std::vector<Point> vertices;      ///< In µm.
+  unsigned corners_per_element = 0; ///< 3 or 4 in 2D; 4 or 8 in 3D.
+
+  /// The vertices of each element, in deal.II's order. Either orientation will do.
+  std::vector<unsigned> corners;
+
+  unsigned refinement = 0; ///< How often the mesh is to be refined.
+
+  /// The mesh of a `dealii::Triangulation` without hanging nodes.
+  template <typename Triangulation>
+  static SubdomainMesh copy_of(const Triangulation &triangulation, const std::int64_t id,
+                               const std::int64_t cell)
+  {
+    SubdomainMesh mesh;
+    mesh.id = id;
+    mesh.cell = cell;
+    for (const auto &vertex : triangulation.get_vertices())
+    {
+      Point &p = mesh.vertices.emplace_back();
+      for (unsigned d = 0; d < Triangulation::space_dimension; ++d)
+        p[d] = vertex[d];
+    }
+    for (const auto &element : triangulation.active_cell_iterators())
+    {
+      mesh.corners_per_element = element->n_vertices();
+      for (const unsigned v : element->vertex_indices())
+        mesh.corners.push_back(element->vertex_index(v));
+    }
+    return mesh;
+  }
+};
+
+/// What is known of a subdomain before its mesh is built.
+struct Site
+{
+  Point centre;             ///< In µm.
+  double n_vertices = 1;    ///< Roughly; a measure of work.
+  std::int64_t cell = bath; ///< The number of the cell, or #bath.
+  std::int64_t tag = 0;     ///< Its mesh tag.
+};
+
+/**
+ * Cells and bath. Plugins of `Registry<Geometry>`, chosen by `Tissue/Geometry`; their constructor
+ * gets the subsection `Tissue`.
+ *
+ * Meshes of cells may or may not match their neighbours'. Pieces of bath must match each other.
+ */
+class Geometry
+{
+public:
+  virtual ~Geometry() = default;
+
+  /// What prepare() found.
+  struct Outline
+  {
+    double n_subdomains = 0; ///< A double, so that a mistaken size cannot overflow.
+    double n_vertices = 0;   ///< Roughly, in all meshes together.
+
+    /// Between meshes that do not match, a gap of this fraction of a face's size is bridged.
+    double bridged_gap = 0;
+
+    /// Remarks for the user.
+    std::vector<std::string> notes;
+  };
+
+  /// Called first, on all ranks. With @p split_bath, the bath is to come in cell-sized pieces.
+  virtual Outline prepare(MPI_Comm communicator, bool split_bath) = 0;
+
+  /// Where subdomain @p id lies. Every rank asks about every subdomain, so this must be cheap.
+  virtual Site site(std::int64_t id) const = 0;
+
+  /// The meshes of this rank's subdomains. Called once, on all ranks.
+  virtual std::vector<SubdomainMesh> build(MPI_Comm communicator,
+                                           const std::vector<std::int64_t> &ids) = 0;
+};
+} // namespace emi

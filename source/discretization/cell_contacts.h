@@ -1,0 +1,47 @@
+#pragma once
+
+#include "discretization/surface.h"
+
+#include <emi/base/sparse_matrix.h>
+
+namespace emi
+{
+/**
+ * The contacts of one cell with the surfaces around it, as geometry alone. They depend only on
+ * the shapes and their relative positions, so cells in equal surroundings share them.
+ */
+struct CellContacts
+{
+  CellContacts(const PlacedSurface &cell, const std::vector<const PlacedSurface *> &around,
+               double bridged_gap);
+
+  /// A matched pair of faces, or the overlap of two.
+  struct Patch
+  {
+    Point centre; ///< In the coordinates of the cell's shape.
+    unsigned end; ///< Of its entries.
+  };
+
+  struct WithNeighbour
+  {
+    std::vector<std::pair<unsigned, unsigned>> slots; ///< Nodes of the two surfaces, or no_index.
+    std::vector<SparseMatrix::Entry> entries;         ///< Of the mass matrix, in µm^(dim − 1).
+    std::vector<Patch> patches;
+    std::vector<unsigned> faces;
+    double area = 0;
+  };
+
+  /// How to interpolate the bath's trace at a node of the cell.
+  struct Opposite
+  {
+    unsigned neighbour = 0;
+    std::vector<std::pair<unsigned, double>> terms; ///< Empty if the node is on no membrane.
+    double distance = Box::far;
+  };
+
+  /// One for each surface around. A cell with a lower id describes the junction itself.
+  std::vector<WithNeighbour> neighbours;
+  std::vector<Opposite> opposites;  ///< One for each node of the cell's surface.
+  std::vector<unsigned> free_faces; ///< Those that are mostly without a partner.
+};
+} // namespace emi

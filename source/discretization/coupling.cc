@@ -1,0 +1,250 @@
+#include "discretization/coupling.h"
+
+#include "base/algebra/matrix_pool.h"
+#include "base/algebra/sparse_tools.h"
+#include "base/mpi.h"
+#include "discretization/cell_contacts.h"
+#include "discretization/neighbourhood.h"
+#include "discretization/space.h"
+
+#include <tuple>
+
+namespace emi
+{
+namespace
+{
+/// The contacts of cells by their surroundings, with the plain mass matrix of each.
+class ContactCache
+{
+public:
+  struct Entry
+  {
+    CellContacts geometry;
+    std::vector<std::shared_ptr<const SparseMatrix>> masses;
+  };
+
+  std::shared_ptr<const Entry> get(const PlacedSurface &cell,
+                                   const std::vector<const PlacedSurface *> &around,
+                                   const double bridged_gap)
+  {
+    std::vector<Relation> key{{cell.shape.get(), {}, 0}};
+    for (const PlacedSurface *other : around)
+      key.emplace_back(other->shape.get(), relative_position(cell, *other),
+                       other->cell == bath   ? 0
+                       : other->id < cell.id ? -1
+                                             : 1);
+    if (const auto known = entries.find(key); known != entries.end())
+      return known->second;
+
+    const auto entry = std::make_shared<Entry>(Entry{{cell, around, bridged_gap}, {}});
+    for (const CellContacts::WithNeighbour &contact : entry->geometry.neighbours)
+      entry->masses.push_back(
+          pool.share(SparseMatrix(contact.slots.size(), contact.slots.size(), contact.entries)));
+    // Its space and its placed surface hold a shape that no other subdomain has.
+    if (cell.shape.use_count() > 2)
+      entries[key] = entry;
+    return entry;
+  }
+
+  MatrixPool<SparseMatrix> pool;
+
+private:
+  using Relation = std::tuple<const Surface *, std::array<std::int64_t, 3>, int>;
+  std::map<std::vector<Relation>, std::shared_ptr<const Entry>> entries;
+};
+
+class CouplingBuilder
+{
+public:
+  CouplingBuilder(Coupling &coupling, const Material &material)
+      : coupling(coupling), material(material)
+  {
+  }
+
+  void add_cell(const unsigned number, const Subdomain &cell, const PlacedSurface &surface,
+                const std::vector<const PlacedSurface *> &around, const double bridged_gap)
+  {
+    const auto entry = cache.get(surface, around, bridged_gap);
+    const CellContacts &geometry = entry->geometry;
+    for (const unsigned face : geometry.free_faces)
+      coupling.free_faces.push_back(surface.shape->face(face, surface.shift).centre());
+    const std::vector<unsigned> membrane_node = add_membrane_nodes(number, cell, around, geometry);
+
+    for (unsigned n = 0; n < around.size(); ++n)
+    {
+      const CellContacts::WithNeighbour &patches = geometry.neighbours[n];
+      if (patches.slots.empty())
+        continue;
+      Contact contact = describe(surface, *around[n], patches);
+      contact.subdomain = number;
+      contact.mass = {entry->masses[n],
+                      surface.shape->element().n_corners == 2 ? cm_per_um : cm_per_um * cm_per_um};
+      (contact.is_membrane() ? coupling.membrane_area : coupling.gap_area) += patches.area;
+      if (contact.is_membrane())
+        attach_membrane(contact, membrane_node);
+      set_coefficients(contact, cell, *around[n], patches);
+      coupling.contacts.push_back(std::move(contact));
+    }
+  }
+
+  void send_to_minus_sides(MPI_Comm comm)
+  {
+    mpi::Mail mail;
+    for (const Contact &contact : coupling.contacts)
+      if (contact.minus_rank != mpi::rank(comm))
+      {
+        mpi::Message &message = mail[contact.minus_rank];
+        message << contact.plus_id << contact.minus_id << contact.plus_cell << contact.minus_cell
+                << contact.plus << contact.minus << contact.mass.matrix->row_start
+                << contact.mass.matrix->columns;
+        for (const ScaledMatrix *part : {&contact.mass, &contact.capacitance, &contact.conductance})
+          message << part->factor << part->matrix->values;
+      }
+
+    for (auto &[rank, message] : mpi::exchange(comm, std::move(mail)))
+      while (!message.at_end())
+      {
+        Contact &contact = coupling.received.emplace_back();
+        SparseMatrix matrix;
+        message >> contact.plus_id >> contact.minus_id >> contact.plus_cell >> contact.minus_cell >>
+            contact.plus >> contact.minus >> matrix.row_start >> matrix.columns;
+        matrix.n_columns = matrix.n_rows();
+        for (ScaledMatrix *part : {&contact.mass, &contact.capacitance, &contact.conductance})
+        {
+          message >> part->factor >> matrix.values;
+          part->matrix = cache.pool.share(matrix);
+        }
+      }
+  }
+
+private:
+  static Contact describe(const PlacedSurface &plus, const PlacedSurface &minus,
+                          const CellContacts::WithNeighbour &patches)
+  {
+    Contact contact;
+    contact.plus_id = plus.id;
+    contact.minus_id = minus.id;
+    contact.plus_cell = plus.cell;
+    contact.minus_cell = minus.cell;
+    contact.minus_rank = minus.rank;
+    contact.faces = patches.faces;
+    for (const auto &[own, other] : patches.slots)
+    {
+      contact.plus_nodes.push_back(own);
+      contact.plus.push_back(own == no_index ? no_unknown : plus.indices[own]);
+      contact.minus.push_back(other == no_index ? no_unknown : minus.indices[other]);
+    }
+    return contact;
+  }
+
+  /// Returns the number of each node of the cell's surface among the membrane nodes.
+  std::vector<unsigned> add_membrane_nodes(const unsigned number, const Subdomain &cell,
+                                           const std::vector<const PlacedSurface *> &around,
+                                           const CellContacts &geometry)
+  {
+    MembraneNodes &nodes = coupling.membrane;
+    std::vector<unsigned> numbers(geometry.opposites.size(), no_index);
+    for (unsigned node = 0; node < numbers.size(); ++node)
+    {
+      const CellContacts::Opposite &opposite = geometry.opposites[node];
+      if (opposite.terms.empty())
+        continue;
+      numbers[node] = nodes.size();
+      nodes.dofs.push_back(SubdomainAccess::space(cell).surface_dofs[node]);
+      nodes.places.push_back(cell.place(cell.point(nodes.dofs.back())));
+      nodes.subdomains.push_back(number);
+      nodes.areas.push_back(0);
+      for (const auto &[other, weight] : opposite.terms)
+      {
+        nodes.term_indices.push_back(around[opposite.neighbour]->indices[other]);
+        nodes.term_weights.push_back(weight);
+      }
+      nodes.first_term.push_back(nodes.term_indices.size());
+    }
+    return numbers;
+  }
+
+  void attach_membrane(Contact &contact, const std::vector<unsigned> &membrane_node)
+  {
+    std::vector<double> on_plus_side;
+    for (const unsigned node : contact.plus_nodes)
+    {
+      contact.membrane_nodes.push_back(node == no_index ? no_index : membrane_node[node]);
+      on_plus_side.push_back(node == no_index ? 0 : contact.mass.factor);
+    }
+    for (unsigned s = 0; s < on_plus_side.size(); ++s)
+      if (contact.membrane_nodes[s] != no_index)
+        coupling.membrane.areas[contact.membrane_nodes[s]] +=
+            contact.mass.matrix->row_times(s, on_plus_side.data());
+  }
+
+  void set_coefficients(Contact &contact, const Subdomain &cell, const PlacedSurface &other,
+                        const CellContacts::WithNeighbour &patches)
+  {
+    const auto sample = [&](const Field &field)
+    {
+      std::vector<double> values(patches.patches.size(), field.is_constant() ? field({}) : 0);
+      for (std::size_t p = 0; !field.is_constant() && p < values.size(); ++p)
+        values[p] = field(place_of(patches.patches[p].centre, cell, other));
+      return values;
+    };
+    const std::vector<double> capacitance =
+        sample(contact.is_membrane() ? material.membrane_capacitance : material.gap_capacitance);
+    const std::vector<double> conductance =
+        sample(contact.is_membrane() ? Field(0) : material.gap_conductance);
+    contact.capacitance = weighted(contact.mass, patches, capacitance);
+    contact.conductance = weighted(contact.mass, patches, conductance);
+    for (std::size_t p = 0; p < conductance.size(); ++p)
+      if (conductance[p] > 0)
+        coupling.gap_time_constant =
+            std::min(coupling.gap_time_constant, capacitance[p] / conductance[p]);
+  }
+
+  /// At a junction, the place is that of the cell with the lower number.
+  static Place place_of(const Point &centre, const Subdomain &cell, const PlacedSurface &other)
+  {
+    Place place = cell.place(centre + SubdomainAccess::shift(cell));
+    if (other.cell != bath)
+    {
+      place.other_cell = other.cell;
+      place.other_tag = other.tag;
+    }
+    return place;
+  }
+
+  ScaledMatrix weighted(const ScaledMatrix &mass, const CellContacts::WithNeighbour &patches,
+                        const std::vector<double> &weights)
+  {
+    if (std::equal(weights.begin() + 1, weights.end(), weights.begin()))
+      return {mass.matrix, mass.factor * weights[0]};
+    std::vector<SparseMatrix::Entry> entries = patches.entries;
+    for (unsigned p = 0, k = 0; p < weights.size(); ++p)
+      for (; k < patches.patches[p].end; ++k)
+        entries[k].value *= weights[p];
+    return {cache.pool.share(SparseMatrix(patches.slots.size(), patches.slots.size(), entries)),
+            mass.factor};
+  }
+
+  Coupling &coupling;
+  const Material &material;
+  ContactCache cache;
+};
+} // namespace
+
+Coupling::Coupling(MPI_Comm comm, const std::vector<Subdomain> &subdomains,
+                   const Material &material, const double bridged_gap)
+    : bridged_gap(bridged_gap)
+{
+  const Neighbourhood neighbourhood(comm, subdomains, bridged_gap, false);
+  CouplingBuilder builder(*this, material);
+  mpi::collectively(comm,
+                    [&]
+                    {
+                      for (unsigned s = 0; s < subdomains.size(); ++s)
+                        if (subdomains[s].cell() != bath)
+                          builder.add_cell(s, subdomains[s], neighbourhood.own(s),
+                                           neighbourhood.around(s), bridged_gap);
+                    });
+  builder.send_to_minus_sides(comm);
+}
+} // namespace emi

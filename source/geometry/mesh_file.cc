@@ -1,0 +1,138 @@
+#include "base/parameter_file.h"
+#include "base/text.h"
+#include "geometry/file_geometry.h"
+#include "geometry/mesh_regions.h"
+
+#include <emi/base/registry.h>
+
+#include <set>
+
+namespace emi
+{
+namespace
+{
+/// One mesh of all cells and the bath, told apart by the tags of its elements.
+class MeshFile final : public FileGeometry
+{
+public:
+  explicit MeshFile(const Parameters &tissue)
+      : FileGeometry(tissue.subsection("Mesh file")),
+        file(parameters.path("File", "The mesh.")),
+        bath_entry(parameters.text(
+            "Bath tags", "",
+            "The tags or physical names of the bath, with commas between them. Each "
+            "connected piece of any other tag is a cell. Empty for the tags that the "
+            "file marks as bath, or else for 0.")),
+        array_entry(parameters.text("Tag array", "",
+                                    "The name of the data that holds the tags. Empty to find it."))
+  {
+  }
+
+private:
+  void read(Outline &outline) override
+  {
+    if (file.empty())
+      parameters.refuse("File", "must name a mesh");
+    RawMesh raw = read_mesh_file(file);
+    const std::set<std::int64_t> bath_tags = find_bath_tags(raw);
+    const std::vector<double> tags = std::move(raw.arrays.at(find_tag_array(raw)));
+    const TaggedMesh mesh(std::move(raw), file, parameters.dimension(), um_per_unit, &tags);
+    outline.notes = mesh.notes;
+
+    const std::vector<char> is_bath = mark_bath(mesh, bath_tags, outline);
+    const TaggedMesh::Neighbours neighbours = mesh.neighbours();
+    for (const std::vector<unsigned> &elements : find_cells(mesh, neighbours, is_bath))
+      add_cell(mesh.extract(elements));
+    add_bath(mesh, neighbours, is_bath);
+  }
+
+  std::string find_tag_array(const RawMesh &raw) const
+  {
+    std::vector<std::string> names;
+    std::vector<std::string> candidates;
+    for (const auto &[name, values] : raw.arrays)
+    {
+      if (!array_entry.empty() && fold(name) == fold(array_entry))
+        return name;
+      names.push_back(name);
+      if (std::all_of(values.begin(), values.end(),
+                      [](const double x) { return x == std::round(x); }) &&
+          !std::equal(values.begin() + (values.empty() ? 0 : 1), values.end(), values.begin()))
+        candidates.push_back(name);
+    }
+    if (names.empty())
+      throw InputError(file,
+                       ": the elements have no tags, so cells and bath cannot be told apart.");
+    if (array_entry.empty() && !raw.preferred_array.empty())
+      return raw.preferred_array;
+    if (array_entry.empty() && (candidates.size() == 1 || names.size() == 1))
+      return candidates.empty() ? names[0] : candidates[0];
+    parameters.refuse("Tag array",
+                      "must name one of the arrays in " + file + ": " + join(names, ", "));
+  }
+
+  std::set<std::int64_t> find_bath_tags(const RawMesh &raw) const
+  {
+    if (bath_entry.empty())
+      return raw.bath_tags.empty()
+                 ? std::set<std::int64_t>{0}
+                 : std::set<std::int64_t>(raw.bath_tags.begin(), raw.bath_tags.end());
+    std::set<std::int64_t> tags;
+    for (const std::string &item : split(bath_entry, ','))
+    {
+      std::vector<std::string> names;
+      bool is_known = false;
+      for (const auto &[key, tag] : raw.named_tags)
+        if (key.first == parameters.dimension())
+        {
+          names.push_back(key.second);
+          if (fold(key.second) == fold(unquote(item)))
+          {
+            tags.insert(tag);
+            is_known = true;
+          }
+        }
+      if (const std::optional<double> number = to_number(item);
+          !is_known && number && std::abs(*number) < 9e15 && *number == std::round(*number))
+        tags.insert(std::llround(*number));
+      else if (!is_known)
+        parameters.refuse("Bath tags",
+                          "has '" + item + "', which is neither a whole number nor a name in " +
+                              file + (names.empty() ? "" : "." + suggest(item, names)));
+    }
+    return tags;
+  }
+
+  std::vector<char> mark_bath(const TaggedMesh &mesh, const std::set<std::int64_t> &bath_tags,
+                              Outline &outline) const
+  {
+    std::vector<char> is_bath(mesh.n_elements());
+    std::set<std::int64_t> present;
+    for (unsigned e = 0; e < mesh.n_elements(); ++e)
+    {
+      is_bath[e] = static_cast<char>(bath_tags.count(mesh.tags[e]));
+      present.insert(mesh.tags[e]);
+    }
+    const auto n_bath = std::count(is_bath.begin(), is_bath.end(), 1);
+    if (n_bath == 0)
+      parameters.refuse("Bath tags", "leaves the mesh with no bath. The tags in " + file + " are " +
+                                         format_list(present));
+    if (n_bath == mesh.n_elements())
+      parameters.refuse("Bath tags",
+                        "leaves the mesh with no cell and so no membrane. The tags in " + file +
+                            " are " + format_list(present));
+    for (const std::int64_t tag : bath_tags)
+      if (present.count(tag) == 0)
+        outline.notes.push_back(
+            concatenate("No element of ", file, " has the bath tag ", tag, "."));
+    return is_bath;
+  }
+
+  std::string file;
+  std::string bath_entry;
+  std::string array_entry;
+};
+
+const bool registered = Registry<Geometry>::add<MeshFile>("mesh file");
+} // namespace
+} // namespace emi

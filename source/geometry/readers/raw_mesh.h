@@ -1,0 +1,73 @@
+#pragma once
+
+#include <emi/base/point.h>
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace emi
+{
+/// Corners are in the order that VTK and Gmsh share: around a quadrilateral, and a hexahedron's
+/// bottom.
+enum class Shape : char
+{
+  point_or_line,
+  triangle,
+  quadrilateral,
+  tetrahedron,
+  hexahedron
+};
+
+constexpr unsigned n_corners(const Shape shape)
+{
+  constexpr unsigned counts[] = {0, 3, 4, 4, 8};
+  return counts[static_cast<unsigned>(shape)];
+}
+
+constexpr unsigned dimension_of(const Shape shape)
+{
+  return shape == Shape::point_or_line ? 1 : shape < Shape::tetrahedron ? 2 : 3;
+}
+
+/// What a mesh file holds, in the file's order and length unit.
+struct RawMesh
+{
+  /// Adds an element by its first nodes, counted from zero. More than its corners make it curved.
+  template <typename Index>
+  void add_element(const Shape shape, const Index *element_nodes, const std::size_t n_nodes)
+  {
+    shapes.push_back(shape);
+    for (unsigned c = 0; c < n_corners(shape); ++c)
+      // An index that does not fit is out of range in any case.
+      corners.push_back(element_nodes[c] >= 0 && element_nodes[c] < INT32_MAX
+                            ? static_cast<unsigned>(element_nodes[c])
+                            : UINT32_MAX);
+    has_curved_elements =
+        has_curved_elements || (n_corners(shape) > 0 && n_nodes > n_corners(shape));
+  }
+
+  std::vector<Point> nodes;
+  std::vector<Shape> shapes;
+  std::vector<unsigned> corners;
+  bool has_curved_elements = false;
+
+  /// Arrays with one number per element, by name: the candidates for the tags.
+  std::map<std::string, std::vector<double>> arrays;
+
+  /// The array that the format itself means for tags, if there is one.
+  std::string preferred_array;
+
+  /// The tags that have names, by dimension and name.
+  std::multimap<std::pair<unsigned, std::string>, std::int64_t> named_tags;
+
+  /// The tags that the format itself marks as bath.
+  std::vector<std::int64_t> bath_tags;
+};
+
+/// Reads a mesh in any supported format. Throws InputError with the file and the place.
+RawMesh read_mesh_file(const std::string &path);
+
+RawMesh read_gmsh(const std::string &path, std::string_view bytes);
+} // namespace emi
