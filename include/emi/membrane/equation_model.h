@@ -1,0 +1,73 @@
+#pragma once
+
+#include <emi/base/parameters.h>
+#include <emi/membrane/ionic_model.h>
+#include <emi/membrane/term.h>
+
+#include <memory>
+
+namespace emi
+{
+/**
+ * An ionic model that is given by its equations. The constructor of a derived class writes them
+ * down once, in mV and ms:
+ * @code
+ * const Term v = voltage(), w = state("w", 0);
+ * set_rate(w, parameter("k", 0.01, "1/ms", "The rate of recovery.") * (v + 85 - w));
+ * set_current(0.3 * (v + 85) + w);
+ * @endcode
+ * They are compiled to vector code when the run starts. A state whose rate is linear in itself
+ * is a gate, and takes Rush–Larsen steps. The others take forward Euler steps, which are divided
+ * where they are stiff. Functions of the voltage alone come from tables, and their removable
+ * singularities are found and avoided.
+ */
+class EquationModel : public IonicModel
+{
+public:
+  ~EquationModel() override;
+
+  void advance(const MembranePatch &patch, double step) final;
+  void current(const MembranePatch &patch, double *values) final;
+  void advance_then_current(const MembranePatch &patch, double step, double *values) final;
+
+  /// At one node, without tables: the rate of each state, and then the current.
+  std::vector<double> derivatives(double voltage, const std::vector<double> &state_values,
+                                  const std::vector<double> &parameter_values = {}) const;
+
+  /// Whether a state takes Rush–Larsen steps.
+  bool is_gate(unsigned state) const;
+
+  /// The membrane voltage in mV.
+  Term voltage() const;
+
+  /// A constant that the user may set by name in the model's subsection, also as an expression.
+  Term parameter(const std::string &name, double value, const std::string &unit,
+                 const std::string &doc, const Range &range = Range::any());
+
+  /// A state whose start the user may set in the subsection `Initial values`.
+  Term state(const std::string &name, double initial);
+
+  /// Sets the derivative of a state, per ms.
+  void set_rate(const Term &state, const Term &rate);
+
+  /// Sets the outward current, in µA/µF unless #current_is_per_capacitance is false.
+  void set_current(const Term &current);
+
+protected:
+  /// The model's entries stand in the subsection @p name of @p membrane.
+  EquationModel(const Parameters &membrane, const std::string &name);
+
+  /// A term for a field that the model has read itself.
+  Term term_for(const Field &field);
+
+  /// A state whose initial value the model has read itself.
+  Term add_state(const std::string &name, const Field &initial);
+
+  /// The model's own subsection.
+  Parameters parameters;
+
+private:
+  struct Implementation;
+  std::unique_ptr<Implementation> implementation;
+};
+} // namespace emi

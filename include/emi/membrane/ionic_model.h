@@ -1,0 +1,61 @@
+#pragma once
+
+#include <emi/base/field.h>
+
+#include <cstddef>
+#include <string>
+#include <vector>
+
+namespace emi
+{
+/// The membrane nodes that one ionic model covers, with one array for each variable.
+struct MembranePatch
+{
+  std::size_t size = 0;                      ///< The number of nodes.
+  const double *voltage = nullptr;           ///< v in mV.
+  double *const *states = nullptr;           ///< In the order of IonicModel::states.
+  const double *const *parameters = nullptr; ///< In the order of IonicModel::varying_parameters.
+};
+
+/**
+ * The ionic current I_ion(v, w), and the states w behind it.
+ *
+ * Plugins of `Registry<IonicModel>`, chosen by `Membrane/Model`; their constructor gets that
+ * subsection. Most models are shorter and faster as an EquationModel.
+ */
+class IonicModel
+{
+public:
+  virtual ~IonicModel() = default;
+
+  /// Advances the states over @p step ms at a fixed voltage, to first order or better.
+  virtual void advance(const MembranePatch &patch, double step) = 0;
+
+  /// Writes the outward current at each node.
+  virtual void current(const MembranePatch &patch, double *values) = 0;
+
+  /// Both of the above, in a row. Override it if they can share work.
+  virtual void advance_then_current(const MembranePatch &patch, const double step, double *values)
+  {
+    advance(patch, step);
+    current(patch, values);
+  }
+
+  /// A state with its name and initial value.
+  struct State
+  {
+    std::string name; ///< As the user writes it.
+    Field initial;    ///< The value at the start.
+  };
+
+  std::vector<State> states;             ///< The states, in the order of their arrays.
+  std::vector<Field> varying_parameters; ///< The fields to be sampled at the nodes.
+  Field resting_potential = -85;         ///< v at the start, in mV.
+
+  /// Whether the current is in µA/µF, and is yet to be multiplied by C_m, or in µA/cm².
+  bool current_is_per_capacitance = true;
+
+  /// The subsection that takes `Initial values`, if the model has one.
+  std::string section;
+};
+} // namespace emi

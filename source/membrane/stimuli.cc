@@ -1,0 +1,79 @@
+#include "membrane/stimuli.h"
+
+#include <emi/base/registry.h>
+
+namespace emi
+{
+Stimuli::Stimuli(const Parameters &root)
+{
+  const Parameters all = root.subsection("Stimuli");
+  const auto read = [](const Parameters &section)
+  {
+    return Registry<Stimulus>::select(
+        section, "Type", "membrane current",
+        "The kind of stimulus. Each has a subsection, with a name of your choice.");
+  };
+  for (const std::string &name : all.subsections())
+    list.push_back({name, read(all.subsection(name))});
+  // So that the list of all parameters shows the entries.
+  if (list.empty())
+    read(all.subsection("example").unused());
+  on_membrane.resize(list.size());
+}
+
+bool Stimuli::set_levels(const double time, const double step, const bool as_means)
+{
+  bool changed = false;
+  for (Item &item : list)
+  {
+    const double level =
+        as_means ? item.stimulus->mean_waveform(time, step) : item.stimulus->waveform(time, step);
+    changed = changed || level != item.level;
+    item.level = level;
+  }
+  return changed;
+}
+
+std::vector<std::uint64_t> Stimuli::attach(const std::vector<Place> &nodes)
+{
+  std::vector<std::uint64_t> counts(list.size());
+  for (std::size_t s = 0; s < list.size(); ++s)
+  {
+    if (list[s].stimulus->kind() == Stimulus::Kind::membrane_current)
+      for (unsigned i = 0; i < nodes.size(); ++i)
+        if (const std::optional<double> value = list[s].stimulus->pattern(nodes[i], {}))
+          on_membrane[s].emplace_back(i, *value);
+    counts[s] = on_membrane[s].size();
+  }
+  return counts;
+}
+
+void Stimuli::attach_to_patch(const Place &place)
+{
+  for (std::size_t s = 0; s < list.size(); ++s)
+    if (list[s].stimulus->kind() == Stimulus::Kind::membrane_current)
+      on_membrane[s].emplace_back(0, list[s].stimulus->on_single_cell(place));
+}
+
+std::vector<double> Stimuli::levels() const
+{
+  std::vector<double> values(list.size());
+  for (std::size_t s = 0; s < list.size(); ++s)
+    values[s] = list[s].level;
+  return values;
+}
+
+void Stimuli::restore_levels(const std::vector<double> &levels)
+{
+  for (std::size_t s = 0; s < list.size(); ++s)
+    list[s].level = levels.size() == list.size() ? levels[s] : NAN;
+}
+
+void Stimuli::subtract_from(double *current) const
+{
+  for (std::size_t s = 0; s < list.size(); ++s)
+    if (list[s].level != 0)
+      for (const auto &[node, value] : on_membrane[s])
+        current[node] -= list[s].level * value;
+}
+} // namespace emi

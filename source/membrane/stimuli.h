@@ -1,0 +1,46 @@
+#pragma once
+
+#include <emi/membrane/stimulus.h>
+
+#include <memory>
+
+namespace emi
+{
+/// The stimuli of a parameter file, and the level of each in the present step.
+class Stimuli
+{
+public:
+  struct Item
+  {
+    std::string name;
+    std::unique_ptr<const Stimulus> stimulus;
+    double level = 0;
+  };
+
+  explicit Stimuli(const Parameters &root);
+
+  const std::vector<Item> &items() const { return list; }
+
+  /// Sets the levels for the step from @p time: at its start, or as means. Returns whether any
+  /// changed.
+  bool set_levels(double time, double step, bool as_means);
+
+  /// Samples the membrane currents at the nodes. Returns how many nodes each stimulus reaches.
+  std::vector<std::uint64_t> attach(const std::vector<Place> &nodes);
+
+  /// Lets all membrane currents act on one node, wherever their boxes are.
+  void attach_to_patch(const Place &place);
+
+  std::vector<double> levels() const;
+
+  /// If their number has changed, no level counts as known.
+  void restore_levels(const std::vector<double> &levels);
+
+  /// Subtracts I_stim at the present levels.
+  void subtract_from(double *current) const;
+
+private:
+  std::vector<Item> list;
+  std::vector<std::vector<std::pair<unsigned, double>>> on_membrane;
+};
+} // namespace emi
