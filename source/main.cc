@@ -1,0 +1,107 @@
+#include "base/console.h"
+#include "base/text.h"
+#include "simulation/program.h"
+
+#include <emi/base/version.h>
+#include <emi/simulation/simulation.h>
+
+#include <filesystem>
+#include <set>
+
+namespace
+{
+constexpr const char *usage = R"(Usage: emi FILE.prm [OPTION]...
+       mpirun -n RANKS emi FILE.prm [OPTION]...
+
+Simulates cardiac tissue cell by cell.
+
+  --set 'Time/End=5'  override one entry; may be repeated
+  --validate          check the parameters and the mesh, and print sizes; solve nothing
+  --single-cell       run one isolated patch of membrane under the membrane stimuli
+  --resume            continue from the checkpoint in the output directory
+  --overwrite         start again in spite of a checkpoint
+  --list-parameters   print a parameter file with all entries; FILE.prm is optional
+  --help, --version
+
+Exit status: 0 done, 2 bad input, 3 numerical failure, 4 stopped by a signal with a checkpoint
+written, 1 anything else.)";
+
+struct CommandLine
+{
+  explicit CommandLine(const std::vector<std::string> &arguments)
+  {
+    const std::vector<std::string> known{
+        "--validate",        "--single-cell", "--resume",  "--overwrite",
+        "--list-parameters", "--help",        "--version", "--set"};
+    for (auto next = arguments.begin(); next != arguments.end(); ++next)
+      if (*next == "--set" && next + 1 == arguments.end())
+        throw emi::InputError("--set needs an entry and a value, as in --set 'Time/End=5'.");
+      else if (*next == "--set")
+        overrides.push_back(*++next);
+      else if (next->rfind("--set=", 0) == 0)
+        overrides.push_back(next->substr(next->find('=') + 1));
+      else if (*next == "-h" || std::find(known.begin(), known.end(), *next) != known.end())
+        flags.insert(*next == "-h" ? "--help" : *next);
+      else if (next->rfind('-', 0) == 0)
+        throw emi::InputError("There is no option ", *next, ".", emi::suggest(*next, known));
+      else if (!file.empty())
+        throw emi::InputError("Both '", file, "' and '", *next,
+                              "' look like parameter files. Give one, and put "
+                              "quotes around a --set with spaces.");
+      else
+        file = *next;
+
+    for (const auto &[a, b] : {std::pair("--resume", "--overwrite"),
+                               {"--resume", "--single-cell"},
+                               {"--validate", "--single-cell"}})
+      if (has(a) && has(b))
+        throw emi::InputError(a, " and ", b, " exclude each other.");
+  }
+
+  bool has(const std::string &flag) const { return flags.count(flag) != 0; }
+
+  std::string file;
+  std::vector<std::string> overrides;
+  std::set<std::string> flags;
+};
+
+emi::Status execute(const CommandLine &command)
+{
+  const emi::Console console(MPI_COMM_WORLD, &std::cout, &std::cerr);
+  if (command.has("--help") || command.has("--version"))
+  {
+    console.say(command.has("--help") ? usage : "deal.EMI " EMI_VERSION);
+    return emi::Status::done;
+  }
+  if (command.file.empty() && !command.has("--list-parameters"))
+    throw emi::InputError(
+        "Name a parameter file, as in 'emi tissue.prm'. 'emi --help' lists the options.");
+
+  emi::Simulation::Options options;
+  options.resume = command.has("--resume");
+  options.overwrite = command.has("--overwrite");
+  options.title = std::filesystem::path(command.file).stem();
+  if (!command.has("--list-parameters") && !command.has("--validate") &&
+      !command.has("--single-cell"))
+    options.stop_requested = emi::catch_stop_signals();
+
+  const emi::Parameters parameters =
+      command.file.empty() ? emi::Parameters::from_text("", command.overrides)
+                           : emi::Parameters::from_file(command.file, command.overrides);
+  emi::Simulation simulation(parameters, MPI_COMM_WORLD, options);
+  if (command.has("--list-parameters"))
+    console.say(emi::trim(parameters.print(true)));
+  else if (command.has("--validate"))
+    simulation.validate();
+  else if (command.has("--single-cell"))
+    simulation.run_single_cell();
+  else
+    return simulation.run();
+  return emi::Status::done;
+}
+} // namespace
+
+int main(int argc, char **argv)
+{
+  return emi::run_program([&] { return execute(CommandLine({argv + 1, argv + argc})); });
+}

@@ -1,0 +1,178 @@
+#include "output/conduction.h"
+
+#include "base/algebra/dense_matrix.h"
+#include "base/file.h"
+#include "base/text.h"
+#include "discretization/coupling.h"
+
+namespace emi
+{
+namespace
+{
+/// The covariances of x, y, z and t over the nodes whose time lies in [from, to].
+DenseMatrix covariances(const Tissue &tissue, const std::vector<double> &times, const double from,
+                        const double to)
+{
+  const MembraneNodes &nodes = tissue.coupling().membrane;
+  const auto for_each_sample = [&](const auto &visit)
+  {
+    for (unsigned i = 0; i < nodes.size(); ++i)
+      if (const Point &p = nodes.places[i].position; times[i] >= from && times[i] <= to)
+        visit(std::array{p[0], p[1], p[2], times[i]}, std::abs(nodes.areas[i]));
+  };
+
+  std::array<double, 5> sums{};
+  for_each_sample(
+      [&](const std::array<double, 4> &sample, const double weight)
+      {
+        for (unsigned a = 0; a < 4; ++a)
+          sums[a] += weight * sample[a];
+        sums[4] += weight;
+      });
+  mpi::reduce(tissue.communicator(), MPI_SUM, sums.data(), sums.size());
+  for (unsigned a = 0; a < 4; ++a)
+    sums[a] /= sums[4];
+
+  DenseMatrix result(4, 4);
+  for_each_sample(
+      [&](const std::array<double, 4> &sample, const double weight)
+      {
+        for (unsigned a = 0; a < 4; ++a)
+          for (unsigned b = 0; b < 4; ++b)
+            result(a, b) += weight * (sample[a] - sums[a]) * (sample[b] - sums[b]);
+      });
+  mpi::reduce(tissue.communicator(), MPI_SUM, result.values.data(), result.values.size());
+  return result;
+}
+
+struct CellRow
+{
+  std::int64_t cell;
+  std::int64_t tag;
+  Point centre;
+  double activation;
+  double apd90;
+  double upstroke;
+};
+
+std::vector<CellRow> gather_rows(MPI_Comm comm, const CellSignals &signals,
+                                 const BeatDetector::Beat &beat)
+{
+  std::vector<CellRow> rows;
+  for (std::size_t c = 0; c < signals.cells().size(); ++c)
+  {
+    const CellSignals::Cell &cell = signals.cells()[c];
+    rows.push_back(
+        {cell.number, cell.tag, cell.centre, beat.activation[c], beat.apd90[c], beat.upstroke[c]});
+  }
+  rows = mpi::gather(comm, rows);
+  std::sort(rows.begin(), rows.end(),
+            [](const CellRow &a, const CellRow &b) { return a.cell < b.cell; });
+  return rows;
+}
+
+using Junction = std::array<std::int64_t, 2>;
+
+std::vector<char> find_blocked(const std::vector<CellRow> &rows,
+                               const std::vector<Junction> &junctions, const double latest)
+{
+  const auto row_of = [&](const std::int64_t cell)
+  {
+    return std::lower_bound(rows.begin(), rows.end(), cell,
+                            [](const CellRow &row, const std::int64_t c) { return row.cell < c; }) -
+           rows.begin();
+  };
+  std::vector<char> blocked(rows.size(), 0);
+  for (const Junction &junction : junctions)
+    for (unsigned side = 0; side < 2; ++side)
+      if (const auto row = row_of(junction[side]);
+          std::isnan(rows[row].activation) && rows[row_of(junction[1 - side])].activation <= latest)
+        blocked[row] = 1;
+  return blocked;
+}
+} // namespace
+
+void fit_velocity(const Tissue &tissue, const std::vector<double> &activation,
+                  const std::size_t beat, Summary &summary)
+{
+  double first = Box::far;
+  double last = -Box::far;
+  for (const double time : activation)
+  {
+    first = std::fmin(first, time);
+    last = std::fmax(last, time);
+  }
+  first = mpi::min(tissue.communicator(), first);
+  last = mpi::max(tissue.communicator(), last);
+
+  const DenseMatrix all =
+      covariances(tissue, activation, 0.8 * first + 0.2 * last, 0.2 * first + 0.8 * last);
+  const double spread = all.trace() - all(3, 3);
+  Point slowness(NAN);
+  double explained = NAN;
+  if (last > first && spread > 0 && all(3, 3) > 0)
+  {
+    DenseMatrix normal(3, 3);
+    DenseMatrix rhs(3, 1);
+    for (unsigned a = 0; a < 3; ++a)
+    {
+      rhs(a, 0) = all(a, 3);
+      for (unsigned b = 0; b < 3; ++b)
+        normal(a, b) = all(a, b) + (a == b ? 1e-9 * spread : 0);
+    }
+    const DenseMatrix solution = solve_positive_definite(normal, rhs);
+    slowness = {solution(0, 0), solution(1, 0), solution(2, 0)};
+    explained = dot(slowness, {rhs(0, 0), rhs(1, 0), rhs(2, 0)}) / all(3, 3);
+  }
+
+  // Where a plane explains little, as after a shock or in a spiral, there is no one velocity.
+  const double velocity = explained >= 0.5 ? 1e-3 / norm(slowness) : NAN;
+  const std::string number = std::to_string(beat + 1);
+  summary.set({"beats", number, "first_activation_ms"}, last >= first ? first : NAN);
+  summary.set({"beats", number, "last_activation_ms"}, last >= first ? last : NAN);
+  summary.set({"beats", number, "velocity_m_per_s"}, velocity);
+  if (beat > 0)
+    return;
+  summary.set({"conduction_velocity", "fitted_m_per_s"}, velocity);
+  summary.set({"conduction_velocity", "fit_r_squared"}, explained);
+  for (unsigned d = 0; d < tissue.dimension(); ++d)
+    summary.set({"conduction_velocity", "direction", std::string(1, "xyz"[d])},
+                1e3 * velocity * slowness[d]);
+}
+
+void write_cell_table(const RunView &run, const CellSignals &signals, const BeatDetector &detector,
+                      const double block_delay, Summary &summary)
+{
+  MPI_Comm comm = run.tissue().communicator();
+  std::vector<Junction> junctions;
+  for (const Contact &contact : run.tissue().coupling().contacts)
+    if (!contact.is_membrane())
+      junctions.push_back({contact.plus_cell, contact.minus_cell});
+  junctions = mpi::gather(comm, junctions);
+
+  std::string text =
+      "cell,tag,x_um,y_um,z_um,beat,activation_ms,apd90_ms,peak_upstroke_v_per_s,blocked\n";
+  const auto field = [](const double value)
+  { return (std::isnan(value) ? "" : format_number(value, 8)) + ","; };
+  for (std::size_t k = 0; k < detector.beats().size(); ++k)
+  {
+    const std::vector<CellRow> rows = gather_rows(comm, signals, detector.beats()[k]);
+    const std::vector<char> blocked =
+        find_blocked(rows, junctions, run.step().time() - block_delay);
+    double n_activated = 0;
+    for (std::size_t c = 0; c < rows.size(); ++c)
+    {
+      const CellRow &row = rows[c];
+      n_activated += std::isnan(row.activation) ? 0 : 1;
+      text += std::to_string(row.cell) + "," + std::to_string(row.tag) + "," +
+              field(row.centre[0]) + field(row.centre[1]) + field(row.centre[2]) +
+              std::to_string(k + 1) + "," + field(row.activation) + field(row.apd90) +
+              field(row.upstroke) + (blocked[c] != 0 ? "1\n" : "0\n");
+    }
+    summary.set({"beats", std::to_string(k + 1), "activated_cells"}, n_activated);
+    summary.set({"beats", std::to_string(k + 1), "blocked_cells"},
+                std::count(blocked.begin(), blocked.end(), 1));
+  }
+  mpi::on_first_rank(comm, [&] { replace_file(run.path("cells.csv"), text); });
+}
+} // namespace emi

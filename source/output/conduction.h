@@ -1,0 +1,23 @@
+#pragma once
+
+#include "output/beat_detector.h"
+#include "output/cell_signals.h"
+
+namespace emi
+{
+/**
+ * Fits a plane wave to the activation times of the membrane nodes, and sets the velocity in the
+ * summary. The first and the last fifth of the time span stay out, since the stimulus and the far
+ * boundary distort them. Collective.
+ */
+void fit_velocity(const Tissue &tissue, const std::vector<double> &activation, std::size_t beat,
+                  Summary &summary);
+
+/**
+ * Writes `cells.csv`, and counts the activated and the blocked cells. A cell is blocked in a beat
+ * if it did not activate, although a cell that it touches did so at least @p block_delay ms before
+ * the end. Collective.
+ */
+void write_cell_table(const RunView &run, const CellSignals &signals, const BeatDetector &detector,
+                      double block_delay, Summary &summary);
+} // namespace emi

@@ -1,0 +1,185 @@
+#include "base/text.h"
+#include "discretization/space.h"
+#include "output/beat_detector.h"
+#include "output/nearest.h"
+#include "output/time_series.h"
+
+#include <emi/base/registry.h>
+
+namespace emi
+{
+namespace
+{
+using NamedPoints = std::vector<std::pair<std::string, Point>>;
+
+NamedPoints read_probes(const Parameters &parameters, const std::string &entry,
+                        const std::string &doc)
+{
+  NamedPoints points = parameters.named_points(entry, doc + " As in 'A: 10, 20; B: 30, 20'.");
+  for (const auto &point : points)
+    if (point.first == "time_ms")
+      parameters.refuse(entry, "uses the name 'time_ms', which the first column has");
+  return points;
+}
+
+std::vector<std::string> names_of(const NamedPoints &points)
+{
+  std::vector<std::string> names;
+  for (const auto &point : points)
+    names.push_back(point.first);
+  return names;
+}
+
+/// Warns if a probe's node is further away than the size of the faces can explain.
+void check_distance(const RunView &run, const std::string &name, const Point &wanted,
+                    const Point &found, const char *what)
+{
+  double largest_face = 0;
+  for (const Subdomain &subdomain : run.tissue().subdomains())
+    if ((subdomain.cell() == bath) == (what == std::string("bath")))
+      largest_face =
+          std::max(largest_face, SubdomainAccess::space(subdomain).surface->largest_face);
+  if (norm(found - wanted) > 2 * mpi::max(run.tissue().communicator(), largest_face))
+    run.warn(concatenate("The probe '", name, "' is ", format_number(norm(found - wanted), 4),
+                         " µm from the nearest ", what, " node, at ",
+                         format_position(found, run.tissue().dimension()),
+                         ", and reads that one."));
+}
+
+/// `probes.csv`: v at chosen points, with their beats and the velocities between them.
+class Probes final : public Output
+{
+public:
+  explicit Probes(const Parameters &parameters)
+      : probes(read_probes(parameters, "Probes",
+                           "Points at whose nearest membrane node v is recorded.")),
+        values(probes.size()),
+        detectors(probes.size(), BeatDetector(1))
+  {
+  }
+
+  void start(const RunView &run) override
+  {
+    comm = run.tissue().communicator();
+    const std::vector<Place> &places = run.membrane_nodes();
+    for (auto &[name, position] : probes)
+    {
+      Nearest nearest(position);
+      for (std::size_t i = 0; i < places.size(); ++i)
+        nearest.offer(places[i].position, places[i].cell, i);
+      nodes.push_back(nearest.decide(comm));
+      check_distance(run, name, position, nearest.position(), "membrane");
+      position = nearest.position();
+    }
+    series.emplace(run.path("probes.csv"), names_of(probes), mpi::rank(comm) == 0);
+  }
+
+  void record(const RunView &run) override
+  {
+    for (std::size_t p = 0; p < probes.size(); ++p)
+      values[p] = nodes[p] ? run.voltage()[*nodes[p]] : 0;
+    mpi::reduce(comm, MPI_SUM, values.data(), values.size());
+    for (std::size_t p = 0; p < probes.size(); ++p)
+      detectors[p].add(run.step().time(), run.step().length, &values[p]);
+    series->add_row(run.step().time(), values);
+  }
+
+  void serialize(const RunView &run, Archive &archive) override
+  {
+    if (const std::string warning = series->serialize(archive); !warning.empty())
+      run.warn(warning);
+    for (std::size_t p = 0; p < probes.size(); ++p)
+      serialize_detector(archive, detectors[p], probes[p].second, run.tissue().dimension());
+  }
+
+  void finish(const RunView &, Summary &summary) override
+  {
+    series->flush();
+    for (std::size_t p = 0; p < probes.size(); ++p)
+      summarize_probe(detectors[p], probes[p].first, summary);
+    const auto activation = [&](const std::size_t p)
+    { return detectors[p].beats().empty() ? NAN : detectors[p].beats()[0].activation[0]; };
+    for (std::size_t p = 1; p < probes.size(); ++p)
+      summary.set({"conduction_velocity", "between_probes_m_per_s",
+                   probes[p - 1].first + " to " + probes[p].first},
+                  1e-3 * norm(probes[p].second - probes[p - 1].second) /
+                      std::abs(activation(p) - activation(p - 1)));
+  }
+
+private:
+  /// By position, so that a probe may be renamed, and a moved one starts afresh.
+  static void serialize_detector(Archive &archive, BeatDetector &detector, const Point &position,
+                                 const unsigned dimension)
+  {
+    std::vector<double> packed{static_cast<double>(detector.beats().size())};
+    if (!archive.is_loading())
+      detector.serialize([&](const std::string &, std::vector<double> &value)
+                         { packed.push_back(value[0]); });
+    std::string name = "probes/at";
+    for (unsigned d = 0; d < dimension; ++d)
+      name += "_" + format_number(std::round(position[d] * 1e3) / 1e3 + 0., 12);
+    if (!archive.global(name, packed) || !archive.is_loading())
+      return;
+    detector.pad(static_cast<std::size_t>(packed[0]));
+    std::size_t next = 1;
+    detector.serialize([&](const std::string &, std::vector<double> &value)
+                       { value[0] = packed.at(next++); });
+  }
+
+  NamedPoints probes;
+  MPI_Comm comm = MPI_COMM_NULL;
+  std::vector<std::optional<std::size_t>> nodes;
+  std::vector<double> values;
+  std::vector<BeatDetector> detectors;
+  std::optional<TimeSeries> series;
+};
+
+/// `electrograms.csv`: the potential at chosen points of the bath.
+class Electrograms final : public Output
+{
+public:
+  explicit Electrograms(const Parameters &parameters)
+      : points(read_probes(parameters, "Bath probes",
+                           "Points at whose nearest bath node the potential is recorded.")),
+        values(points.size())
+  {
+  }
+
+  void start(const RunView &run) override
+  {
+    for (const auto &[name, wanted] : points)
+    {
+      Point found = wanted;
+      probes.push_back(run.bath_probe(found));
+      check_distance(run, name, wanted, found, "bath");
+    }
+    series.emplace(run.path("electrograms.csv"), names_of(points),
+                   !points.empty() && mpi::rank(run.tissue().communicator()) == 0);
+  }
+
+  void record(const RunView &run) override
+  {
+    for (std::size_t p = 0; p < probes.size(); ++p)
+      values[p] = probes[p]();
+    series->add_row(run.step().time(), values);
+  }
+
+  void serialize(const RunView &run, Archive &archive) override
+  {
+    if (const std::string warning = series->serialize(archive); !warning.empty())
+      run.warn(warning);
+  }
+
+  void finish(const RunView &, Summary &) override { series->flush(); }
+
+private:
+  NamedPoints points;
+  std::vector<RunView::BathProbe> probes;
+  std::vector<double> values;
+  std::optional<TimeSeries> series;
+};
+
+const bool registered =
+    Registry<Output>::add<Probes>("probes") && Registry<Output>::add<Electrograms>("electrograms");
+} // namespace
+} // namespace emi

@@ -1,0 +1,10 @@
+#pragma once
+
+#include "output/run_summary.h"
+
+namespace emi
+{
+/// Writes `summary.json` and `report.html` into @p directory, from which it reads the time series.
+void write_summary_and_report(const std::string &directory, const RunSummary &summary,
+                              const std::string &title, const std::string &parameters);
+} // namespace emi

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "base/algebra/vector.h"
+
+#include <emi/output/output.h>
+
+namespace emi
+{
+/// The further things that the built-in outputs see of a run.
+class SolutionView : public RunView
+{
+public:
+  static const SolutionView &of(const RunView &run)
+  {
+    return dynamic_cast<const SolutionView &>(run);
+  }
+
+  /// The solver's vector, which holds at least the unknowns on all contacts, up to a constant.
+  virtual const Vector &solution() const = 0;
+
+  /// That constant for each connected body of tissue; see body_of(). Collective.
+  virtual const std::vector<double> &reference_potentials() const = 0;
+
+  /// The body that a subdomain's first unknown belongs to.
+  virtual unsigned body_of(unsigned subdomain) const = 0;
+};
+} // namespace emi

@@ -1,0 +1,49 @@
+#pragma once
+
+#include <emi/base/point.h>
+
+#include <cstdint>
+#include <map>
+#include <string>
+#include <vector>
+
+namespace emi
+{
+/**
+ * Writes VTK's XML files with raw binary arrays. It keeps the encoded grid from one file to the
+ * next; deal.II's DataOut would rebuild it, with every vertex once for each of its elements.
+ */
+class VtuWriter
+{
+public:
+  void add_point(const Point &p) { points.insert(points.end(), p.begin(), p.end()); }
+  unsigned n_points() const { return points.size() / 3; }
+
+  /// Adds an item of a VTK cell type on the points @p first + numbers[k].
+  void add_cell(std::uint8_t type, const unsigned *numbers, unsigned n, unsigned first);
+
+  /// Adds a face, given by the corners that lead its nodes.
+  void add_face(const unsigned *corners, unsigned n_corners, unsigned first);
+
+  std::size_t n_cells() const { return types.size(); }
+
+  void write(const std::string &path) const;
+
+  /// The text of a `.pvtu` file that joins the files @p pieces of all ranks.
+  std::string parallel_record(const std::vector<std::string> &pieces) const;
+
+  // All ranks must have the same names, which the program chooses.
+  std::vector<std::pair<std::string, std::vector<float>>> point_data;
+  std::vector<std::pair<std::string, std::vector<float>>> cell_data;
+  std::vector<std::pair<std::string, std::vector<std::int32_t>>> cell_labels;
+
+private:
+  std::vector<float> points;
+  std::vector<std::int32_t> connectivity;
+  std::vector<std::int32_t> offsets;
+  std::vector<std::uint8_t> types;
+};
+
+/// The name of a rank's piece, such as `stem.0002.vtu`.
+std::string piece_name(const std::string &stem, int rank);
+} // namespace emi

@@ -1,0 +1,42 @@
+#pragma once
+
+#include "output/cell_signals.h"
+#include "output/run_summary.h"
+
+namespace emi
+{
+/**
+ * The wave for the report, in a bounded amount of data: the cells are cut into a limited number
+ * of segments along their axes, and a limited number of frames holds a byte for each.
+ */
+class WavePicture
+{
+public:
+  /// Collective, as are all members.
+  WavePicture(const RunView &run, const CellSignals &signals);
+
+  void record(const RunView &run);
+  void serialize(Archive &archive);
+
+  /// The picture, on rank 0, with the first activation of the membrane nodes and of the cells.
+  Json finish(const RunView &run, const std::vector<double> &node_activation,
+              const std::vector<double> &cell_activation) const;
+
+private:
+  unsigned segment_at(std::int64_t cell, double along) const;
+
+  /// Means over the segments, of the nodes' values or else of the cells'. NaN does not count.
+  std::vector<double> segment_means(const RunView &run, const std::vector<double> &at_nodes,
+                                    const std::vector<double> &of_cells) const;
+
+  const CellSignals &signals;
+  unsigned segments_per_cell = 1;
+  std::int64_t cells_per_segment = 1;
+  unsigned n_segments = 0;
+  std::vector<unsigned> node_segments;
+
+  std::uint64_t stride = 1; ///< Steps between frames.
+  std::vector<double> times;
+  std::string frames; ///< On rank 0.
+};
+} // namespace emi

@@ -1,0 +1,244 @@
+#include "simulation/electrodes.h"
+
+#include "base/algebra/sparse_tools.h"
+#include "base/text.h"
+#include "discretization/contact_unknowns.h"
+#include "discretization/space.h"
+
+#include <utility>
+
+namespace emi
+{
+using Kind = Stimulus::Kind;
+
+void Electrodes::Load::add(const GlobalIndex index, const double value)
+{
+  indices.push_back(index);
+  values.push_back(value);
+}
+
+Electrodes::Electrodes(const Tissue &tissue, const Stimuli &stimuli,
+                       std::vector<LocalProblem> &problems)
+{
+  for (const Stimuli::Item &item : stimuli.items())
+  {
+    if (item.stimulus->kind() == Kind::membrane_current)
+      continue;
+    Load &load = loads.emplace_back(Load{&item, {}, {}, {}});
+    item.stimulus->kind() == Kind::field ? sample_boundary(tissue, load)
+                                         : sample_nodes(tissue, load);
+    if (!mpi::any(tissue.communicator(), !load.indices.empty()))
+      throw InputError("The stimulus '", item.name, "' reaches no node of ",
+                       item.stimulus->kind() == Kind::cell_current ? "a cell" : "the bath",
+                       ". Check its corners, and make its box at least one element wide.");
+  }
+  if (std::any_of(loads.begin(), loads.end(), [](const Load &load) { return load.is_potential(); }))
+    fix_potentials(tissue.communicator(), problems);
+}
+
+void Electrodes::sample_nodes(const Tissue &tissue, Load &load)
+{
+  const Stimulus &stimulus = *load.item->stimulus;
+  const bool in_cells = stimulus.kind() == Kind::cell_current;
+  double volume = 0;
+  const auto divide_from = [&](const std::size_t first, const double total)
+  {
+    std::for_each(load.values.data() + first, load.values.data() + load.values.size(),
+                  [=](double &value) { value /= total; });
+  };
+
+  const auto sample = [&](const Subdomain &subdomain)
+  {
+    const Space &space = SubdomainAccess::space(subdomain);
+    const std::size_t first = load.values.size();
+    for (unsigned dof = 0; dof < space.n_dofs(); ++dof)
+      if (const std::optional<double> value =
+              stimulus.pattern(subdomain.place(subdomain.point(dof)), {}))
+      {
+        // The corners of quadratic simplices have weights of zero or less.
+        const double weight = load.is_potential() ? 1 : std::abs(space.volumes[dof]) + 1e-30;
+        load.add(subdomain.indices()[dof], weight * *value);
+        volume += weight;
+      }
+    if (in_cells)
+      divide_from(first, std::exchange(volume, 0.));
+  };
+  mpi::collectively(tissue.communicator(),
+                    [&]
+                    {
+                      for (const Subdomain &subdomain : tissue.subdomains())
+                        if ((subdomain.cell() != bath) == in_cells)
+                          sample(subdomain);
+                    });
+  if (stimulus.kind() == Kind::bath_current)
+    divide_from(0, mpi::sum(tissue.communicator(), volume));
+}
+
+void Electrodes::sample_boundary(const Tissue &tissue, Load &load)
+{
+  std::array<double, 2> in_and_out{};
+  for (const OuterFace &outer : outer_bath_faces(tissue))
+  {
+    const Subdomain &subdomain = tissue.subdomains()[outer.subdomain];
+    const Space &space = SubdomainAccess::space(subdomain);
+    const Face face = space.surface->face(outer.face, SubdomainAccess::shift(subdomain));
+    const Place place = subdomain.place(face.centre());
+    const double density = load.item->stimulus->pattern(place, face.normal).value_or(0) *
+                           tissue.material().extracellular_conductivity(place) *
+                           std::pow(cm_per_um, tissue.dimension() - 1);
+    const std::size_t n = face.element->n_nodes();
+    std::vector<double> mass(n * n);
+    face.element->mass_matrix(face.corners.data(), mass.data());
+    for (std::size_t k = 0; k < mass.size() && density != 0; ++k)
+    {
+      load.add(subdomain.indices()[space.surface_dofs[space.surface->nodes_of(outer.face)[k / n]]],
+               density * mass[k]);
+      in_and_out[load.values.back() > 0 ? 0 : 1] += std::abs(load.values.back());
+    }
+  }
+
+  // Where cells take up part of the boundary, or σ varies, the two sides need not carry the same.
+  mpi::reduce(tissue.communicator(), MPI_SUM, in_and_out.data(), 2);
+  for (double &value : load.values)
+    if (value < 0 && in_and_out[0] > 0)
+      value *= in_and_out[0] / in_and_out[1];
+}
+
+// The rows and columns of fixed unknowns keep only their diagonal entries, which keeps K symmetric.
+void Electrodes::fix_potentials(MPI_Comm comm, std::vector<LocalProblem> &problems)
+{
+  const UnassembledSystem system(comm, problems);
+  const IndexLayout &layout = system.layout();
+  std::vector<char> is_fixed(layout.size(), 0);
+  std::vector<std::pair<Load *, Vector>> potentials;
+  for (Load &load : loads)
+  {
+    if (!load.is_potential())
+      continue;
+    Vector sum(layout);
+    Vector count(layout);
+    const std::vector<unsigned> positions = layout.positions(std::exchange(load.indices, {}));
+    for (std::size_t k = 0; k < positions.size(); ++k)
+    {
+      sum[positions[k]] += load.values[k];
+      ++count[positions[k]];
+    }
+    load.values.clear();
+    sum.sum_copies();
+    count.sum_copies();
+    for (unsigned i = 0; i < layout.size(); ++i)
+      if (count[i] > 0)
+      {
+        sum[i] /= count[i];
+        is_fixed[i] = 1;
+        fixed.push_back(layout.index(i));
+      }
+    potentials.emplace_back(&load, std::move(sum));
+  }
+
+  for (LocalProblem &problem : problems)
+  {
+    const std::vector<unsigned> positions = layout.positions(problem.indices);
+    const std::vector<char> is_fixed_row = pick(is_fixed, positions);
+    if (std::count(is_fixed_row.begin(), is_fixed_row.end(), 1) == 0)
+      continue;
+    const auto matrix = std::make_shared<SparseMatrix>(*problem.matrix);
+    std::size_t k = 0;
+    problem.matrix->for_each(
+        [&](const unsigned i, const unsigned j, const double value)
+        {
+          for (const auto &[load, potential] : potentials)
+            if (potential[positions[j]] != 0 && (i == j || is_fixed_row[i] == 0))
+              load->add(problem.indices[i], (i == j ? value : -value) * potential[positions[j]]);
+          matrix->values[k++] =
+              i != j && (is_fixed_row[i] != 0 || is_fixed_row[j] != 0) ? 0 : value;
+        });
+    problem.matrix = matrix;
+  }
+}
+
+void Electrodes::check_balance(const UnassembledSystem &system, const Scheme &scheme) const
+{
+  const NullSpace &bodies = system.null_space();
+  const std::size_t n = bodies.dimension();
+  std::vector<double> totals(2 * n * loads.size(),
+                             0.); // For each load and body: the sum, and that of the sizes.
+  for (std::size_t l = 0; l < loads.size(); ++l)
+  {
+    const std::vector<unsigned> sets =
+        pick(bodies.sets(), system.layout().positions(loads[l].indices));
+    for (std::size_t k = 0; k < sets.size(); ++k)
+      if (sets[k] != no_index)
+      {
+        totals[2 * (l * n + sets[k])] += loads[l].values[k];
+        totals[2 * (l * n + sets[k]) + 1] += std::abs(loads[l].values[k]);
+      }
+  }
+  mpi::reduce(system.communicator(), MPI_SUM, totals.data(), totals.size());
+
+  for (std::uint64_t step = 0; step < scheme.n_steps && !totals.empty(); ++step)
+    for (std::size_t body = 0; body < n; ++body)
+    {
+      const double time = static_cast<double>(step) * scheme.step;
+      double net = 0;
+      double size = 0;
+      std::vector<std::string> names;
+      for (std::size_t l = 0; l < loads.size(); ++l)
+      {
+        const Stimulus &stimulus = *loads[l].item->stimulus;
+        const double level = scheme.is_second_order ? stimulus.mean_waveform(time, scheme.step)
+                                                    : stimulus.waveform(time, scheme.step);
+        net += level * totals[2 * (l * n + body)];
+        size += std::abs(level) * totals[2 * (l * n + body) + 1];
+        if (level * totals[2 * (l * n + body)] != 0)
+          names.push_back("'" + loads[l].item->name + "'");
+      }
+      if (std::abs(net) > 1e-10 * size)
+        throw InputError(
+            "At ", format_number(time, 10), " ms the currents of ", join(names, " and "),
+            " do not balance: ", format_number(100 * std::abs(net) / size, 3),
+            "% of them have no way out of the insulated tissue. Add a stimulus of the type "
+            "'ground', or a 'bath current' of the opposite sign",
+            n > 1 ? ", in each separate piece of tissue." : ".");
+    }
+}
+
+std::vector<char> Electrodes::touched(const IndexLayout &layout) const
+{
+  if (loads.empty())
+    return {};
+  Vector marks(layout);
+  for (const Load &load : loads)
+    for (const unsigned position : layout.positions(load.indices))
+      marks[position] = 1;
+  marks.sum_copies();
+  std::vector<char> flags(layout.size());
+  for (unsigned i = 0; i < layout.size(); ++i)
+    flags[i] = static_cast<char>(marks[i] > 0);
+  return flags;
+}
+
+void Electrodes::attach(const IndexLayout &layout)
+{
+  for (Load &load : loads)
+    load.positions = layout.positions(load.indices);
+  fixed_positions = layout.positions(fixed);
+  fixed_positions.erase(std::remove(fixed_positions.begin(), fixed_positions.end(), no_index),
+                        fixed_positions.end());
+}
+
+void Electrodes::add_to(Vector &rhs, const double implicit_step) const
+{
+  const auto add_loads = [&](const bool potentials, const double factor)
+  {
+    for (const Load &load : loads)
+      if (load.is_potential() == potentials && load.item->level != 0)
+        for (std::size_t k = 0; k < load.positions.size(); ++k)
+          rhs[load.positions[k]] += factor * load.item->level * load.values[k];
+  };
+  add_loads(false, implicit_step);
+  for (const unsigned position : fixed_positions)
+    rhs[position] = 0;
+  add_loads(true, 1);
+}
+} // namespace emi

@@ -1,0 +1,11 @@
+#pragma once
+
+#include "base/algebra/unassembled_system.h"
+#include "base/algebra/vector.h"
+
+namespace emi
+{
+/// Writes K and a right-hand side as `matrix.mtx` and `rhs.mtx`, in Matrix Market form. Collective.
+void export_system(const UnassembledSystem &system, const Vector &rhs,
+                   const std::string &directory);
+} // namespace emi

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <filesystem>
+
+namespace emi
+{
+/// The output directory, held by one process for the length of a run.
+class OutputDirectory
+{
+public:
+  /**
+   * Creates and locks it. Unless @p may_replace, throws InputError if it has a checkpoint of an
+   * unfinished run, or someone else's files under our names.
+   */
+  OutputDirectory(std::filesystem::path path, bool may_replace);
+  OutputDirectory(const OutputDirectory &) = delete;
+  OutputDirectory &operator=(const OutputDirectory &) = delete;
+
+  /// If the run never began, it leaves no trace.
+  ~OutputDirectory();
+
+  /// Marks the run as begun. A fresh one first removes what earlier runs wrote, and nothing else.
+  void begin(bool is_fresh);
+
+private:
+  void lock();
+  void check_contents() const;
+  void release();
+
+  std::filesystem::path path;
+  bool is_new_directory = false;
+  bool is_new_marker = false;
+  int marker = -1;
+};
+} // namespace emi

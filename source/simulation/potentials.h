@@ -1,0 +1,61 @@
+#pragma once
+
+#include "output/solution_view.h"
+#include "simulation/time_stepper.h"
+
+namespace emi
+{
+/// Shows a run to its outputs. It turns the solver's vector into potentials when they ask for it.
+class Potentials final : public SolutionView
+{
+public:
+  Potentials(const Tissue &tissue, const UnassembledSystem &system, const Solver &solver,
+             const TimeStepper &stepper, std::string directory, const Console &console);
+
+  const Tissue &tissue() const override { return cells; }
+  const Step &step() const override { return stepper.step(); }
+  const std::vector<Place> &membrane_nodes() const override
+  {
+    return cells.coupling().membrane.places;
+  }
+  const std::vector<double> &voltage() const override { return stepper.voltage(); }
+  const std::vector<std::vector<double>> &potentials() const override;
+  BathProbe bath_probe(Point &position) const override;
+  std::string path(const std::string &file_name) const override
+  {
+    return directory + "/" + file_name;
+  }
+  void warn(const std::string &message) const override { console.warn(message); }
+
+  const Vector &solution() const override { return stepper.solution(); }
+  const std::vector<double> &reference_potentials() const override;
+  unsigned body_of(const unsigned subdomain) const override { return first_bodies[subdomain]; }
+
+private:
+  /// A linear function of the solver's vector, by this rank's nonzero factors.
+  struct Term
+  {
+    unsigned position;
+    unsigned body;
+    double factor;
+  };
+
+  /// Bodies with a ground come last, as one.
+  unsigned body_at(unsigned system_position) const;
+  std::vector<Term> condense(Vector &whole) const;
+  std::vector<Term> bath_means() const;
+
+  const Tissue &cells;
+  const UnassembledSystem &system;
+  const Solver &solver;
+  const TimeStepper &stepper;
+  std::string directory;
+  const Console &console;
+  std::vector<unsigned> first_bodies;
+
+  mutable std::optional<std::vector<Term>> mean_terms;
+  mutable std::vector<double> references;
+  mutable std::vector<std::vector<double>> values;
+  mutable std::optional<std::uint64_t> step_of_references, step_of_values;
+};
+} // namespace emi

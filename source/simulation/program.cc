@@ -1,0 +1,119 @@
+#include "simulation/program.h"
+
+#include "base/machine.h"
+#include "base/mpi.h"
+
+#include <deal.II/base/mpi.h>
+
+#include <csignal>
+#include <cstdlib>
+#include <iostream>
+#include <thread>
+
+namespace emi
+{
+namespace
+{
+volatile std::sig_atomic_t stop_signal = 0;
+
+Error as_error(const std::exception &exception)
+{
+  if (const auto *error = dynamic_cast<const Error *>(&exception))
+    return *error;
+  if (dynamic_cast<const std::bad_alloc *>(&exception) != nullptr)
+    return {
+        Status::other,
+        "The memory ran out. Use a smaller tissue or more machines; --validate gives an estimate."};
+  if (const auto *from_library = dynamic_cast<const dealii::ExceptionBase *>(&exception))
+  {
+    std::ostringstream text;
+    from_library->print_info(text);
+    return {Status::other, "deal.II failed: " + text.str()};
+  }
+  return {Status::other, exception.what()};
+}
+
+bool becomes_true(const std::function<bool()> &condition, const double seconds)
+{
+  for (const Stopwatch watch; watch.seconds() < seconds;
+       std::this_thread::sleep_for(std::chrono::milliseconds(2)))
+    if (condition())
+      return true;
+  return false;
+}
+
+/// @p comm serves nothing else, so that its calls cannot meet those that other ranks are stuck in.
+void report(const Error &error, MPI_Comm comm)
+{
+  const auto print = [&] { std::cerr << concatenate("Error: ", error.what(), "\n") << std::flush; };
+  MPI_Request barrier = MPI_REQUEST_NULL;
+  MPI_Ibarrier(comm, &barrier);
+  int flag = 0;
+  if (becomes_true([&] { return MPI_Test(&barrier, &flag, MPI_STATUS_IGNORE), flag != 0; }, 3))
+  {
+    if (mpi::rank(comm) == 0)
+      print();
+    return;
+  }
+
+  // Of the ranks that failed, the lowest speaks and ends the run.
+  std::vector<MPI_Request> notices(mpi::size(comm));
+  for (int rank = mpi::rank(comm) + 1; rank < mpi::size(comm); ++rank)
+    MPI_Isend(nullptr, 0, MPI_BYTE, rank, 0, comm, &notices[rank]);
+  if (becomes_true(
+          [&] { return MPI_Iprobe(MPI_ANY_SOURCE, 0, comm, &flag, MPI_STATUS_IGNORE), flag != 0; },
+          1))
+    std::this_thread::sleep_for(std::chrono::seconds(30));
+  print();
+  MPI_Abort(MPI_COMM_WORLD, static_cast<int>(error.status()));
+}
+} // namespace
+
+int run_program(const std::function<Status()> &body)
+{
+  // Run alone, Open MPI would otherwise start a daemon that only dynamic processes need.
+  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+  // Past a limit on file sizes, a write should fail with a message.
+  std::signal(SIGXFSZ, SIG_IGN);
+
+  // PETSc, which deal.II starts too, would act on our options.
+  int argc = 1;
+  std::string name = "emi";
+  std::array<char *, 2> arguments{name.data(), nullptr};
+  char **argv = arguments.data();
+  const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
+  use_one_thread();
+
+  MPI_Comm for_errors = MPI_COMM_NULL;
+  MPI_Comm_dup(MPI_COMM_WORLD, &for_errors);
+  Status status = Status::done;
+  try
+  {
+    status = body();
+  }
+  catch (const std::exception &exception)
+  {
+    const Error error = as_error(exception);
+    report(error, for_errors);
+    status = error.status();
+  }
+  MPI_Comm_free(&for_errors);
+  return static_cast<int>(status);
+}
+
+std::function<bool()> catch_stop_signals()
+{
+  struct sigaction action = {};
+  action.sa_flags = SA_RESTART;
+  action.sa_handler = [](const int signal)
+  {
+    // A second Ctrl-C means now.
+    if (signal == SIGINT && stop_signal == SIGINT)
+      std::_Exit(static_cast<int>(Status::other));
+    stop_signal = signal;
+  };
+  for (const int signal : {SIGTERM, SIGINT, SIGUSR1})
+    sigaction(signal, &action, nullptr);
+  return [] { return stop_signal != 0; };
+}
+} // namespace emi

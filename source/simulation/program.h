@@ -1,0 +1,17 @@
+#pragma once
+
+#include <emi/base/error.h>
+
+#include <functional>
+
+namespace emi
+{
+/**
+ * Starts MPI, runs @p body on every rank, and returns the exit status. An exception is printed
+ * once. If only some ranks throw, the others are ended rather than left waiting.
+ */
+int run_program(const std::function<Status()> &body);
+
+/// From now on, SIGTERM, SIGINT and SIGUSR1 only make the returned function say yes.
+std::function<bool()> catch_stop_signals();
+} // namespace emi

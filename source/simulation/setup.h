@@ -1,0 +1,62 @@
+#pragma once
+
+#include "membrane/membrane.h"
+#include "membrane/stimuli.h"
+#include "simulation/scheme.h"
+#include "simulation/tissue_builder.h"
+#include "solvers/solver.h"
+
+#include <emi/output/output.h>
+#include <emi/simulation/simulation.h>
+
+namespace emi
+{
+/// The parts of a run as the parameters describe them, before any work is done.
+struct Setup
+{
+  Setup(const Parameters &root, MPI_Comm comm, Simulation::Options options);
+
+  /// Prints the warnings about the parameters.
+  void print_warnings() const;
+
+  /// Collective.
+  std::unique_ptr<Tissue> build_tissue();
+
+  Parameters parameters;
+  MPI_Comm comm;
+  Simulation::Options options;
+  Console console;
+
+  // In the order in which they appear in the list of parameters.
+  TissueBuilder tissue_builder;
+  Membrane membrane;
+  GapJunctions gaps;
+  Stimuli stimuli;
+  Scheme scheme;
+  std::unique_ptr<Solver> solver;
+  bool split_bath;
+  std::string directory;
+  std::vector<std::unique_ptr<Output>> outputs;
+  double checkpoint_interval;
+  bool exports_system;
+};
+
+/// The subsection `Single cell`.
+struct SingleCellSettings
+{
+  SingleCellSettings(const Parameters &root, bool in_use);
+
+  Parameters parameters;
+  std::string region;
+  std::int64_t pacing_beats;
+  double tolerance;
+};
+
+/// Runs the tissue, from the start or from a checkpoint.
+Status run_tissue(Setup &setup);
+
+void validate_tissue(Setup &setup);
+
+/// For rank 0 alone.
+void run_single_cell(Setup &setup, const SingleCellSettings &settings);
+} // namespace emi

@@ -1,0 +1,125 @@
+#include <emi/simulation/simulation.h>
+
+#include "base/instruction_set.h"
+#include "discretization/coupling.h"
+#include "simulation/plugins.h"
+#include "simulation/setup.h"
+
+#include <emi/base/registry.h>
+
+namespace emi
+{
+namespace
+{
+/// Reads what must come before all else.
+const Parameters &prepared(const Parameters &root)
+{
+  root.dimension();
+  root.unused().random_seed();
+  load_plugins(root);
+  instruction_set();
+  return root;
+}
+} // namespace
+
+Setup::Setup(const Parameters &root, MPI_Comm comm, Simulation::Options run_options)
+    : parameters(prepared(root)),
+      comm(comm),
+      options(std::move(run_options)),
+      console(comm, options.messages, options.warnings),
+      tissue_builder(root),
+      membrane(root),
+      gaps(root),
+      stimuli(root),
+      scheme(root, gaps),
+      solver(Registry<Solver>::select(root.subsection("Solver"), "Method", "bddc",
+                                      "How each step's system is solved.")),
+      split_bath(root.subsection("Solver").subsection("BDDC").flag(
+          "Split bath", true,
+          "Whether the bath is cut into cell-sized subdomains. It also spreads the bath over the "
+          "ranks for the other methods."))
+{
+  const Parameters output = root.subsection("Output");
+  directory = output.text("Directory", "output",
+                          "Where the results go, relative to the working directory.");
+  if (directory.empty())
+    output.refuse("Directory", "must not be empty");
+  outputs = Registry<Output>::create_all(output);
+  checkpoint_interval =
+      output.real("Checkpoint interval", 10, "ms", Range::at_least(0),
+                  "The time between checkpoints; a last one is written at the end. With 0, only a "
+                  "signal writes one.");
+  exports_system =
+      output.flag("Export system", false,
+                  "Whether K and the first right-hand side are written as Matrix Market files.");
+}
+
+void Setup::print_warnings() const
+{
+  for (const std::string &warning : parameters.check())
+    console.warn(warning);
+}
+
+std::unique_ptr<Tissue> Setup::build_tissue()
+{
+  Material material;
+  material.membrane_capacitance = membrane.capacitance();
+  material.gap_capacitance = gaps.capacitance;
+  material.gap_conductance = gaps.conductance;
+  std::unique_ptr<Tissue> tissue = tissue_builder.build(comm, material, split_bath, console);
+
+  mpi::collectively(comm, [&] { membrane.attach(tissue->coupling().membrane.places); });
+  for (const Membrane::Region &region : membrane.regions())
+    if (!mpi::any(comm, !region.nodes.empty()) && region.path.size() > 1)
+      console.warn("The region '", region.path.back(),
+                   "' covers no membrane. Check its entry 'Where'.");
+  return tissue;
+}
+
+struct Simulation::Parts : Setup
+{
+  using Setup::Setup;
+};
+
+Simulation::Simulation(const Parameters &parameters, MPI_Comm communicator, Options options)
+{
+  mpi::collectively(communicator,
+                    [&]
+                    {
+                      parts = std::make_unique<Parts>(parameters, communicator, std::move(options));
+                      const SingleCellSettings declared(parameters, false);
+                      parameters.check();
+                    });
+}
+
+Simulation::Simulation(const Parameters &parameters, MPI_Comm communicator)
+    : Simulation(parameters, communicator, {})
+{
+}
+
+Simulation::~Simulation() = default;
+
+void Simulation::add_output(std::unique_ptr<Output> output)
+{
+  parts->outputs.push_back(std::move(output));
+}
+
+Status Simulation::run()
+{
+  parts->print_warnings();
+  return run_tissue(*parts);
+}
+
+void Simulation::validate()
+{
+  parts->print_warnings();
+  validate_tissue(*parts);
+}
+
+void Simulation::run_single_cell()
+{
+  const SingleCellSettings settings(parts->parameters, true);
+  parts->print_warnings();
+  mpi::on_first_rank(parts->comm, [&] { emi::run_single_cell(*parts, settings); });
+}
+} // namespace emi

@@ -1,0 +1,191 @@
+#include "base/file.h"
+#include "base/parameter_file.h"
+#include "base/text.h"
+#include "output/beat_detector.h"
+#include "output/report.h"
+#include "output/time_series.h"
+#include "simulation/membrane_step.h"
+#include "simulation/output_directory.h"
+#include "simulation/setup.h"
+
+#include <emi/base/version.h>
+
+#include <utility>
+
+namespace emi
+{
+namespace
+{
+/// One node of membrane, with C_m dv/dt = −I.
+class Patch
+{
+public:
+  Patch(Setup &setup, const SingleCellSettings &settings)
+      : setup(setup), step(setup.membrane, setup.stimuli, setup.scheme, 1)
+  {
+    if (std::vector<std::string> names; !setup.membrane.keep_only(settings.region, names))
+      settings.parameters.refuse("Region", "is not a subsection of 'Membrane/Regions'." +
+                                               suggest(settings.region, names));
+    const Place place{{}, 1, 0, 0.5};
+    setup.membrane.attach({place});
+    setup.stimuli.attach_to_patch(place);
+    capacitance = setup.membrane.capacitance()(place);
+    v = {setup.membrane.initial_voltage(place)};
+  }
+
+  void advance(const std::uint64_t number)
+  {
+    const double time = static_cast<double>(number) * setup.scheme.step;
+    v[0] -=
+        setup.scheme.step * step.advance(v, time, std::exchange(is_first, false))[0] / capacitance;
+    if (has_blown_up(v))
+      throw NumericalError(
+          "The voltage of the single cell is not finite, or grows without bound, in the step to ",
+          format_number(time + setup.scheme.step, 10), " ms. Shorten 'Time/Step'.");
+  }
+
+  /// The voltage, and then the states.
+  std::vector<double> values() const
+  {
+    std::vector<double> all = v;
+    for (const std::vector<double> &state : setup.membrane.regions()[0].states)
+      all.push_back(state[0]);
+    return all;
+  }
+
+  /// A parameter file that starts a run from the present values.
+  std::string as_parameters() const
+  {
+    const Membrane::Region &region = setup.membrane.regions()[0];
+    std::string text = "# The state of a single cell. Include this file to start a run from it.\n";
+    std::string indent;
+    const auto open = [&](const std::string &name)
+    {
+      text += indent + "subsection " + escape_for_parameter_file(name) + "\n";
+      indent += "  ";
+    };
+    std::for_each(region.path.begin(), region.path.end(), open);
+    text += indent + "set Initial voltage = " + format_number(v[0]) + "\n";
+    if (!region.states.empty() && !region.model->section.empty())
+    {
+      open(region.model->section);
+      open("Initial values");
+      for (std::size_t s = 0; s < region.states.size(); ++s)
+        text += indent + "set " + region.model->states[s].name + " = " +
+                format_number(region.states[s][0]) + "\n";
+    }
+    while (!indent.empty())
+      text += indent.erase(0, 2) + "end\n";
+    return text;
+  }
+
+  std::vector<double> v;
+
+private:
+  Setup &setup;
+  MembraneStep step;
+  double capacitance;
+  bool is_first = true;
+};
+
+/// Repeats the first period of the stimuli until the state at its start settles.
+void pace(Patch &patch, const Setup &setup, const SingleCellSettings &settings, RunSummary &summary)
+{
+  double period = 0;
+  for (const Stimuli::Item &item : setup.stimuli.items())
+    period = std::max(period, item.stimulus->period());
+  if (period < setup.scheme.step)
+    settings.parameters.refuse("Pacing beats", "needs a stimulus with a 'Period'");
+
+  const auto n_steps = static_cast<std::uint64_t>(std::llround(period / setup.scheme.step));
+  double change = Box::far;
+  std::int64_t n_beats = 0;
+  for (; n_beats < settings.pacing_beats && change > settings.tolerance; ++n_beats)
+  {
+    // Each state is measured against its size during the beat, since many are near zero at rest.
+    const std::vector<double> before = patch.values();
+    std::vector<double> sizes(before.size(), 1e-300);
+    for (std::uint64_t number = 0; number < n_steps; ++number)
+    {
+      patch.advance(number);
+      if (number % 16 == 0)
+        std::transform(sizes.begin(), sizes.end(), patch.values().begin(), sizes.begin(),
+                       [](const double size, const double value)
+                       { return std::max(size, std::abs(value)); });
+    }
+    const std::vector<double> after = patch.values();
+    change = 0;
+    for (std::size_t k = 0; k < after.size(); ++k)
+      change = std::max(change, std::abs(after[k] - before[k]) / sizes[k]);
+  }
+
+  summary.data["pacing"] = {
+      {"beats", n_beats}, {"change", change}, {"steady", change <= settings.tolerance}};
+  if (change <= settings.tolerance)
+    setup.console.say("The cell is steady after ", n_beats, " beats.");
+  else
+    setup.console.warn("The cell is not steady after ", n_beats,
+                       " beats: a state still changes by ", format_number(change, 2),
+                       " of its size in a beat. Raise 'Single cell/Pacing beats'.");
+}
+} // namespace
+
+SingleCellSettings::SingleCellSettings(const Parameters &root, const bool in_use)
+    : parameters(root.subsection("Single cell").unused(!in_use)),
+      region(parameters.text(
+          "Region", "",
+          "For --single-cell: the region whose model runs. Empty for the main model.")),
+      pacing_beats(parameters.integer("Pacing beats", 0, {0, 1e6},
+                                      "Before the recorded run, the first period of the stimuli is "
+                                      "repeated at most this often.")),
+      tolerance(parameters.real(
+          "Steady tolerance", 1e-5, "", Range::at_least(0),
+          "Pacing ends when no state changes by more than this share of its size in a beat."))
+{
+}
+
+void run_single_cell(Setup &setup, const SingleCellSettings &settings)
+{
+  const Stopwatch clock;
+  OutputDirectory directory(setup.directory, setup.options.overwrite);
+  for (const Stimuli::Item &item : setup.stimuli.items())
+    if (item.stimulus->kind() != Stimulus::Kind::membrane_current)
+      setup.console.warn("The stimulus '", item.name,
+                         "' is no membrane current, so it does not act on a single cell.");
+
+  RunSummary summary;
+  summary.data = {{"version", EMI_VERSION},
+                  {"status", "finished"},
+                  {"ranks", 1},
+                  {"cells", 1},
+                  {"steps", setup.scheme.n_steps}};
+  Patch patch(setup, settings);
+  if (settings.pacing_beats > 0)
+    pace(patch, setup, settings, summary);
+  const std::string paced_state = patch.as_parameters();
+
+  directory.begin(true);
+  replace_file(setup.directory + "/parameters.prm", setup.parameters.print());
+  TimeSeries series(setup.directory + "/probes.csv", {"v"}, true);
+  BeatDetector detector(1);
+  for (std::uint64_t number = 0; number <= setup.scheme.n_steps; ++number)
+  {
+    if (number > 0)
+      patch.advance(number - 1);
+    series.add_row(static_cast<double>(number) * setup.scheme.step, patch.v);
+    detector.add(static_cast<double>(number) * setup.scheme.step, setup.scheme.step,
+                 patch.v.data());
+  }
+  series.flush();
+  replace_file(setup.directory + "/state.prm",
+               settings.pacing_beats > 0 ? paced_state : patch.as_parameters());
+
+  summarize_probe(detector, "v", summary);
+  summary.set({"end_ms"}, static_cast<double>(setup.scheme.n_steps) * setup.scheme.step);
+  summary.set({"seconds", "total"}, clock.seconds());
+  write_summary_and_report(setup.directory, summary, setup.options.title, setup.parameters.print());
+  setup.console.say("The single cell fired ", detector.beats().size(),
+                    detector.beats().size() == 1 ? " time" : " times", ". The results are in '",
+                    setup.directory, "'; include its state.prm to start a run from this cell.");
+}
+} // namespace emi

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "base/console.h"
+
+#include <emi/base/parameters.h>
+#include <emi/discretization/tissue.h>
+
+namespace emi
+{
+/// Reads the subsection `Tissue`, and goes from a geometry to this rank's part of the tissue.
+class TissueBuilder
+{
+public:
+  explicit TissueBuilder(const Parameters &root);
+
+  /// @p material has the coefficients of the contacts; the conductivities are added here.
+  /// Collective.
+  std::unique_ptr<Tissue> build(MPI_Comm comm, Material material, bool split_bath,
+                                const Console &console);
+
+private:
+  unsigned refinement_of(const Site &site) const;
+  void check_memory(MPI_Comm comm, double n_vertices) const;
+
+  Parameters parameters;
+  unsigned dimension;
+  std::unique_ptr<Geometry> geometry;
+  Field intracellular;
+  Field extracellular;
+  unsigned degree;
+  Field refinement;
+};
+
+/// The memory of all machines that the ranks run on, in bytes. Collective.
+double total_memory(MPI_Comm comm);
+} // namespace emi

@@ -1,0 +1,132 @@
+#include "base/text.h"
+#include "discretization/space.h"
+#include "simulation/setup.h"
+#include "simulation/time_stepper.h"
+
+#include <numeric>
+#include <set>
+
+namespace emi
+{
+namespace
+{
+std::string format_extent(const Point &size, const unsigned dimension)
+{
+  std::vector<std::string> lengths;
+  for (unsigned d = 0; d < dimension; ++d)
+    lengths.push_back(format_number(size[d], 5));
+  return join(lengths, " × ") + " µm";
+}
+
+std::string format_tags(MPI_Comm comm, const std::set<std::int64_t> &own)
+{
+  const std::vector<std::int64_t> all = mpi::gather<std::int64_t>(comm, {own.begin(), own.end()});
+  return format_list({all.begin(), all.end()});
+}
+
+void describe_subdomains(const Tissue &tissue, const Console &console)
+{
+  MPI_Comm comm = tissue.communicator();
+  Box whole;
+  Box cell_sizes;
+  std::array<std::set<std::int64_t>, 2> tags;
+  std::array<double, 2> counts{};
+  std::array<double, 2> volumes{};
+  std::uint64_t n_elements = 0;
+  std::array<double, 4> worst{2}; // The quality, and the position.
+  for (const Subdomain &subdomain : tissue.subdomains())
+  {
+    const Space &space = SubdomainAccess::space(subdomain);
+    const Point &shift = SubdomainAccess::shift(subdomain);
+    const Box &box = space.surface->box;
+    const unsigned kind = subdomain.cell() == bath ? 0 : 1;
+    whole.include(Box{box.lower + shift, box.upper + shift});
+    if (kind == 1)
+      cell_sizes.include(box.upper - box.lower);
+    for (const Space::Element &element : space.elements)
+      tags[kind].insert(SubdomainAccess::tag_of(subdomain, element));
+    ++counts[kind];
+    volumes[kind] += std::accumulate(space.volumes.begin(), space.volumes.end(), 0.);
+    n_elements += space.elements.size();
+    const Point at = space.worst_element + shift;
+    worst = std::min(worst, {space.worst_quality, at[0], at[1], at[2]});
+  }
+  for (Box *box : {&whole, &cell_sizes})
+  {
+    mpi::reduce(comm, MPI_MIN, box->lower.data(), 3);
+    mpi::reduce(comm, MPI_MAX, box->upper.data(), 3);
+  }
+  mpi::reduce(comm, MPI_SUM, counts.data(), 2);
+  mpi::reduce(comm, MPI_SUM, volumes.data(), 2);
+  for (const std::array<double, 4> &other : mpi::all_gather<std::array<double, 4>>(comm, {worst}))
+    worst = std::min(worst, other);
+
+  const unsigned dim = tissue.dimension();
+  const std::string cell_tags = format_tags(comm, tags[1]);
+  const std::string bath_tags = format_tags(comm, tags[0]);
+  console.say("Cells:          ", std::lround(counts[1]), ", with the tags ", cell_tags);
+  console.say("Bath:           ", std::lround(counts[0]), " pieces, with the tags ", bath_tags,
+              "; ", format_number(100 * volumes[0] / (volumes[0] + volumes[1]), 3),
+              "% of the tissue");
+  console.say("Tissue size:    ", format_extent(whole.upper - whole.lower, dim), ", from ",
+              format_position(whole.lower, dim));
+  console.say("Cell size:      from ", format_extent(cell_sizes.lower, dim), " to ",
+              format_extent(cell_sizes.upper, dim));
+  console.say("Elements:       ", mpi::sum(comm, n_elements));
+  console.say("Worst element:  quality ", format_number(worst[0], 3),
+              " (1 is a box, 0 is flat), at ",
+              format_position({worst[1], worst[2], worst[3]}, dim));
+}
+
+void describe_contacts(const Tissue &tissue, const Console &console)
+{
+  MPI_Comm comm = tissue.communicator();
+  const Coupling &coupling = tissue.coupling();
+  const char *unit = tissue.dimension() == 2 ? " µm" : " µm²";
+  const std::uint64_t n_junctions =
+      std::count_if(coupling.contacts.begin(), coupling.contacts.end(),
+                    [](const Contact &contact) { return !contact.is_membrane(); });
+  const double membrane_area = mpi::sum(comm, coupling.membrane_area);
+  const double gap_area = mpi::sum(comm, coupling.gap_area);
+  console.say("Membrane:       ", format_number(membrane_area, 7), unit, ", with ",
+              mpi::sum<std::uint64_t>(comm, coupling.membrane.size()), " nodes");
+  console.say("Gap junctions:  ", format_number(gap_area, 7), unit, ", in ",
+              mpi::sum(comm, n_junctions), " contacts");
+  console.say("Free faces:     ", mpi::sum<std::uint64_t>(comm, coupling.free_faces.size()),
+              " faces of cells have no partner, and are insulated");
+}
+
+/// A fit to measured runs with the default solver; doc/performance.md has them.
+double estimate_memory(const Tissue &tissue, const UnassembledSystem &system,
+                       const Membrane &membrane)
+{
+  std::set<const SparseMatrix *> distinct;
+  double bytes = 170e6;
+  for (const UnassembledSystem::Part &part : system.parts())
+    if (distinct.insert(part.matrix.get()).second)
+      bytes += 100. * static_cast<double>(part.matrix->values.size());
+  for (const Membrane::Region &region : membrane.regions())
+    bytes += 24. * static_cast<double>(region.nodes.size() * region.states.size());
+  return mpi::sum(tissue.communicator(), bytes) + 900. * static_cast<double>(tissue.n_dofs());
+}
+} // namespace
+
+void validate_tissue(Setup &setup)
+{
+  const std::unique_ptr<Tissue> tissue = setup.build_tissue();
+  const LinearSystem system(*tissue, setup.stimuli, setup.scheme, setup.console);
+  const Console &console = setup.console;
+  describe_subdomains(*tissue, console);
+  describe_contacts(*tissue, console);
+  console.say("Unknowns:       ", tissue->n_dofs());
+  console.say("Steps:          ", setup.scheme.n_steps);
+  const double needed = estimate_memory(*tissue, *system.matrix, setup.membrane);
+  const double available = total_memory(setup.comm);
+  constexpr double mebibyte = 1 << 20;
+  console.say("Memory:         about ", 10 * std::lround(needed / mebibyte / 10),
+              " MiB with the method bddc, of ", std::lround(available / mebibyte), " MiB");
+  if (needed > available)
+    console.warn("The run is likely to need more memory than there is.");
+  console.say("The parameters and the mesh are valid.");
+}
+} // namespace emi
