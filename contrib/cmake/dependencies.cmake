@@ -26,6 +26,8 @@ emi_require(muparser muParser.h libmuparser-dev)
 emi_require(sleef sleef.h libsleef-dev)
 emi_require(metis metis.h libmetis-dev)
 
+emi_require(lz4 lz4.h liblz4-dev)
+emi_require(lzma lzma.h liblzma-dev)
 emi_require(z zlib.h zlib1g-dev)
 emi_require(pugixml pugixml.hpp libpugixml-dev)
 

@@ -5,6 +5,8 @@
 
 #include "base/instruction_set.h"
 
+#include <utility>
+
 namespace emi
 {
 namespace
@@ -42,6 +44,33 @@ template <typename Number, typename AnyPack>
 inline void store(Number *target, const AnyPack &pack)
 {
   __builtin_memcpy(target, &pack, sizeof(pack));
+}
+
+template <unsigned first, typename AnyPack, unsigned... l>
+inline AnyPack interleave(const AnyPack &a, const AnyPack &b, std::integer_sequence<unsigned, l...>)
+{
+  return __builtin_shufflevector(a, b, (first + l / 2 + l % 2 * sizeof...(l))...);
+}
+
+/// Transposes a square of packs, by rounds of perfect shuffles.
+template <typename AnyPack, unsigned n>
+[[gnu::always_inline]] inline void transpose(AnyPack (&rows)[n])
+{
+  constexpr auto sequence = std::make_integer_sequence<unsigned, n>();
+#pragma GCC unroll 4
+  for (unsigned round = 1; round < n; round *= 2)
+  {
+    AnyPack mixed[n];
+#pragma GCC unroll 8
+    for (unsigned i = 0; i < n; i += 2)
+    {
+      mixed[i] = interleave<0>(rows[i / 2], rows[(i + n) / 2], sequence);
+      mixed[i + 1] = interleave<n / 2>(rows[i / 2], rows[(i + n) / 2], sequence);
+    }
+#pragma GCC unroll 16
+    for (unsigned i = 0; i < n; ++i)
+      rows[i] = mixed[i];
+  }
 }
 } // namespace
 } // namespace emi

@@ -35,20 +35,7 @@ DenseMatrix find_modes(const GroupBlocks::Blocks &schur, const GroupBlocks::Bloc
   const DenseMatrix root = semidefinite_root(averaging_energy(schur));
   if (root.n_columns == 0)
     return {n, 0};
-  const DenseMatrix found =
-      root * eigenvectors_above(root.transposed() * (compliance * root), threshold);
-
-  // Orthogonal to the mean and of its size, to keep the coarse matrix well scaled.
-  const unsigned n_modes = std::min(found.n_columns, n - 1);
-  DenseMatrix basis(n, n_modes + 1);
-  std::fill_n(basis.values.begin(), n, 1.);
-  std::copy(found.values.end() - std::ptrdiff_t{n} * n_modes, found.values.end(),
-            basis.values.begin() + n);
-  basis = orthonormalized(std::move(basis));
-  DenseMatrix modes(n, n_modes);
-  for (std::size_t k = 0; k < modes.values.size(); ++k)
-    modes.values[k] = basis.values[n + k] / std::sqrt(n);
-  return modes;
+  return root * eigenvectors_above(root.transposed() * (compliance * root), threshold);
 }
 } // namespace
 
@@ -81,9 +68,9 @@ void add_adaptive_modes(const SchurComplement &schur, const std::vector<char> &c
     const Interface::Group &group = interface.groups()[g];
     const std::pair blocks(schur_of(g), neumann_of(g));
     const auto found = known.find(blocks);
-    const auto modes = found != known.end() ? found->second
-                                            : std::make_shared<const DenseMatrix>(find_modes(
-                                                  blocks.first, blocks.second, threshold));
+    const auto modes = found != known.end()
+                           ? found->second
+                           : as_modes(find_modes(blocks.first, blocks.second, threshold));
     if (GroupBlocks::may_recur(blocks.first) && GroupBlocks::may_recur(blocks.second))
       known[blocks] = modes;
     constraints.add_modes(g, modes);

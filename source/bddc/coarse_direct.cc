@@ -61,6 +61,7 @@ public:
   }
 
   const char *name() const override { return "direct"; }
+  Cost cost() const override { return 2 * factor.cost(); }
 
 private:
   MPI_Comm comm;

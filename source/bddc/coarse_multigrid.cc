@@ -1,38 +1,119 @@
+#include "base/algebra/lanczos.h"
 #include "base/algebra/multigrid.h"
+#include "base/algebra/sliced_matrix.h"
+#include "base/hash.h"
 #include "bddc/coarse_problem.h"
+
+#include <emi/base/error.h>
 
 namespace emi::bddc
 {
 namespace
 {
+/**
+ * Chebyshev's iteration around ML's cycle. One cycle alone is a poor inverse of S_c, whose dense
+ * blocks of mixed sign mislead the aggregation. Unlike CG, this is a fixed linear operator.
+ */
 class MultigridCoarseSolver final : public CoarseSolver
 {
 public:
   MultigridCoarseSolver(const IndexLayout &layout, const SparseMatrix &share,
-                        const NullSpace &null_space)
-      : cycle(layout, share, null_space, {0.02, true, 1}), solution(layout)
+                        const NullSpace &null_space, const std::vector<char> &is_nodal)
+      : matrix(share), solution(layout), correction(layout), direction(layout), product(layout)
   {
+    // The best threshold depends on whether stiffness or capacitance dominates, so both are tried.
+    for (const double threshold : {0.003, 0.07})
+    {
+      auto candidate = std::make_unique<Multigrid>(
+          layout, share, null_space, Multigrid::Settings{threshold, true, 1}, is_nodal);
+      if (const auto range = measure(*candidate, null_space);
+          range && (!cycle || range->second / range->first < highest / lowest))
+      {
+        cycle = std::move(candidate);
+        lowest = 0.95 * range->first;
+        highest = 1.05 * range->second;
+      }
+    }
+    if (!cycle)
+      throw NumericalError(
+          "ML cannot solve the coarse problem. Check the coefficients and the mesh.");
+    constexpr double accuracy = 0.15;
+    degree = static_cast<unsigned>(
+        std::ceil(std::acosh(1 / accuracy) / std::acosh((highest + lowest) / (highest - lowest))));
   }
 
   void solve(Vector &values) const override
   {
-    values.sum_copies();
-    cycle.vmult(solution.data(), values.data());
+    Vector &residual = values;
+    residual.sum_copies();
+    const double centre = (highest + lowest) / 2;
+    const double radius = (highest - lowest) / 2;
+    cycle->vmult(correction.data(), residual.data());
+    direction.equ(1 / centre, correction);
+    solution = direction;
+    double rho = radius / centre;
+    for (unsigned k = 1; k < degree; ++k)
+    {
+      multiply();
+      residual.add(-1, product);
+      cycle->vmult(correction.data(), residual.data());
+      const double next = 1 / (2 * centre / radius - rho);
+      direction.sadd(next * rho, 2 * next / radius, correction);
+      solution.add(1, direction);
+      rho = next;
+    }
     values.swap(solution);
   }
 
   const char *name() const override { return "ml"; }
 
 private:
-  Multigrid cycle;
-  mutable Vector solution;
+  void multiply() const
+  {
+    matrix.vmult(block_kernels<double>(false), direction.data(), product.data());
+    product.sum_copies();
+  }
+
+  /// The spectrum of the preconditioned matrix, from a run of CG.
+  std::optional<std::pair<double, double>> measure(const Multigrid &candidate,
+                                                   const NullSpace &null_space)
+  {
+    Vector residual(solution.layout());
+    for (unsigned i = 0; i < residual.size(); ++i)
+      residual[i] = to_unit_interval(mix(0, residual.layout().index(i))) - 0.5;
+    null_space.project_out(residual.data());
+
+    std::vector<double> r_dot_z;
+    std::vector<double> p_dot_ap;
+    while (r_dot_z.size() < 200)
+    {
+      candidate.vmult(correction.data(), residual.data());
+      r_dot_z.push_back(residual * correction);
+      if (!(r_dot_z.back() > 1e-8 * r_dot_z[0]))
+        break;
+      direction.sadd(p_dot_ap.empty() ? 0 : r_dot_z.back() / r_dot_z[r_dot_z.size() - 2], 1,
+                     correction);
+      multiply();
+      p_dot_ap.push_back(direction * product);
+      residual.add(-r_dot_z.back() / p_dot_ap.back(), product);
+    }
+    return lanczos_spectrum(r_dot_z, p_dot_ap);
+  }
+
+  SlicedMatrix matrix;
+  std::unique_ptr<Multigrid> cycle;
+  double lowest = 1;
+  double highest = 1;
+  unsigned degree = 1;
+  mutable Vector solution, correction, direction, product;
 };
 } // namespace
 
 std::unique_ptr<CoarseSolver> multigrid_coarse_solver(const IndexLayout &layout,
                                                       const SparseMatrix &share,
-                                                      const NullSpace &null_space)
+                                                      const NullSpace &null_space,
+                                                      const std::vector<char> &is_nodal)
 {
-  return std::make_unique<MultigridCoarseSolver>(layout, share, null_space);
+  return std::make_unique<MultigridCoarseSolver>(layout, share, null_space, is_nodal);
 }
 } // namespace emi::bddc

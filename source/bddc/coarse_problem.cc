@@ -8,10 +8,13 @@ namespace emi::bddc
 {
 namespace
 {
-/// From this many primal quantities on, ML gives the faster step. doc/performance.md has the data.
-std::uint64_t multigrid_size(const unsigned dimension)
+/**
+ * From this many primal quantities on, ML takes over. Every rank repeats the direct solve, while
+ * ML's work is divided among them. doc/performance.md has the measurements.
+ */
+std::uint64_t multigrid_size(const unsigned dimension, const int n_ranks)
 {
-  return dimension == 2 ? 1000000 : 40000;
+  return dimension == 2 ? std::max(2000000 / n_ranks, 50000) : std::max(400000 / n_ranks, 20000);
 }
 } // namespace
 
@@ -29,9 +32,11 @@ CoarseProblem::CoarseProblem(const Interface &interface, const PrimalConstraints
   const SparseMatrix share(unknowns.size(), unknowns.size(), entries);
   entries = std::vector<SparseMatrix::Entry>();
 
-  const bool use_multigrid = settings.coarse_solver == CoarseSolverType::automatic
-                                 ? unknowns.global_size() >= multigrid_size(settings.dimension)
-                                 : settings.coarse_solver == CoarseSolverType::ml;
+  const bool use_multigrid =
+      settings.coarse_solver == CoarseSolverType::automatic
+          ? unknowns.global_size() >=
+                multigrid_size(settings.dimension, mpi::size(interface.communicator()))
+          : settings.coarse_solver == CoarseSolverType::ml;
   // ML cannot take a problem that the null space leaves empty.
   if (!use_multigrid || unknowns.global_size() <= null_space.dimension())
     try
@@ -45,7 +50,7 @@ CoarseProblem::CoarseProblem(const Interface &interface, const PrimalConstraints
       // Every rank gets here if one does, and ML takes over below.
     }
   if (!inverse)
-    inverse = multigrid_coarse_solver(unknowns, share, null_space);
+    inverse = multigrid_coarse_solver(unknowns, share, null_space, is_nodal);
 }
 
 void CoarseProblem::number_unknowns(const Interface &interface,
@@ -74,7 +79,8 @@ void CoarseProblem::number_unknowns(const Interface &interface,
     for (unsigned k = 0; k < constraints.count(g); ++k)
     {
       indices.push_back(static_cast<GlobalIndex>(first_index[groups[g].start]) + k);
-      sets.push_back(k < constraints.count_nodal(g)
+      is_nodal.push_back(static_cast<char>(k < constraints.count_nodal(g)));
+      sets.push_back(is_nodal.back() != 0
                          ? constants.sets()[interface.system_positions()[groups[g].start]]
                          : no_index);
     }
@@ -82,11 +88,13 @@ void CoarseProblem::number_unknowns(const Interface &interface,
   unknowns = IndexLayout(interface.communicator(), std::move(indices));
   null_space = NullSpace(unknowns, std::move(sets), constants.dimension());
 
-  for (const Interface::Boundary &boundary : interface.boundaries())
+  for (unsigned p = 0; p < interface.boundaries().size(); ++p)
   {
     std::vector<unsigned> &positions = part_positions.emplace_back();
-    for (const Interface::Facet &facet : boundary.facets)
-      for (unsigned k = first_position[facet.group]; k < first_position[facet.group + 1]; ++k)
+    const std::vector<Interface::Facet> &facets = interface.boundaries()[p].facets;
+    for (unsigned f = 0; f < facets.size(); ++f)
+      for (unsigned k = first_position[facets[f].group];
+           constraints.binds(p, f) && k < first_position[facets[f].group + 1]; ++k)
         positions.push_back(k);
   }
 }

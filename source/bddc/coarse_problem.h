@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/algebra/panel_matrix.h"
 #include "base/algebra/vector.h"
 #include "bddc/primal_constraints.h"
 
@@ -15,6 +16,9 @@ public:
   virtual void solve(Vector &values) const = 0;
 
   virtual const char *name() const = 0;
+
+  /// Zero if it is not known.
+  virtual Cost cost() const { return {}; }
 };
 
 /// The numbering of the primal quantities, and the solver for their matrix S_c.
@@ -39,6 +43,7 @@ private:
 
   IndexLayout unknowns;
   NullSpace null_space;
+  std::vector<char> is_nodal; ///< See PrimalConstraints::count_nodal().
   std::vector<std::vector<unsigned>> part_positions;
   std::unique_ptr<CoarseSolver> inverse;
 };
@@ -52,5 +57,6 @@ std::unique_ptr<CoarseSolver> direct_coarse_solver(const IndexLayout &layout,
 /// Keeps S_c spread over the ranks, and approximates its inverse with ML. Collective.
 std::unique_ptr<CoarseSolver> multigrid_coarse_solver(const IndexLayout &layout,
                                                       const SparseMatrix &share,
-                                                      const NullSpace &null_space);
+                                                      const NullSpace &null_space,
+                                                      const std::vector<char> &is_nodal);
 } // namespace emi::bddc

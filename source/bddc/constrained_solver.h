@@ -39,8 +39,13 @@ public:
   /// The rows and columns of N_i for the boundary unknowns @p members.
   DenseMatrix block(const std::vector<unsigned> &members) const;
 
-  /// The matrix entries that both sweeps read.
-  std::size_t n_entries() const { return 2 * (factor.n_entries() + minus_h.n_entries()); }
+  /// Of both sweeps.
+  Cost cost() const
+  {
+    Cost total = factor.cost();
+    total.add(minus_h.cost());
+    return 2 * total;
+  }
 
 private:
   PanelCholesky<Number> factor;

@@ -1,18 +1,16 @@
 #pragma once
 
+#include "bddc/energy_shares.h"
 #include "bddc/group_blocks.h"
-#include "bddc/schur_complement.h"
 
 namespace emi::bddc
 {
 /// Dense work grows with the cube of a group's size, so larger groups get stiffness weights.
 constexpr unsigned largest_dense_group = 2000;
 
-/**
- * Flags the groups that dense blocks can help: those with several unknowns, where no holder has
- * more than 1 − @p cut_off of the energy of the group's constant. Collective.
- */
-std::vector<char> contested_groups(const SchurComplement &schur, double cut_off);
+/// Flags the groups that dense blocks can help: those with several unknowns that no holder
+/// dominates.
+std::vector<char> contested_groups(const Interface &interface, const EnergyShares &shares);
 
 /// The blocks S_i,GG. Collective.
 GroupBlocks schur_blocks(const SchurComplement &schur, const std::vector<char> &wanted);

@@ -23,19 +23,22 @@ LocalSchur::LocalSchur(const SparseMatrix &matrix, const std::vector<unsigned> &
   std::vector<unsigned> in_work(n, no_index);
   for (unsigned k = 0; k < inner.size(); ++k)
     in_work[inner[k]] = interior.position(k);
-  to_interior = renumbered(jumps.matrix, in_work, boundary_start(), on_boundary, n_boundary());
-  for (double &value : to_interior.values)
+  SparseMatrix coupling =
+      renumbered(jumps.matrix, in_work, boundary_start(), on_boundary, n_boundary());
+  for (double &value : coupling.values)
     value = -value;
+  to_interior = SlicedMatrix(coupling);
   for (unsigned k = 0; k < n_boundary(); ++k)
     in_work[boundary[k]] = boundary_start() + k;
-  boundary_rows = renumbered(jumps.matrix, on_boundary, n_boundary(), in_work, work_size());
+  boundary_rows =
+      SlicedMatrix(renumbered(jumps.matrix, on_boundary, n_boundary(), in_work, work_size()));
 }
 
 void LocalSchur::extend(const BlockKernels<double> &kernels, double *work, const double *f) const
 {
   const std::size_t interior_size = std::size_t{boundary_start()} * kernels.width;
   kernels.add_to_first(twins.size(), twins.data(), -1, work + interior_size);
-  kernels.sparse_product(view(to_interior), work + interior_size, work);
+  to_interior.vmult(kernels, work + interior_size, work);
   if (f != nullptr)
     for (std::size_t i = 0; i < interior_size; ++i)
       work[i] += f[i];
@@ -46,7 +49,7 @@ void LocalSchur::extend(const BlockKernels<double> &kernels, double *work, const
 void LocalSchur::boundary_product(const BlockKernels<double> &kernels, const double *work,
                                   double *result) const
 {
-  kernels.sparse_product(view(boundary_rows), work, result);
+  boundary_rows.vmult(kernels, work, result);
   kernels.add_to_second(twins.size(), twins.data(), -1, result);
 }
 

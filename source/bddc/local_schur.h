@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/algebra/panel_cholesky.h"
+#include "base/algebra/sliced_matrix.h"
 #include "bddc/jump_basis.h"
 
 namespace emi::bddc
@@ -34,10 +35,13 @@ public:
   const JumpBasis &basis() const { return jumps; }
   const std::vector<unsigned> &boundary_unknowns() const { return boundary; }
 
-  /// The matrix entries that one product with S reads.
-  std::size_t n_entries() const
+  /// Of one product. The second sweep finds the factor in the cache.
+  Cost cost() const
   {
-    return 2 * interior.n_entries() + to_interior.values.size() + boundary_rows.values.size();
+    Cost total = to_interior.cost();
+    total.add(boundary_rows.cost());
+    total.add(interior.cost(), 2);
+    return total;
   }
 
 private:
@@ -46,8 +50,8 @@ private:
   JumpBasis jumps;
   std::vector<IndexPair> twins; ///< By their places on the boundary.
   PanelCholesky<double> interior;
-  SparseMatrix to_interior;   ///< −K_IΓ
-  SparseMatrix boundary_rows; ///< [K_ΓI K_ΓΓ]
+  SlicedMatrix to_interior;   ///< −K_IΓ
+  SlicedMatrix boundary_rows; ///< [K_ΓI K_ΓΓ]
 };
 
 /// The unit vectors @p members of length @p n, as columns.

@@ -6,6 +6,7 @@
 #include "bddc/coarse_problem.h"
 #include "bddc/constrained_solver.h"
 #include "bddc/deluxe.h"
+#include "bddc/moments.h"
 #include "bddc/scaling.h"
 
 #include <emi/base/error.h>
@@ -19,10 +20,13 @@ namespace
 template <typename Number>
 class PreconditionerIn final : public Preconditioner
 {
+  using Links = typename Scaling<Number>::Links;
+
 public:
   PreconditionerIn(const SchurComplement &schur, const Settings &settings,
-                   const std::vector<char> &contested, const PrimalConstraints &constraints)
-      : scaling(schur, settings.scaling, contested), shares(scaling.size())
+                   const std::vector<char> &contested, const PrimalConstraints &constraints,
+                   Links links = {})
+      : scaling(schur, settings.scaling, contested, links), shares(scaling.size())
   {
     const auto solvers = constrained_solvers<Number>(schur, constraints);
     std::vector<const DenseMatrix *> matrices(solvers.size());
@@ -31,7 +35,6 @@ public:
     coarse.emplace(schur.interface(), constraints, matrices, settings);
     coarse_values = Vector(coarse->layout());
 
-    const auto links = scaling.take_links();
     for (const Batch<Number> &batch : form_batches<Number>(solvers))
       add_team(batch, solvers[batch.members[0]], links);
   }
@@ -57,46 +60,44 @@ public:
   std::uint64_t n_coarse_unknowns() const override { return coarse->layout().global_size(); }
   const char *coarse_solver_name() const override { return coarse->solver().name(); }
 
-  std::pair<double, double> cost() const override
+  Cost cost() const override
   {
-    std::pair<double, double> total = scaling.cost();
+    Cost total = scaling.cost();
+    total.add(coarse->solver().cost());
     for (std::size_t t = 0; t < teams.size(); ++t)
-    {
-      const auto n_entries = static_cast<double>(teams[t].solver->n_entries());
-      total.first += t == 0 || teams[t].solver != teams[t - 1].solver ? n_entries : 0;
-      total.second += n_entries * teams[t].n_members;
-    }
+      total.add(teams[t].solver->cost(), teams[t].n_members,
+                t == 0 || teams[t].solver != teams[t - 1].solver);
     return total;
   }
 
 private:
-  using Link = typename Scaling<Number>::Link;
-
   /// Subdomains that share a solver, and their interleaved work vectors.
   struct Team
   {
     std::shared_ptr<const ConstrainedSolver<Number>> solver;
     const BlockKernels<Number> *kernels;
     unsigned n_members;
-    std::vector<Link> links;                ///< For each boundary unknown, those of all members.
-    std::vector<unsigned> coarse_positions; ///< Likewise for each primal quantity.
+    LaneMap<Number> boundary;
+    std::vector<unsigned> coarse_positions; ///< For each primal quantity, those of all members.
     mutable AlignedVector<Number> work;
   };
 
-  void add_team(const Batch<Number> &batch, std::shared_ptr<const ConstrainedSolver<Number>> solver,
-                const std::vector<std::vector<Link>> &links)
+  void add_team(const Batch<Number> &batch,
+                const std::shared_ptr<const ConstrainedSolver<Number>> &solver, const Links &links)
   {
-    Team team{
-        std::move(solver), batch.kernels, static_cast<unsigned>(batch.members.size()), {}, {}, {}};
-    for (unsigned k = 0; k < team.solver->boundary_positions().size(); ++k)
-      for (const unsigned p : batch.members)
-        team.links.push_back(links[p][k]);
-    for (unsigned k = 0; k < team.solver->n_primal(); ++k)
+    Team team{solver,
+              batch.kernels,
+              static_cast<unsigned>(batch.members.size()),
+              {*batch.kernels, solver->boundary_positions(), pick(links.places, batch.members),
+               pick(links.weights, batch.members)},
+              {},
+              {}};
+    for (unsigned k = 0; k < solver->n_primal(); ++k)
       for (const unsigned p : batch.members)
         team.coarse_positions.push_back(coarse->positions(p)[k]);
     const std::size_t width = batch.kernels->width;
-    team.work.resize(team.solver->work_size() * width);
-    primal.resize(std::max(primal.size(), team.solver->border_size() * width));
+    team.work.resize(solver->work_size() * width);
+    primal.resize(std::max(primal.size(), solver->border_size() * width));
     teams.push_back(std::move(team));
   }
 
@@ -104,14 +105,9 @@ private:
   {
     const std::size_t width = team.kernels->width;
     const std::size_t n = team.n_members;
-    Number *work = team.work.data();
     std::fill(team.work.begin(), team.work.end(), 0);
-    const Link *link = team.links.data();
-    for (const unsigned position : team.solver->boundary_positions())
-      for (std::size_t l = 0; l < n; ++l, ++link)
-        work[position * width + l] = link->weight * shares[link->place];
-
-    team.solver->forward(*team.kernels, work, primal.data());
+    team.boundary.read(shares.data(), team.work.data());
+    team.solver->forward(*team.kernels, team.work.data(), primal.data());
     for (std::size_t k = 0; k < team.solver->n_primal(); ++k)
       for (std::size_t l = 0; l < n; ++l)
         coarse_values[team.coarse_positions[k * n + l]] += primal[k * width + l];
@@ -121,18 +117,13 @@ private:
   {
     const std::size_t width = team.kernels->width;
     const std::size_t n = team.n_members;
-    Number *work = team.work.data();
     std::fill_n(primal.begin(), team.solver->border_size() * width, 0);
     for (std::size_t k = 0; k < team.solver->n_primal(); ++k)
       for (std::size_t l = 0; l < n; ++l)
         primal[k * width + l] =
             static_cast<Number>(coarse_values[team.coarse_positions[k * n + l]]);
-    team.solver->backward(*team.kernels, work, primal.data());
-
-    const Link *link = team.links.data();
-    for (const unsigned position : team.solver->boundary_positions())
-      for (std::size_t l = 0; l < n; ++l, ++link)
-        shares[link->place] += link->weight * work[position * width + l];
+    team.solver->backward(*team.kernels, team.work.data(), primal.data());
+    team.boundary.add(team.work.data(), shares.data());
   }
 
   Scaling<Number> scaling;
@@ -149,8 +140,8 @@ void check(const Settings &settings)
     throw InputError("BDDC's dimension is ", settings.dimension, ", but must be 2 or 3.");
   if (!(settings.adaptive_threshold > 1))
     throw InputError("BDDC's adaptive threshold must be above 1.");
-  if (!(settings.deluxe_cut_off >= 0 && settings.deluxe_cut_off <= 0.5))
-    throw InputError("BDDC's deluxe cut-off must be between 0 and 0.5.");
+  if (!(settings.cut_off >= 0 && settings.cut_off <= 0.5))
+    throw InputError("BDDC's cut-off must be between 0 and 0.5.");
 }
 } // namespace
 
@@ -160,10 +151,19 @@ std::unique_ptr<Preconditioner> Preconditioner::create(const SchurComplement &sc
   check(settings);
   const bool is_adaptive = settings.primal_space == PrimalSpace::adaptive;
   std::vector<char> contested;
-  if (is_adaptive || settings.scaling == ScalingType::deluxe)
-    contested = contested_groups(schur, settings.deluxe_cut_off);
-
   PrimalConstraints constraints(schur.interface(), settings);
+  if (settings.uses_cut_off())
+  {
+    const EnergyShares shares(schur, settings.cut_off);
+    contested = contested_groups(schur.interface(), shares);
+    // The weights rho ignore how weak a holder is, so with them every holder must stay bound.
+    if (settings.primal_space == PrimalSpace::tailored && settings.scaling != ScalingType::rho)
+    {
+      constraints.release_weak_holders(shares);
+      if (settings.dimension == 3)
+        add_moments(schur.interface(), contested, constraints);
+    }
+  }
   if (is_adaptive)
     add_adaptive_modes(schur, contested, settings.adaptive_threshold, constraints);
 

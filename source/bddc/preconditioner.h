@@ -21,7 +21,6 @@ public:
   virtual std::uint64_t n_coarse_unknowns() const = 0;
   virtual const char *coarse_solver_name() const = 0;
 
-  /// The local matrix entries that one application reads, and the multiplications that it needs.
-  virtual std::pair<double, double> cost() const = 0;
+  virtual Cost cost() const = 0;
 };
 } // namespace emi::bddc

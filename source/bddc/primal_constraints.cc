@@ -1,6 +1,7 @@
 #include "bddc/primal_constraints.h"
 
 #include <algorithm>
+#include <set>
 
 namespace emi::bddc
 {
@@ -42,6 +43,47 @@ PrimalConstraints::PrimalConstraints(const Interface &interface, const Settings 
       kinds[boundary.facets[0].group] = Kind::mean;
 }
 
+void PrimalConstraints::release_weak_holders(const EnergyShares &shares)
+{
+  const auto &groups = interface.groups();
+  Vector n_bound(interface.layout());
+  for (unsigned p = 0; p < interface.boundaries().size(); ++p)
+  {
+    const std::vector<Interface::Facet> &facets = interface.boundaries()[p].facets;
+    std::set<Interface::Holder> across_faces;
+    for (const Interface::Facet &facet : facets)
+      if (const auto &holders = groups[facet.group].holders; holders.size() == 2)
+        across_faces.insert(holders.begin(), holders.end());
+
+    std::vector<char> &is_free = released.emplace_back(facets.size());
+    for (unsigned f = 0; f < facets.size(); ++f)
+    {
+      const unsigned g = facets[f].group;
+      is_free[f] = static_cast<char>(groups[g].holders.size() > 2 && shares.is_weak(p, f) &&
+                                     across_faces.count(shares.stiffest(g)) != 0);
+      n_bound[groups[g].start] += 1 - is_free[f];
+    }
+  }
+  n_bound.sum_copies();
+  for (unsigned g = 0; g < groups.size(); ++g)
+    if (groups[g].holders.size() > 2 && n_bound[groups[g].start] < 2)
+      kinds[g] = Kind::none;
+}
+
+std::shared_ptr<const DenseMatrix> as_modes(const DenseMatrix &functionals)
+{
+  const unsigned n = functionals.n_rows;
+  const auto modes = std::make_shared<DenseMatrix>(n, std::min(functionals.n_columns, n - 1));
+  DenseMatrix basis(n, modes->n_columns + 1);
+  std::copy_n(functionals.values.rbegin(), modes->values.size(), basis.values.rbegin());
+  std::fill_n(basis.values.begin(), n, 1.);
+  basis = orthonormalized(std::move(basis));
+  // Of the mean's size, which keeps the coarse matrix well scaled.
+  for (std::size_t k = 0; k < modes->values.size(); ++k)
+    modes->values[k] = basis.values[n + k] / std::sqrt(n);
+  return modes;
+}
+
 void PrimalConstraints::add_modes(const unsigned group, std::shared_ptr<const DenseMatrix> modes)
 {
   further[group] = std::move(modes);
@@ -64,8 +106,11 @@ SparseMatrix PrimalConstraints::rows(const unsigned part) const
   const Interface::Boundary &boundary = interface.boundaries()[part];
   std::vector<SparseMatrix::Entry> entries;
   unsigned row = 0;
-  for (const Interface::Facet &facet : boundary.facets)
+  for (unsigned f = 0; f < boundary.facets.size(); ++f)
   {
+    if (!binds(part, f))
+      continue;
+    const Interface::Facet &facet = boundary.facets[f];
     const unsigned n = facet.members.size();
     const DenseMatrix *modes = further[facet.group].get();
     for (unsigned k = 0; k < n && kinds[facet.group] != Kind::none; ++k)

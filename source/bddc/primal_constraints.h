@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/algebra/dense_matrix.h"
-#include "bddc/interface.h"
+#include "bddc/energy_shares.h"
 
 #include <emi/bddc/settings.h>
 
@@ -14,7 +14,19 @@ public:
   /// The vertices, and the means that the primal space asks for.
   PrimalConstraints(const Interface &interface, const Settings &settings);
 
-  /// Gives a group with a mean further functionals: the columns of @p modes, each of mean zero.
+  /**
+   * Frees a weak holder from the quantities of a group with three or more holders, if a face
+   * joins it to the stiffest one. That keeps all subdomains linked. Collective.
+   */
+  void release_weak_holders(const EnergyShares &shares);
+
+  /// Whether a subdomain takes part in the quantities of one of its facets.
+  bool binds(const unsigned part, const unsigned facet) const
+  {
+    return released.empty() || released[part][facet] == 0;
+  }
+
+  /// Gives a group with a mean further functionals, from as_modes().
   void add_modes(unsigned group, std::shared_ptr<const DenseMatrix> modes);
 
   bool has_mean(const unsigned group) const { return kinds[group] == Kind::mean; }
@@ -38,6 +50,10 @@ private:
 
   const Interface &interface;
   std::vector<Kind> kinds;
+  std::vector<std::vector<char>> released;
   std::vector<std::shared_ptr<const DenseMatrix>> further;
 };
+
+/// Functionals of mean zero that span, with the mean, what the columns of @p functionals do.
+std::shared_ptr<const DenseMatrix> as_modes(const DenseMatrix &functionals);
 } // namespace emi::bddc

@@ -24,10 +24,11 @@ SchurComplement::SchurComplement(const Interface &interface) : gamma(interface)
   std::size_t largest = 0;
   for (Batch<double> &batch : form_batches<double>(local_of_part))
   {
-    Team team{batch, local_of_part[batch.members[0]], {}};
-    for (unsigned k = 0; k < team.local->n_boundary(); ++k)
-      for (const unsigned p : batch.members)
-        team.positions.push_back(interface.boundaries()[p].positions[k]);
+    const LocalSchur *local = local_of_part[batch.members[0]];
+    std::vector<std::vector<unsigned>> places;
+    for (const unsigned p : batch.members)
+      places.push_back(interface.boundaries()[p].positions);
+    Team team{batch, local, {*batch.kernels, consecutive(0, local->n_boundary()), places}};
     largest = std::max(largest, std::size_t{team.local->work_size()} * batch.kernels->width);
     teams.push_back(std::move(team));
   }
@@ -37,30 +38,14 @@ SchurComplement::SchurComplement(const Interface &interface) : gamma(interface)
 
 void SchurComplement::load(const Team &team, const Vector &x) const
 {
-  const std::size_t width = team.batch.kernels->width;
-  const std::size_t n_members = team.batch.members.size();
-  double *target = &work[team.local->boundary_start() * width];
-  // Idle lanes would otherwise keep growing from one product to the next.
-  if (n_members < width)
-    std::fill_n(target, team.local->n_boundary() * width, 0.);
-  const double *source = x.data();
-  const unsigned *position = team.positions.data();
-  for (unsigned k = 0; k < team.local->n_boundary(); ++k, target += width, position += n_members)
-    for (std::size_t l = 0; l < n_members; ++l)
-      target[l] = source[position[l]];
+  team.boundary.read(x.data(), work.data() + std::size_t{team.local->boundary_start()} *
+                                                 team.batch.kernels->width);
 }
 
 void SchurComplement::add_boundary_product(const Team &team, Vector &product) const
 {
   team.local->boundary_product(*team.batch.kernels, work.data(), result.data());
-  const std::size_t width = team.batch.kernels->width;
-  const std::size_t n_members = team.batch.members.size();
-  const double *source = result.data();
-  double *target = product.data();
-  const unsigned *position = team.positions.data();
-  for (unsigned k = 0; k < team.local->n_boundary(); ++k, source += width, position += n_members)
-    for (std::size_t l = 0; l < n_members; ++l)
-      target[position[l]] += source[l];
+  team.boundary.add(result.data(), product.data());
 }
 
 template <typename Visitor>
@@ -126,13 +111,12 @@ void SchurComplement::extend(Vector &whole_solution, const Vector &solution,
     whole_solution[gamma.system_positions()[i]] = solution[i];
 }
 
-std::pair<double, double> SchurComplement::cost() const
+Cost SchurComplement::cost() const
 {
-  std::pair<double, double> total(0, 0);
-  for (const auto &local : distinct)
-    total.first += static_cast<double>(local->n_entries());
-  for (const LocalSchur *local : local_of_part)
-    total.second += static_cast<double>(local->n_entries());
+  Cost total;
+  for (std::size_t t = 0; t < teams.size(); ++t)
+    total.add(teams[t].local->cost(), teams[t].batch.members.size(),
+              t == 0 || teams[t].local != teams[t - 1].local);
   return total;
 }
 } // namespace emi::bddc

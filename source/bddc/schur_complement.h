@@ -1,6 +1,7 @@
 #pragma once
 
 #include "base/algebra/batch.h"
+#include "base/algebra/lane_map.h"
 #include "base/algebra/vector.h"
 #include "bddc/interface.h"
 #include "bddc/local_schur.h"
@@ -32,15 +33,14 @@ public:
   void extend(Vector &whole_solution, const Vector &solution,
               const Vector *whole_rhs = nullptr) const;
 
-  /// The matrix entries that one product reads, and the multiplications that it needs.
-  std::pair<double, double> cost() const;
+  Cost cost() const;
 
 private:
   struct Team
   {
     Batch<double> batch;
     const LocalSchur *local;
-    std::vector<unsigned> positions; ///< For each boundary unknown, those of all members.
+    LaneMap<double> boundary;
   };
 
   void load(const Team &team, const Vector &x) const;

@@ -1,7 +1,6 @@
 #include "discretization/contact_operator.h"
 
 #include "base/algebra/batch.h"
-#include "base/algebra/panel_matrix.h"
 #include "base/algebra/sparse_tools.h"
 
 namespace emi
@@ -60,9 +59,11 @@ ContactOperator::ContactOperator(const Tissue &tissue, const IndexLayout &layout
 
   for (const Batch<double> &batch : form_batches<double>(matrices))
   {
-    Team &team = teams.emplace_back(Team{matrices[batch.members[0]], batch.kernels, {}, {}, {}});
+    const SparseMatrix *matrix = matrices[batch.members[0]];
+    Team &team = teams.emplace_back(
+        Team{&sliced.try_emplace(matrix, *matrix).first->second, batch.kernels, {}, {}, {}});
     const std::size_t n = batch.members.size();
-    team.slots.resize(n * team.matrix->n_rows());
+    team.slots.resize(n * matrix->n_rows());
     for (std::size_t l = 0; l < n; ++l)
     {
       const auto &[contact, jump_factor, current_factor] = summands[batch.members[l]];
@@ -76,7 +77,7 @@ ContactOperator::ContactOperator(const Tissue &tissue, const IndexLayout &layout
                                      ? std::min(contact->membrane_nodes[s], nodes.size())
                                      : nodes.size()};
     }
-    in.resize(std::max(in.size(), std::size_t{team.matrix->n_rows()} * batch.kernels->width));
+    in.resize(std::max(in.size(), std::size_t{matrix->n_rows()} * batch.kernels->width));
   }
   out.resize(in.size());
 }
@@ -106,7 +107,7 @@ void ContactOperator::right_hand_side(const Vector &u, const double *current,
   {
     const std::size_t width = team.kernels->width;
     const std::size_t n = team.jump_factors.size();
-    const std::size_t n_slots = team.matrix->n_rows();
+    const std::size_t n_slots = team.slots.size() / n;
     for (std::size_t s = 0; s < n_slots; ++s)
       for (std::size_t l = 0; l < n; ++l)
       {
@@ -114,7 +115,7 @@ void ContactOperator::right_hand_side(const Vector &u, const double *current,
         in[s * width + l] = team.jump_factors[l] * (u[plus] - u[minus]) -
                             load_factor * team.current_factors[l] * current[node];
       }
-    team.kernels->sparse_product(view(*team.matrix), in.data(), out.data());
+    team.matrix->vmult(*team.kernels, in.data(), out.data());
     for (std::size_t s = 0; s < n_slots; ++s)
       for (std::size_t l = 0; l < n; ++l)
       {

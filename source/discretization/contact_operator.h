@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/algebra/sliced_matrix.h"
 #include "base/algebra/vector.h"
 #include "discretization/coupling.h"
 
@@ -29,7 +30,7 @@ private:
   /// Contacts with one matrix, for one summand of B or of L.
   struct Team
   {
-    const SparseMatrix *matrix;
+    const SlicedMatrix *matrix;
     const BlockKernels<double> *kernels;
     std::vector<double> jump_factors; ///< For each member.
     std::vector<double> current_factors;
@@ -37,6 +38,7 @@ private:
         slots; ///< Plus, minus and node; those of all members in turn.
   };
 
+  std::map<const SparseMatrix *, SlicedMatrix> sliced;
   std::vector<Team> teams;
   const MembraneNodes &nodes;
   std::vector<unsigned> node_positions;

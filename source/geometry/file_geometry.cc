@@ -93,8 +93,9 @@ void FileGeometry::add_bath(const TaggedMesh &mesh, const TaggedMesh::Neighbours
   double elements_in_cells = 0;
   for (const SubdomainMesh &cell : meshes)
     elements_in_cells += static_cast<double>(cell.corners.size()) / cell.corners_per_element;
-  // Around tiny cells, pieces of their size would put most of the bath into the coarse problem.
-  const double piece_size = std::max(elements_in_cells / static_cast<double>(meshes.size()), 100.);
+  // A piece touches many cells, so smaller ones make the coarse problem the largest cost.
+  const double piece_size =
+      std::max(2 * elements_in_cells / static_cast<double>(meshes.size()), 100.);
   for (const std::vector<unsigned> &piece :
        cut_bath(neighbours, is_bath, is_split ? piece_size : 1e30))
     add(mesh.extract(piece));

@@ -74,9 +74,7 @@ private:
   std::set<std::int64_t> find_bath_tags(const RawMesh &raw) const
   {
     if (bath_entry.empty())
-      return raw.bath_tags.empty()
-                 ? std::set<std::int64_t>{0}
-                 : std::set<std::int64_t>(raw.bath_tags.begin(), raw.bath_tags.end());
+      return raw.bath_tags.empty() ? std::set<std::int64_t>{0} : raw.bath_tags;
     std::set<std::int64_t> tags;
     for (const std::string &item : split(bath_entry, ','))
     {

@@ -41,9 +41,7 @@ TaggedMesh::TaggedMesh(RawMesh raw, const std::string &file, const unsigned dime
 {
   if (raw.corners.size() >= INT32_MAX || nodes.size() >= INT32_MAX)
     throw InputError(file, ": the mesh is beyond the limit of 2³¹ element corners.");
-  unsigned highest = 0;
-  for (const Shape shape : raw.shapes)
-    highest = std::max(highest, dimension_of(shape));
+  const unsigned highest = raw.dimension();
   if (highest < 2)
     throw InputError(file, ": the mesh has no triangles, quadrilaterals, tetrahedra or hexahedra.");
   if (highest != dimension)

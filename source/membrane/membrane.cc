@@ -104,6 +104,14 @@ void Membrane::attach(const std::vector<Place> &places)
   }
 }
 
+void Membrane::set_stimulus(const double *values)
+{
+  for (unsigned r = 0; r < list.size(); ++r)
+    if (const std::optional<std::size_t> parameter = list[r].model->stimulus_parameter)
+      for (std::size_t k = 0; k < list[r].nodes.size(); ++k)
+        buffers[r].parameters[*parameter][k] = values[list[r].nodes[k]] / buffers[r].scale[k];
+}
+
 MembranePatch Membrane::patch(const unsigned region, const double *voltage)
 {
   Buffers &own = buffers[region];

@@ -38,6 +38,9 @@ public:
   /// Gives each node to a region, and sets the states to their initial values.
   void attach(const std::vector<Place> &places);
 
+  /// Tells the models that ask for it I_stim at all nodes, in µA/cm².
+  void set_stimulus(const double *values);
+
   /// The first two lines of a first-order step: advances the states, and gives I_ion in µA/cm².
   void advance_then_current(const double *voltage, double step, double *current);
 

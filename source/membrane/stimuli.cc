@@ -69,11 +69,11 @@ void Stimuli::restore_levels(const std::vector<double> &levels)
     list[s].level = levels.size() == list.size() ? levels[s] : NAN;
 }
 
-void Stimuli::subtract_from(double *current) const
+void Stimuli::add_to(double *current, const double factor) const
 {
   for (std::size_t s = 0; s < list.size(); ++s)
     if (list[s].level != 0)
       for (const auto &[node, value] : on_membrane[s])
-        current[node] -= list[s].level * value;
+        current[node] += factor * list[s].level * value;
 }
 } // namespace emi

@@ -36,8 +36,8 @@ public:
   /// If their number has changed, no level counts as known.
   void restore_levels(const std::vector<double> &levels);
 
-  /// Subtracts I_stim at the present levels.
-  void subtract_from(double *current) const;
+  /// Adds a multiple of I_stim at the present levels.
+  void add_to(double *current, double factor) const;
 
 private:
   std::vector<Item> list;

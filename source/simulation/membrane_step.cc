@@ -1,5 +1,7 @@
 #include "simulation/membrane_step.h"
 
+#include <utility>
+
 namespace emi
 {
 MembraneStep::MembraneStep(Membrane &membrane, Stimuli &stimuli, const Scheme &scheme,
@@ -16,6 +18,13 @@ const std::vector<double> &MembraneStep::advance(const std::vector<double> &volt
                                                  const double time, const bool is_first)
 {
   is_at_kink = stimuli.set_levels(time, scheme.step, scheme.is_second_order) || is_first;
+  if (!std::exchange(has_advanced, true) || is_at_kink)
+  {
+    std::fill(current.begin(), current.end(), 0.);
+    stimuli.add_to(current.data(), 1);
+    membrane.set_stimulus(current.data());
+  }
+
   if (scheme.is_second_order)
   {
     membrane.advance(voltage.data(), is_first ? scheme.step / 2 : scheme.step, !is_first);
@@ -27,7 +36,7 @@ const std::vector<double> &MembraneStep::advance(const std::vector<double> &volt
   }
   else
     membrane.advance_then_current(voltage.data(), scheme.step, current.data());
-  stimuli.subtract_from(current.data());
+  stimuli.add_to(current.data(), -1);
   return current;
 }
 

@@ -34,6 +34,7 @@ private:
   const Scheme &scheme;
   std::vector<double> current;
   bool is_at_kink = true;
+  bool has_advanced = false;
 };
 
 /// Whether a value is not finite, or is absurdly large.

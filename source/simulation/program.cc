@@ -7,14 +7,44 @@
 
 #include <csignal>
 #include <cstdlib>
+#include <fstream>
 #include <iostream>
+#include <malloc.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
 #include <thread>
+#include <unistd.h>
 
 namespace emi
 {
 namespace
 {
 volatile std::sig_atomic_t stop_signal = 0;
+
+/**
+ * Asks for huge pages behind the heap, and keeps freed memory for reuse. The solvers sweep over
+ * many arrays, and their set-up frees and takes memory all the time.
+ */
+void prepare_heap()
+{
+#ifdef __GLIBC__
+  // The reserve is only address space, which costs nothing unless that is limited or accounted.
+  int overcommit = 2;
+  std::ifstream("/proc/sys/vm/overcommit_memory") >> overcommit;
+  if (rlimit limit{};
+      overcommit == 2 || getrlimit(RLIMIT_AS, &limit) != 0 || limit.rlim_cur != RLIM_INFINITY)
+    return;
+  mallopt(M_MMAP_MAX, 0);
+  mallopt(M_TRIM_THRESHOLD, -1);
+  const std::size_t page = sysconf(_SC_PAGE_SIZE);
+  const std::size_t size = static_cast<std::size_t>(memory_limit() / 2) / page * page;
+  if (void *reserve = std::aligned_alloc(page, size))
+  {
+    madvise(reserve, size, MADV_HUGEPAGE);
+    std::free(reserve);
+  }
+#endif
+}
 
 Error as_error(const std::exception &exception)
 {
@@ -83,6 +113,7 @@ int run_program(const std::function<Status()> &body)
   char **argv = arguments.data();
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
   use_one_thread();
+  prepare_heap();
 
   MPI_Comm for_errors = MPI_COMM_NULL;
   MPI_Comm_dup(MPI_COMM_WORLD, &for_errors);

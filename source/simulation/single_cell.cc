@@ -71,8 +71,9 @@ public:
       open(region.model->section);
       open("Initial values");
       for (std::size_t s = 0; s < region.states.size(); ++s)
-        text += indent + "set " + region.model->states[s].name + " = " +
-                format_number(region.states[s][0]) + "\n";
+        if (!region.model->states[s].name.empty())
+          text += indent + "set " + region.model->states[s].name + " = " +
+                  format_number(region.states[s][0]) + "\n";
     }
     while (!indent.empty())
       text += indent.erase(0, 2) + "end\n";

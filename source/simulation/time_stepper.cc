@@ -224,11 +224,12 @@ void TimeStepper::serialize(Checkpoint &checkpoint)
     Membrane::Region &region = membrane.regions()[r];
     for (std::size_t s = 0; s < region.states.size(); ++s)
     {
+      const std::string &name = region.model->states[s].name;
       std::vector<double> values(v.size(), NAN);
       for (std::size_t k = 0; k < region.nodes.size(); ++k)
         values[region.nodes[k]] = region.states[s][k];
       checkpoint.required(checkpoint.at_membrane_nodes(
-          concatenate("states/", r, "/", region.model->states[s].name), values));
+          concatenate("states/", r, "/", name.empty() ? std::to_string(s) : name), values));
       region.states[s] = pick(values, region.nodes);
     }
   }

@@ -23,7 +23,8 @@ bddc::Settings read_settings(const Parameters &parameters)
   Settings settings;
   settings.dimension = parameters.dimension();
   settings.primal_space = choose<PrimalSpace>(parameters, "Primal space",
-                                              {{"averages", PrimalSpace::averages},
+                                              {{"tailored", PrimalSpace::tailored},
+                                               {"averages", PrimalSpace::averages},
                                                {"vertices", PrimalSpace::vertices},
                                                {"adaptive", PrimalSpace::adaptive}},
                                               "The quantities that the coarse problem couples.");
@@ -37,11 +38,11 @@ bddc::Settings read_settings(const Parameters &parameters)
                                           {"rho", ScalingType::rho},
                                           {"stiffness", ScalingType::stiffness}},
                                          "How the copies of an unknown are averaged.");
-  settings.deluxe_cut_off =
-      parameters.unused(!is_adaptive && settings.scaling != ScalingType::deluxe)
-          .real("Deluxe cut-off", settings.deluxe_cut_off, "", {0, 0.5},
-                "A group whose softer holders have less than this share of its energy gets "
-                "stiffness weights and no adaptive modes. With 0 there is no such group.");
+  settings.cut_off =
+      parameters.unused(!settings.uses_cut_off())
+          .real("Cut-off", settings.cut_off, "", {0, 0.5},
+                "A subdomain with less than this share of a group's energy is weak there, which "
+                "saves it dense weights, adaptive modes and tailored constraints. With 0 none is.");
   settings.coarse_solver = choose<CoarseSolverType>(parameters, "Coarse solver",
                                                     {{"auto", CoarseSolverType::automatic},
                                                      {"direct", CoarseSolverType::direct},

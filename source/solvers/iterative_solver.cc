@@ -1,6 +1,6 @@
 #include "solvers/iterative_solver.h"
 
-#include "base/algebra/panel_matrix.h"
+#include "base/algebra/lanczos.h"
 #include "solvers/solution_history.h"
 
 #include <emi/base/registry.h>
@@ -11,32 +11,6 @@
 
 namespace emi
 {
-namespace
-{
-/// The extreme eigenvalues of the Lanczos matrix that belongs to the products of a CG run.
-std::optional<std::pair<double, double>> lanczos_spectrum(const std::vector<double> &r_dot_z,
-                                                          const std::vector<double> &p_dot_ap)
-{
-  std::vector<double> diagonal(p_dot_ap.size(), 0.);
-  std::vector<double> off_diagonal(p_dot_ap.size(), 0.);
-  for (std::size_t k = 0; k < diagonal.size(); ++k)
-  {
-    const double inverse_alpha = p_dot_ap[k] / r_dot_z[k];
-    if (!(inverse_alpha > 0 && r_dot_z[k] > 0 && std::isfinite(inverse_alpha)))
-      return std::nullopt;
-    diagonal[k] += inverse_alpha;
-    if (k + 1 < diagonal.size())
-    {
-      const double beta = r_dot_z[k + 1] / r_dot_z[k];
-      diagonal[k + 1] = beta * inverse_alpha;
-      off_diagonal[k] = std::sqrt(beta) * inverse_alpha;
-    }
-  }
-  const std::vector<double> values = tridiagonal_eigenvalues(diagonal, off_diagonal);
-  return std::pair(values.front(), values.back());
-}
-} // namespace
-
 /**
  * SolverCG stops by ‖r‖, and preconditions only after it has decided to go on. To stop by ‖M⁻¹r‖
  * at no extra cost, check() preconditions the solver's residual, and the next iteration is handed
@@ -181,12 +155,14 @@ SolveReport IterativeSolver::solve(const Vector &rhs, Vector &solution)
 void WholeSystemSolver::initialize(const UnassembledSystem &system, const std::vector<char> &)
 {
   unknowns = &system.layout();
-  share = system.sum_of_parts();
+  const SparseMatrix share = system.sum_of_parts();
+  prepare(system, share);
+  matrix = SlicedMatrix(share);
 }
 
 void WholeSystemSolver::apply_operator(Vector &product, const Vector &x) const
 {
-  block_kernels<double>(false).sparse_product(view(share), x.data(), product.data());
+  matrix.vmult(block_kernels<double>(false), x.data(), product.data());
   product.sum_copies();
 }
 

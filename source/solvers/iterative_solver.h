@@ -1,5 +1,6 @@
 #pragma once
 
+#include "base/algebra/sliced_matrix.h"
 #include "solvers/solver.h"
 
 namespace emi
@@ -40,14 +41,16 @@ class WholeSystemSolver : public IterativeSolver
 public:
   using IterativeSolver::IterativeSolver;
 
-  void initialize(const UnassembledSystem &system, const std::vector<char> &retained) override;
+  void initialize(const UnassembledSystem &system, const std::vector<char> &retained) final;
   const IndexLayout &layout() const override { return *unknowns; }
   void apply_operator(Vector &product, const Vector &x) const override;
 
 protected:
-  SparseMatrix share; ///< This rank's summand of K.
+  /// Gets this rank's summand of K, for a preconditioner to be built from.
+  virtual void prepare(const UnassembledSystem & /*system*/, const SparseMatrix & /*share*/) {}
 
 private:
+  SlicedMatrix matrix;
   const IndexLayout *unknowns = nullptr;
 };
 } // namespace emi

@@ -17,15 +17,14 @@ public:
     settings.threshold = amg.real("Threshold", settings.threshold, "", {0, 1},
                                   "Weaker couplings do not join an aggregate.");
     settings.gauss_seidel =
-        amg.choice("Smoother", {"Gauss-Seidel", "Chebyshev"}, "The smoother.") == "Gauss-Seidel";
+        amg.choice("Smoother", {"Chebyshev", "Gauss-Seidel"}, "The smoother.") == "Gauss-Seidel";
     settings.sweeps =
         amg.integer("Sweeps", settings.sweeps, {1, 20},
                     "The number of symmetric sweeps, or the degree of the polynomial.");
   }
 
-  void initialize(const UnassembledSystem &system, const std::vector<char> &retained) override
+  void prepare(const UnassembledSystem &system, const SparseMatrix &share) override
   {
-    WholeSystemSolver::initialize(system, retained);
     cycle.emplace(system.layout(), share, system.null_space(), settings);
   }
 

@@ -7,6 +7,7 @@ enum class PrimalSpace
 {
   vertices, ///< The ends of the contacts. A contact with no end gets its mean.
   averages, ///< The vertices, and the mean of every other group.
+  tailored, ///< The averages without weak holders, and in 3D with moments along long faces.
   adaptive  ///< The averages, and the modes of local eigenproblems above a threshold.
 };
 
@@ -33,7 +34,7 @@ struct Settings
   unsigned dimension = 2;
 
   /// The primal quantities.
-  PrimalSpace primal_space = PrimalSpace::averages;
+  PrimalSpace primal_space = PrimalSpace::tailored;
 
   /// For the adaptive space: the condition number to aim at.
   double adaptive_threshold = 2;
@@ -42,16 +43,23 @@ struct Settings
   ScalingType scaling = ScalingType::deluxe;
 
   /**
-   * Where all holders of a group but one have together less than this share of its energy,
-   * deluxe scaling gives way to the stiffness weights. They work as well there, and cost no dense
-   * product. Zero gives deluxe weights on every group.
+   * Below this share of a group's energy, holders are weak. A group with one strong holder gets
+   * the stiffness weights, which work as well there as deluxe ones and cost no dense product, and
+   * no adaptive modes. With zero, no holder is weak.
    */
-  double deluxe_cut_off = 0.1;
+  double cut_off = 0.1;
 
   /// The coarse solver.
   CoarseSolverType coarse_solver = CoarseSolverType::automatic;
 
   /// Whether the preconditioner, but not the operator, works in single precision.
   bool single_precision = false;
+
+  /// Whether the other choices give #cut_off an effect.
+  bool uses_cut_off() const
+  {
+    return scaling == ScalingType::deluxe || primal_space == PrimalSpace::adaptive ||
+           (primal_space == PrimalSpace::tailored && scaling != ScalingType::rho);
+  }
 };
 } // namespace emi::bddc

@@ -30,7 +30,8 @@ public:
   void current(const MembranePatch &patch, double *values) final;
   void advance_then_current(const MembranePatch &patch, double step, double *values) final;
 
-  /// At one node, without tables: the rate of each state, and then the current.
+  /// At one node, without tables: the rate of each state, and then the current. Missing parameters
+  /// are zero.
   std::vector<double> derivatives(double voltage, const std::vector<double> &state_values,
                                   const std::vector<double> &parameter_values = {}) const;
 
@@ -39,6 +40,9 @@ public:
 
   /// The membrane voltage in mV.
   Term voltage() const;
+
+  /// I_stim in the unit of the current, for a model that counts it in an ion's balance.
+  Term stimulus();
 
   /// A constant that the user may set by name in the model's subsection, also as an expression.
   Term parameter(const std::string &name, double value, const std::string &unit,

@@ -3,6 +3,7 @@
 #include <emi/base/field.h>
 
 #include <cstddef>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -44,7 +45,7 @@ public:
   /// A state with its name and initial value.
   struct State
   {
-    std::string name; ///< As the user writes it.
+    std::string name; ///< As the user writes it; empty for one that is not the user's to set.
     Field initial;    ///< The value at the start.
   };
 
@@ -54,6 +55,9 @@ public:
 
   /// Whether the current is in µA/µF, and is yet to be multiplied by C_m, or in µA/cm².
   bool current_is_per_capacitance = true;
+
+  /// The varying parameter, if any, that is kept at I_stim, in the unit of the current.
+  std::optional<std::size_t> stimulus_parameter;
 
   /// The subsection that takes `Initial values`, if the model has one.
   std::string section;

@@ -22,13 +22,33 @@ struct PanelView
   const Number *values;
 };
 
-struct SparseView
+/// The number of rows in a slice.
+constexpr unsigned slice_height = 8;
+
+/// See SlicedMatrix.
+struct SlicedView
 {
-  unsigned n_rows;
+  unsigned n_slices;
   const unsigned *start;
+  const unsigned *rows;
   const unsigned *columns;
   const double *values;
 };
+
+/// Runs of consecutive places in a flat vector, one for each member of a batch. See LaneMap.
+template <typename Number>
+struct RunsView
+{
+  unsigned n_runs;
+  unsigned n_members;
+  const unsigned char *lengths;
+  const unsigned *starts;
+  const unsigned *positions;
+  const Number *weights;
+};
+
+/// How far the kernels for runs may reach beyond the end of a flat vector.
+constexpr unsigned lane_slack = 16;
 
 struct IndexPair
 {
@@ -57,8 +77,15 @@ struct BlockKernels
   /// data[second] += factor · data[first] for each pair.
   void (*add_to_second)(std::size_t n, const IndexPair *pairs, Number factor, Number *data);
 
+  void (*read_runs)(RunsView<Number> runs, const Number *flat, Number *work);
+  void (*add_runs)(RunsView<Number> runs, const Number *work, Number *flat);
+
+  /// out = a x + b y, for @p n numbers whatever the width. May be in place.
+  void (*add_scaled)(std::size_t n, Number a, const Number *x, Number b, const Number *y,
+                     Number *out);
+
   /// out = A in. Only for doubles.
-  void (*sparse_product)(SparseView a, const Number *in, Number *out);
+  void (*sparse_product)(SlicedView a, const Number *in, Number *out);
 };
 
 /// The inner loops of the solvers, for one instruction set.
@@ -74,9 +101,8 @@ struct Kernels
 
   double (*dot)(std::size_t n, const double *x, const double *y);
 
-  /// out = a x + b y. May be in place.
-  void (*add_scaled)(std::size_t n, double a, const double *x, double b, const double *y,
-                     double *out);
+  void (*narrow)(std::size_t n, const double *in, float *out);
+  void (*widen)(std::size_t n, const float *in, double *out);
 
   /// products[k] = basis[k]·x and products[m + k] = basis[k]·y, in one pass over the basis.
   void (*project)(std::size_t n, unsigned m, const double *const *basis, const double *x,
@@ -91,6 +117,18 @@ inline const Kernels &kernels()
 {
   static const auto &table = dispatch<Kernels>();
   return table;
+}
+
+/// Copies @p n numbers, from one precision to the same or the other.
+template <typename From, typename To>
+void convert(const std::size_t n, const From *in, To *out)
+{
+  if constexpr (sizeof(From) > sizeof(To))
+    kernels().narrow(n, in, out);
+  else if constexpr (sizeof(From) < sizeof(To))
+    kernels().widen(n, in, out);
+  else if (n > 0)
+    __builtin_memcpy(out, in, n * sizeof(To));
 }
 
 /// The kernels for one vector, or for as many as fill a register.

@@ -8,6 +8,34 @@ namespace
 {
 using std::size_t;
 
+/// In bytes. The hardware's own prefetching stops at each page, and is slow to follow backwards.
+constexpr std::ptrdiff_t prefetch_distance = 4096;
+
+inline void prefetch(const void *address, const std::ptrdiff_t offset)
+{
+  __builtin_prefetch(static_cast<const char *>(address) + offset);
+}
+
+template <typename Number>
+inline void prefetch_rows(const Number *rows, const std::ptrdiff_t offset)
+{
+  for (unsigned k = 0; k < panel_row_step * panel_width; k += 64 / sizeof(Number))
+    prefetch(rows + k, offset);
+}
+
+/// Asks for the end of the arrays, which the prefetches inside a backward sweep never reach.
+template <typename Number>
+void warm_up_backwards(const PanelView<Number> &a)
+{
+  const size_t n_rows = a.start[a.n_panels];
+  const auto size = static_cast<std::ptrdiff_t>(n_rows * panel_width * sizeof(Number));
+  for (std::ptrdiff_t back = 0; back < prefetch_distance && back < size; back += 64)
+  {
+    prefetch(a.values + n_rows * panel_width, -back - 1);
+    prefetch(a.rows + n_rows, -back / 4 - 1);
+  }
+}
+
 template <typename Number, unsigned w>
 void scatter_lanes(const PanelView<Number> a, const unsigned skip, const Number *in, Number *out)
 {
@@ -19,6 +47,7 @@ void scatter_lanes(const PanelView<Number> a, const unsigned skip, const Number 
     for (size_t k = a.start[p] + skip, end = a.start[p + 1]; k < end; ++k)
     {
       const Number *row = a.values + k * panel_width;
+      prefetch(row, prefetch_distance);
       Number *target = out + size_t{a.rows[k]} * w;
       auto sum = load<w>(target);
       for (unsigned j = 0; j < panel_width; ++j)
@@ -34,9 +63,13 @@ void gather_lanes(const PanelView<Number> a, const Number *in, Number *out)
   for (size_t p = a.n_panels; p-- > 0;)
   {
     Pack<Number, w> sum[panel_width] = {};
-    for (size_t k = a.start[p], end = a.start[p + 1]; k < end; ++k)
+    prefetch(a.start + p, -256);
+    // Backwards, so that memory is read in one direction throughout.
+    for (size_t k = a.start[p + 1], first = a.start[p]; k-- > first;)
     {
       const Number *row = a.values + k * panel_width;
+      prefetch(row, -prefetch_distance);
+      prefetch(a.rows + k, -prefetch_distance / 4);
       const auto x = load<w>(in + size_t{a.rows[k]} * w);
       for (unsigned j = 0; j < panel_width; ++j)
         sum[j] += row[j] * x;
@@ -64,6 +97,7 @@ void scatter_single(const PanelView<Number> a, const unsigned skip, const Number
     for (size_t k = a.start[p] + skip, end = a.start[p + 1]; k < end; k += panel_row_step)
     {
       const Number *rows = a.values + k * w;
+      prefetch_rows(rows, prefetch_distance);
       const auto halves =
           add_neighbours(add_neighbours(load<w>(rows) * x, load<w>(rows + w) * x),
                          add_neighbours(load<w>(rows + 2 * w) * x, load<w>(rows + 3 * w) * x));
@@ -79,13 +113,18 @@ template <typename Number>
 void gather_single(const PanelView<Number> a, const Number *in, Number *out)
 {
   constexpr size_t w = panel_width;
+  warm_up_backwards(a);
   for (size_t p = a.n_panels; p-- > 0;)
   {
     Pack<Number, w> sum[panel_row_step] = {};
-    // Backwards, so that memory is read in one direction throughout.
+    prefetch(a.start + p, -256);
     for (size_t k = a.start[p + 1], first = a.start[p]; k > first; k -= panel_row_step)
+    {
+      prefetch_rows(a.values + k * w, -prefetch_distance);
+      prefetch(a.rows + k, -prefetch_distance / 4);
       for (size_t i = 1; i <= panel_row_step; ++i)
         sum[i - 1] += load<w>(a.values + (k - i) * w) * in[a.rows[k - i]];
+    }
     store(out + p * w, (sum[0] + sum[1]) + (sum[2] + sum[3]));
   }
 }
@@ -101,23 +140,128 @@ void add_pairs(const size_t n, const IndexPair *pairs, const Number factor, Numb
   }
 }
 
-template <unsigned w>
-void sparse_product(const SparseView a, const double *in, double *out)
+/// For one vector, every run has length one: short runs of any length would be mispredicted.
+template <typename Number>
+void read_single(const RunsView<Number> runs, const Number *flat, Number *work)
 {
-  for (size_t i = 0; i < a.n_rows; ++i)
+  for (size_t k = 0; k < runs.n_runs; ++k)
+    work[runs.positions[k]] =
+        flat[runs.starts[k]] * (runs.weights != nullptr ? runs.weights[k] : 1);
+}
+
+template <typename Number>
+void add_single(const RunsView<Number> runs, const Number *work, Number *flat)
+{
+  for (size_t k = 0; k < runs.n_runs; ++k)
+    flat[runs.starts[k]] +=
+        work[runs.positions[k]] * (runs.weights != nullptr ? runs.weights[k] : 1);
+}
+
+/// Whether transposing whole registers beats moving the values of a run one by one.
+template <unsigned w>
+constexpr bool is_worth_transposing(const unsigned length, const unsigned n_members)
+{
+  return length * n_members > 2 * w;
+}
+
+template <typename Number, unsigned w>
+void read_lanes(RunsView<Number> runs, const Number *flat, Number *work)
+{
+  for (unsigned r = 0; r < runs.n_runs; ++r, runs.starts += runs.n_members)
   {
-    Pack<double, w> even = {};
-    Pack<double, w> odd = {};
-    size_t k = a.start[i];
-    const size_t end = a.start[i + 1];
-    for (; k + 1 < end; k += 2)
+    const size_t length = runs.lengths[r];
+    if (is_worth_transposing<w>(length, runs.n_members))
     {
-      even += a.values[k] * load<w>(in + size_t{a.columns[k]} * w);
-      odd += a.values[k + 1] * load<w>(in + size_t{a.columns[k + 1]} * w);
+      Pack<Number, w> rows[w];
+#pragma GCC unroll 16
+      for (unsigned l = 0; l < w; ++l)
+        rows[l] = l < runs.n_members ? load<w>(flat + runs.starts[l]) : Pack<Number, w>{};
+      transpose(rows);
+#pragma GCC unroll 16
+      for (size_t k = 0; k < w; ++k)
+        if (k < length)
+          store(work + size_t{runs.positions[k]} * w,
+                runs.weights != nullptr ? rows[k] * load<w>(runs.weights + k * w) : rows[k]);
     }
-    if (k < end)
-      even += a.values[k] * load<w>(in + size_t{a.columns[k]} * w);
-    store(out + i * w, even + odd);
+    else
+      for (size_t k = 0; k < length; ++k)
+      {
+        Number *row = work + size_t{runs.positions[k]} * w;
+        store(row, Pack<Number, w>{});
+        for (unsigned l = 0; l < runs.n_members; ++l)
+          row[l] =
+              flat[runs.starts[l] + k] * (runs.weights != nullptr ? runs.weights[k * w + l] : 1);
+      }
+    runs.positions += length;
+    runs.weights += runs.weights != nullptr ? length * w : 0;
+  }
+}
+
+template <typename Number, unsigned w>
+void add_lanes(RunsView<Number> runs, const Number *work, Number *flat)
+{
+  for (unsigned r = 0; r < runs.n_runs; ++r, runs.starts += runs.n_members)
+  {
+    const size_t length = runs.lengths[r];
+    const auto row = [&](const size_t k)
+    {
+      const auto values = load<w>(work + size_t{runs.positions[k]} * w);
+      return runs.weights != nullptr ? values * load<w>(runs.weights + k * w) : values;
+    };
+    if (is_worth_transposing<w>(length, runs.n_members))
+    {
+      // Beyond the end of the run, zeros are added.
+      Pack<Number, w> rows[w];
+#pragma GCC unroll 16
+      for (size_t k = 0; k < w; ++k)
+        rows[k] = k < length ? row(k) : Pack<Number, w>{};
+      transpose(rows);
+#pragma GCC unroll 16
+      for (unsigned l = 0; l < w; ++l)
+        if (l < runs.n_members)
+          store(flat + runs.starts[l], load<w>(flat + runs.starts[l]) + rows[l]);
+    }
+    else
+      for (size_t k = 0; k < length; ++k)
+      {
+        Number values[w];
+        store(values, row(k));
+        for (unsigned l = 0; l < runs.n_members; ++l)
+          flat[runs.starts[l] + k] += values[l];
+      }
+    runs.positions += length;
+    runs.weights += runs.weights != nullptr ? length * w : 0;
+  }
+}
+
+template <typename Number>
+void add_scaled(const size_t n, const Number a, const Number *x, const Number b, const Number *y,
+                Number *out)
+{
+  constexpr size_t w = n_lanes<Number>;
+  size_t i = 0;
+  for (; i + w <= n; i += w)
+    store(out + i, a * load<w>(x + i) + b * load<w>(y + i));
+  for (; i < n; ++i)
+    out[i] = a * x[i] + b * y[i];
+}
+
+template <unsigned w>
+void sparse_product(const SlicedView a, const double *in, double *out)
+{
+  for (size_t s = 0; s < a.n_slices; ++s)
+  {
+    Pack<double, w> sums[slice_height] = {};
+    for (size_t k = size_t{a.start[s]} * slice_height, end = size_t{a.start[s + 1]} * slice_height;
+         k < end; k += slice_height)
+    {
+      prefetch(a.values + k, prefetch_distance);
+      prefetch(a.columns + k, prefetch_distance / 2);
+      for (unsigned r = 0; r < slice_height; ++r)
+        sums[r] += a.values[k + r] * load<w>(in + size_t{a.columns[k + r]} * w);
+    }
+    for (unsigned r = 0; r < slice_height; ++r)
+      store(out + size_t{a.rows[s * slice_height + r]} * w, sums[r]);
   }
 }
 
@@ -129,11 +273,16 @@ constexpr BlockKernels<Number> block_table()
                              gather_single<Number>,
                              add_pairs<Number, w, true>,
                              add_pairs<Number, w, false>,
+                             read_single<Number>,
+                             add_single<Number>,
+                             add_scaled<Number>,
                              nullptr};
   if constexpr (w > 1)
   {
     table.scatter_product = scatter_lanes<Number, w>;
     table.gather_product = gather_lanes<Number, w>;
+    table.read_runs = read_lanes<Number, w>;
+    table.add_runs = add_lanes<Number, w>;
   }
   if constexpr (sizeof(Number) == sizeof(double))
     table.sparse_product = sparse_product<w>;
@@ -163,14 +312,11 @@ double dot(const size_t n, const double *x, const double *y)
   return sum;
 }
 
-void add_scaled(const size_t n, const double a, const double *x, const double b, const double *y,
-                double *out)
+template <typename From, typename To>
+void convert_all(const size_t n, const From *in, To *out)
 {
-  size_t i = 0;
-  for (; i + lanes <= n; i += lanes)
-    store(out + i, a * load<lanes>(x + i) + b * load<lanes>(y + i));
-  for (; i < n; ++i)
-    out[i] = a * x[i] + b * y[i];
+  for (size_t i = 0; i < n; ++i)
+    out[i] = static_cast<To>(in[i]);
 }
 
 template <unsigned m>
@@ -233,8 +379,10 @@ const Kernels &Kernels::get<this_set>()
                                  block_table<float, n_lanes<float>>(),
                                  block_table<double, 1>(),
                                  block_table<double, n_lanes<double>>(),
+
                                  emi::dot,
-                                 emi::add_scaled,
+                                 convert_all<double, float>,
+                                 convert_all<float, double>,
                                  emi::project,
                                  emi::combine};
   return table;

@@ -55,12 +55,13 @@ struct Multigrid::Trilinos
 
   Epetra_MpiComm comm;
   Epetra_Map map;
+  std::vector<double> smooth_vector;
   std::unique_ptr<Epetra_CrsMatrix> matrix;
   std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> cycle;
 };
 
 Multigrid::Multigrid(const IndexLayout &layout, SparseMatrix share, const NullSpace &null_space,
-                     const Settings &settings)
+                     const Settings &settings, const std::vector<char> &is_nodal)
     : layout(layout),
       null_space(null_space),
       trilinos(std::make_unique<Trilinos>(layout)),
@@ -69,8 +70,15 @@ Multigrid::Multigrid(const IndexLayout &layout, SparseMatrix share, const NullSp
   null_space.ground(share);
   trilinos->matrix = to_epetra(assemble_owned_rows(layout, share), trilinos->map);
   share = {};
-  trilinos->cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*trilinos->matrix,
-                                                                          parameter_list(settings));
+  Teuchos::ParameterList list = parameter_list(settings);
+  // Not quite zero, since ML divides by the vector's norm on each aggregate.
+  trilinos->smooth_vector.assign(layout.n_owned() + 1, 1.);
+  for (unsigned i = 0; i < layout.n_owned() && !is_nodal.empty(); ++i)
+    trilinos->smooth_vector[i] = is_nodal[i] != 0 ? 1 : 1e-6;
+  list.set("null space: type", "pre-computed");
+  list.set("null space: dimension", 1);
+  list.set("null space: vectors", trilinos->smooth_vector.data());
+  trilinos->cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*trilinos->matrix, list);
   if (trilinos->cycle->IsPreconditionerComputed() == 0)
     throw NumericalError("ML could not build its multigrid hierarchy.");
 }

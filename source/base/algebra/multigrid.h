@@ -15,13 +15,14 @@ public:
   {
     /// Couplings weaker than this do not join an aggregate. It keeps cells and bath apart.
     double threshold = 0.02;
-    bool gauss_seidel = true; ///< Otherwise Chebyshev.
+    bool gauss_seidel = false; ///< Otherwise Chebyshev.
     unsigned sweeps = 1;
   };
 
-  /// @p share is this rank's summand of A, on @p layout. Collective.
+  /// @p share is this rank's summand of A, on @p layout. The smooth vector is 1 where @p is_nodal
+  /// is set, and 0 elsewhere; by default it is constant. Collective.
   Multigrid(const IndexLayout &layout, SparseMatrix share, const NullSpace &null_space,
-            const Settings &settings);
+            const Settings &settings, const std::vector<char> &is_nodal = {});
   ~Multigrid();
 
   /// Both vectors are on the layout, with equal copies.

@@ -46,7 +46,8 @@ void NullSpace::ground(SparseMatrix &share) const
 {
   // A set of one unknown has a zero there, up to rounding of either sign. Any value will do.
   for (unsigned i = 0; i < set_at.size(); ++i)
-    if (set_at[i] != no_index && sizes[set_at[i]] == 1)
+    if (set_at[i] != no_index && sizes[set_at[i]] == 1 &&
+        share.row_start[i + 1] > share.row_start[i])
       diagonal_entry(share, i) = 1;
 
   // The largest diagonal entry grounds best: a weak ground leaves the matrix nearly singular.

@@ -46,7 +46,8 @@ public:
     kernels.gather_product(panels.view(), work, work);
   }
 
-  std::size_t n_entries() const { return panels.n_entries(); }
+  /// Of one sweep.
+  Cost cost() const { return panels.cost(); }
 
 private:
   std::vector<unsigned> positions;

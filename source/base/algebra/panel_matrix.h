@@ -10,6 +10,25 @@
 
 namespace emi
 {
+/// What a product with some matrices takes, for comparing its time with the machine's limits.
+struct Cost
+{
+  double bytes = 0; ///< Of the distinct matrices.
+  double multiplications = 0;
+
+  /// Counts a matrix that serves @p n_vectors, and its bytes if it has not been counted yet.
+  void add(const Cost &matrix, const unsigned n_vectors = 1, const bool is_new = true)
+  {
+    bytes += is_new ? matrix.bytes : 0;
+    multiplications += n_vectors * matrix.multiplications;
+  }
+};
+
+inline Cost operator*(const double factor, const Cost &cost)
+{
+  return {factor * cost.bytes, factor * cost.multiplications};
+}
+
 /// Storage for a PanelView.
 template <typename Number>
 class PanelMatrix
@@ -58,16 +77,15 @@ public:
     return {static_cast<unsigned>(start.size() - 1), start.data(), rows.data(), values.data()};
   }
 
-  std::size_t n_entries() const { return values.size(); }
+  Cost cost() const
+  {
+    return static_cast<double>(rows.size()) *
+           Cost{sizeof(unsigned) + panel_width * sizeof(Number), panel_width};
+  }
 
 private:
   std::vector<unsigned> start{0};
   std::vector<unsigned> rows;
   AlignedVector<Number> values;
 };
-
-inline SparseView view(const SparseMatrix &matrix)
-{
-  return {matrix.n_rows(), matrix.row_start.data(), matrix.columns.data(), matrix.values.data()};
-}
 } // namespace emi

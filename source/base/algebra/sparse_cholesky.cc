@@ -143,9 +143,4 @@ void SparseCholesky::solve(const double *rhs, double *solution)
   cholmod->check();
   std::copy_n(static_cast<const double *>(work[0]->x), b.nrow, solution);
 }
-
-std::size_t SparseCholesky::n_entries() const
-{
-  return cholmod->factor->xsize;
-}
 } // namespace emi

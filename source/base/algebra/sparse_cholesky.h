@@ -32,8 +32,6 @@ public:
 
   void solve(const double *rhs, double *solution);
 
-  std::size_t n_entries() const;
-
 private:
   struct Cholmod;
   std::unique_ptr<Cholmod> cholmod;

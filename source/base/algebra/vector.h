@@ -13,7 +13,7 @@ namespace emi
  * A vector on an IndexLayout, with the interface that deal.II's solvers expect. Debian builds
  * deal.II's own vectors without wide instructions.
  *
- * One spare entry follows the last. It is zero, and stands for "no unknown" in index tables.
+ * Spare zeros follow the last entry. The first of them stands for "no unknown" in index tables.
  */
 class Vector
 {
@@ -22,13 +22,15 @@ public:
   using size_type = unsigned;
 
   Vector() = default;
-  explicit Vector(const IndexLayout &layout) : map(&layout), values(layout.size() + 1, 0.) {}
+  explicit Vector(const IndexLayout &layout) : map(&layout), values(layout.size() + lane_slack, 0.)
+  {
+  }
 
   void reinit(const Vector &other, const bool omit_zeroing = false)
   {
     map = other.map;
     values.resize(other.values.size());
-    values.back() = 0;
+    std::fill(values.begin() + size(), values.end(), 0.);
     if (!omit_zeroing)
       *this = 0.;
   }
@@ -56,7 +58,7 @@ public:
   /// *this = a x + b y.
   void set_sum(const double a, const Vector &x, const double b, const Vector &y)
   {
-    kernels().add_scaled(size(), a, x.data(), b, y.data(), data());
+    kernels().double_single.add_scaled(size(), a, x.data(), b, y.data(), data());
   }
 
   void add(const double a, const Vector &x) { set_sum(1, *this, a, x); }

@@ -54,6 +54,7 @@ public:
     if (!has_elements)
       in.fail("the file has no section $Elements. It may be cut off");
 
+    prefer_small_groups();
     // Without physical groups, Gmsh writes zeros and the entities tell the regions apart.
     const bool has_groups =
         std::any_of(physical.begin(), physical.end(), [](const double tag) { return tag != 0; });
@@ -139,7 +140,7 @@ private:
         for (unsigned k = 0; k < (dimension == 0 ? 3 : 6); ++k)
           real("a coordinate");
         for (std::size_t n = count("the number of physical tags", 2); n > 0; --n)
-          groups.push_back(std::abs(small("a physical tag")));
+          groups.push_back(std::abs(std::max(small("a physical tag"), -INT64_MAX)));
         for (std::size_t n = dimension > 0 ? count("the number of bounding entities", 2) : 0; n > 0;
              --n)
           small("a bounding entity");
@@ -235,6 +236,15 @@ private:
     std::array<std::int64_t, 64> nodes; // NOLINT(*-member-init): filled next
     for (unsigned k = 0; k < type.n_nodes; ++k)
       nodes[k] = node_named(large("a node number"));
+    // Version 2 writes an element once for each of its groups.
+    const unsigned n = n_corners(type.shape);
+    if (n > 0 && !physical.empty() && mesh.shapes.back() == type.shape &&
+        physical.back() != static_cast<double>(group) &&
+        std::equal(nodes.begin(), nodes.begin() + n, mesh.corners.end() - n))
+    {
+      further_groups.emplace_back(physical.size() - 1, group);
+      return;
+    }
     mesh.add_element(type.shape, nodes.data(), type.n_nodes);
     physical.push_back(static_cast<double>(group));
     geometrical.push_back(static_cast<double>(entity));
@@ -275,21 +285,32 @@ private:
     {
       const std::int64_t dimension = small("a dimension");
       const std::int64_t entity = small("an entity");
-      const std::int64_t group = group_of(dimension, entity);
+      const std::vector<std::int64_t> &groups = groups_of[{dimension, entity}];
       const ElementType &type = read_type();
       for (std::size_t n = count("the number of elements", 4); n > 0; --n)
       {
         large("an element number");
-        read_element(type, group, entity);
+        read_element(type, groups.empty() ? 0 : groups[0], entity);
+        for (std::size_t k = 1; k < std::min<std::size_t>(groups.size(), 16); ++k)
+          further_groups.emplace_back(physical.size() - 1, groups[k]);
       }
     }
   }
 
-  /// The first of an entity's physical groups, as in a file of version 2.
-  std::int64_t group_of(const std::int64_t dimension, const std::int64_t entity)
+  /// An element in several groups takes the smallest: its own cell's rather than that of all cells.
+  void prefer_small_groups()
   {
-    const std::vector<std::int64_t> &groups = groups_of[{dimension, entity}];
-    return groups.empty() ? 0 : groups.front();
+    std::map<std::pair<unsigned, double>, std::size_t> sizes;
+    const auto size = [&](const std::size_t e, const double group) -> std::size_t & {
+      return sizes[{dimension_of(mesh.shapes[e]), group}];
+    };
+    for (std::size_t e = 0; e < physical.size() && !further_groups.empty(); ++e)
+      ++size(e, physical[e]);
+    for (const auto &[e, group] : further_groups)
+      ++size(e, group);
+    for (const auto &[e, group] : further_groups)
+      if (size(e, group) < size(e, physical[e]))
+        physical[e] = group;
   }
 
   Scanner in;
@@ -300,6 +321,7 @@ private:
   bool has_elements = false;
   std::vector<double> physical;
   std::vector<double> geometrical;
+  std::vector<std::pair<std::size_t, double>> further_groups;
   std::map<std::pair<std::int64_t, std::int64_t>, std::vector<std::int64_t>> groups_of;
   std::uint64_t first_tag = 0;
   std::uint64_t n_consecutive = 0;

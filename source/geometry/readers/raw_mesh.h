@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <map>
+#include <set>
 #include <string>
 #include <vector>
 
@@ -48,6 +49,12 @@ struct RawMesh
         has_curved_elements || (n_corners(shape) > 0 && n_nodes > n_corners(shape));
   }
 
+  /// The highest dimension of an element; zero if there is none.
+  unsigned dimension() const
+  {
+    return shapes.empty() ? 0 : dimension_of(*std::max_element(shapes.begin(), shapes.end()));
+  }
+
   std::vector<Point> nodes;
   std::vector<Shape> shapes;
   std::vector<unsigned> corners;
@@ -63,11 +70,22 @@ struct RawMesh
   std::multimap<std::pair<unsigned, std::string>, std::int64_t> named_tags;
 
   /// The tags that the format itself marks as bath.
-  std::vector<std::int64_t> bath_tags;
+  std::set<std::int64_t> bath_tags;
 };
 
 /// Reads a mesh in any supported format. Throws InputError with the file and the place.
 RawMesh read_mesh_file(const std::string &path);
 
+/// The contents of a mesh file; as UTF-8 if it starts with a byte order mark.
+std::string read_mesh_bytes(const std::string &path);
+
 RawMesh read_gmsh(const std::string &path, std::string_view bytes);
+RawMesh read_vtu(const std::string &path, std::string_view bytes);
+RawMesh read_legacy_vtk(const std::string &path, std::string_view bytes);
+RawMesh read_xdmf(const std::string &path, std::string bytes);
+RawMesh read_fenics_hdf5(const std::string &path);
+RawMesh read_medit(const std::string &path, std::string_view bytes);
+
+/// @p base is the path without an extension.
+RawMesh read_carp(const std::string &base);
 } // namespace emi

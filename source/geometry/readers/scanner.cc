@@ -112,6 +112,23 @@ std::int64_t Scanner::integer(const char *what)
   return static_cast<std::int64_t>(*number);
 }
 
+double Scanner::finite(const char *what)
+{
+  const double value = real(what);
+  if (!std::isfinite(value))
+    fail(what, " is not finite");
+  return value;
+}
+
+std::int64_t Scanner::index(const char *what, const std::int64_t first, const std::size_t n)
+{
+  const std::int64_t value = integer(what);
+  if (value < first || static_cast<std::size_t>(value - first) >= n)
+    fail(what, " is ", value, ", which is out of the range ", first, " to ",
+         first + static_cast<std::int64_t>(n) - 1);
+  return value - first;
+}
+
 std::size_t Scanner::checked_count(const std::int64_t n, const char *what,
                                    const std::size_t item_size)
 {

@@ -35,7 +35,11 @@ public:
   void skip_past(std::string_view marker);
 
   double real(const char *what);
+  double finite(const char *what);
   std::int64_t integer(const char *what);
+
+  /// A number from @p first to @p first + @p n − 1, returned as counted from zero.
+  std::int64_t index(const char *what, std::int64_t first, std::size_t n);
 
   /// Checks that the rest of the file can hold @p n items of at least @p item_size bytes.
   std::size_t checked_count(std::int64_t n, const char *what, std::size_t item_size);

@@ -32,6 +32,16 @@ Term EquationModel::voltage() const
   return implementation->system.voltage;
 }
 
+Term EquationModel::stimulus()
+{
+  if (!stimulus_parameter)
+  {
+    stimulus_parameter = varying_parameters.size();
+    term_for(Field([](const Place &) { return 0.; }));
+  }
+  return implementation->system.parameters[*stimulus_parameter];
+}
+
 Term EquationModel::parameter(const std::string &name, const double value, const std::string &unit,
                               const std::string &doc, const Range &range)
 {
@@ -111,8 +121,8 @@ std::vector<double> EquationModel::derivatives(const double voltage,
   const auto set = [&](const Term &input, const double value)
   { inputs[static_cast<std::size_t>(graph[graph.node_of(input)].value)] = value; };
   set(system.voltage, voltage);
-  for (std::size_t p = 0; p < system.parameters.size(); ++p)
-    set(system.parameters[p], parameter_values.at(p));
+  for (std::size_t p = 0; p < parameter_values.size(); ++p)
+    set(system.parameters.at(p), parameter_values[p]);
   std::vector<unsigned> roots;
   for (std::size_t s = 0; s < system.states.size(); ++s)
   {

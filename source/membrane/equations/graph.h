@@ -40,6 +40,9 @@ public:
     return term.graph == nullptr ? std::optional(term.number) : std::nullopt;
   }
 
+  /// The graph of a term that is no number.
+  static Graph &of(const Term &term) { return *term.graph; }
+
   /// The node of a term. A number gets one here.
   unsigned node_of(const Term &term);
   Term term(unsigned node);

@@ -1,8 +1,6 @@
 #include "base/simd.h"
 #include "membrane/equations/operation.h"
 
-#include <utility>
-
 #ifdef __AVX2__
 #include <sleef.h>
 #endif
@@ -122,28 +120,6 @@ void run(const Instruction *code, const std::size_t length, const unsigned n, do
 {
   for (std::size_t k = 0; k < length; ++k)
     execute(code[k], n, registers);
-}
-
-template <unsigned first, unsigned... l>
-Real interleave(const Real &a, const Real &b, std::integer_sequence<unsigned, l...>)
-{
-  return __builtin_shufflevector(a, b, (first + l / 2 + l % 2 * lanes)...);
-}
-
-inline void transpose(Real (&rows)[lanes])
-{
-  constexpr auto sequence = std::make_integer_sequence<unsigned, lanes>();
-  for (unsigned round = 1; round < lanes; round *= 2)
-  {
-    Real mixed[lanes];
-    for (std::size_t i = 0; i < lanes / 2; ++i)
-    {
-      mixed[2 * i] = interleave<0>(rows[i], rows[i + lanes / 2], sequence);
-      mixed[2 * i + 1] = interleave<lanes / 2>(rows[i], rows[i + lanes / 2], sequence);
-    }
-    for (unsigned i = 0; i < lanes; ++i)
-      rows[i] = mixed[i];
-  }
 }
 
 // Reading along a node's row and transposing is several times faster than gathering columns.

@@ -1,0 +1,32 @@
+#pragma once
+
+#include "bddc/schur_complement.h"
+
+namespace emi::bddc
+{
+/// How the energy 1ᵀ S_i,GG 1 of each group's constant is divided among its holders.
+class EnergyShares
+{
+public:
+  /// Shares below @p cut_off count as negligible. Collective.
+  EnergyShares(const SchurComplement &schur, double cut_off);
+
+  /// Whether all holders but the stiffest have together a negligible share.
+  bool is_dominated(unsigned group) const;
+
+  /// Whether a subdomain's energy on one of its facets is negligible beside the stiffest holder's.
+  bool is_weak(unsigned part, unsigned facet) const;
+
+  const Interface::Holder &stiffest(unsigned group) const;
+
+private:
+  const Interface &interface;
+  double cut_off;
+  std::vector<std::vector<double>> energies; ///< For each subdomain and facet.
+
+  // At the first position of each group.
+  Vector total;
+  Vector minus_largest;
+  Vector stiffest_holder;
+};
+} // namespace emi::bddc

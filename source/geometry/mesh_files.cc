@@ -1,0 +1,97 @@
+#include "base/text.h"
+#include "geometry/file_geometry.h"
+#include "geometry/mesh_regions.h"
+
+#include <emi/base/registry.h>
+
+#include <cstring>
+#include <filesystem>
+#include <fnmatch.h>
+
+namespace emi
+{
+namespace
+{
+/// The files that a path with `*` or `?` in its last part stands for, with numbers in order.
+std::vector<std::string> expand(const std::filesystem::path &pattern)
+{
+  if (pattern.filename().string().find_first_of("*?") == std::string::npos)
+    return {pattern};
+  std::vector<std::string> files;
+  std::error_code ignored;
+  for (const auto &entry : std::filesystem::directory_iterator(pattern.parent_path(), ignored))
+    if (fnmatch(pattern.filename().c_str(), entry.path().filename().c_str(), FNM_PERIOD) == 0)
+      files.push_back(entry.path());
+  std::sort(files.begin(), files.end(),
+            [](const std::string &a, const std::string &b)
+            { return strverscmp(a.c_str(), b.c_str()) < 0; });
+  return files;
+}
+
+/// A mesh file for each cell and one for the bath, which need not match.
+class MeshFiles final : public FileGeometry
+{
+public:
+  explicit MeshFiles(const Parameters &tissue)
+      : FileGeometry(tissue.subsection("Mesh files")),
+        cell_patterns(parameters.paths(
+            "Cell files",
+            "The cells' meshes, with commas between them; * and ? stand for any characters. "
+            "The n-th file gets the tag n, and each connected piece of it is a cell.")),
+        bath_file(parameters.path("Bath file", "The mesh of the bath, with holes for the cells.")),
+        bridged_gap(parameters.real("Bridged gap", 0.25, "", {1e-6, 1},
+                                    "Facing surfaces are joined if they are no further apart than "
+                                    "this share of the larger face's size."))
+  {
+    parameters.set_meaning("Cell files", "");
+  }
+
+private:
+  TaggedMesh load(const std::string &file, Outline &outline) const
+  {
+    TaggedMesh mesh(read_mesh_file(file), file, parameters.dimension(), um_per_unit, nullptr);
+    if (outline.notes.empty())
+      outline.notes = mesh.notes;
+    return mesh;
+  }
+
+  void read(Outline &outline) override
+  {
+    if (cell_patterns.empty())
+      parameters.refuse("Cell files", "must name at least one mesh");
+    if (bath_file.empty())
+      parameters.refuse("Bath file", "must name a mesh");
+    outline.bridged_gap = bridged_gap;
+
+    std::error_code ignored;
+    std::set<std::filesystem::path> seen{std::filesystem::weakly_canonical(bath_file, ignored)};
+    for (const std::string &pattern : cell_patterns)
+    {
+      const std::vector<std::string> files = expand(pattern);
+      if (files.empty())
+        parameters.refuse("Cell files", "has '" + pattern + "', which matches no file");
+      for (const std::string &file : files)
+      {
+        const auto tag = static_cast<std::int64_t>(seen.size());
+        if (!seen.insert(std::filesystem::weakly_canonical(file, ignored)).second)
+          parameters.refuse("Cell files",
+                            "names '" + file + "', which is already the bath or another cell");
+        TaggedMesh mesh = load(file, outline);
+        mesh.tags.assign(mesh.n_elements(), tag);
+        for (const std::vector<unsigned> &elements :
+             find_cells(mesh, mesh.neighbours(), std::vector<char>(mesh.n_elements(), 0)))
+          add_cell(mesh.extract(elements));
+      }
+    }
+    const TaggedMesh mesh = load(bath_file, outline);
+    add_bath(mesh, mesh.neighbours(), std::vector<char>(mesh.n_elements(), 1));
+  }
+
+  std::vector<std::string> cell_patterns;
+  std::string bath_file;
+  double bridged_gap;
+};
+
+const bool registered = Registry<Geometry>::add<MeshFiles>("mesh files");
+} // namespace
+} // namespace emi

@@ -1,0 +1,53 @@
+// The text form of the Medit format, which TetGen, Mmg and CGAL write.
+
+#include "base/text.h"
+#include "geometry/readers/raw_mesh.h"
+#include "geometry/readers/scanner.h"
+
+namespace emi
+{
+RawMesh read_medit(const std::string &path, const std::string_view bytes)
+{
+  static const std::map<std::string, std::pair<Shape, unsigned>> sections{
+      {"triangles", {Shape::triangle, 3}},
+      {"trianglesp2", {Shape::triangle, 6}},
+      {"quadrilaterals", {Shape::quadrilateral, 4}},
+      {"quadrilateralsq2", {Shape::quadrilateral, 9}},
+      {"tetrahedra", {Shape::tetrahedron, 4}},
+      {"tetrahedrap2", {Shape::tetrahedron, 10}},
+      {"hexahedra", {Shape::hexahedron, 8}},
+      {"hexaedra", {Shape::hexahedron, 8}},
+      {"hexahedraq2", {Shape::hexahedron, 27}}};
+
+  Scanner in(path, bytes, '#');
+  RawMesh mesh;
+  std::vector<double> &tags = mesh.arrays[mesh.preferred_array = "reference"];
+  std::int64_t dimension = 3;
+  // The numbers in sections of other kinds pass through here one by one, as unknown words.
+  for (std::string word; !in.at_end() && (word = fold(in.word("a keyword"))) != "end";)
+    if (word == "dimension")
+      dimension = 2 + in.index("a dimension", 2, 2);
+    else if (word == "vertices")
+      for (std::size_t n = in.count("the number of vertices", 6); n > 0; --n)
+      {
+        Point &p = mesh.nodes.emplace_back();
+        for (unsigned d = 0; d < dimension; ++d)
+          p[d] = in.finite("a coordinate");
+        in.real("a reference");
+      }
+    else if (const auto section = sections.find(word); section != sections.end())
+      for (std::size_t n = in.count("the number of elements", 8); n > 0; --n)
+      {
+        const auto [shape, n_nodes] = section->second;
+        std::array<std::int64_t, 27> nodes{};
+        for (unsigned k = 0; k < n_nodes; ++k)
+          nodes[k] = in.index("a vertex number", 1, mesh.nodes.size());
+        mesh.add_element(shape, nodes.data(), n_nodes);
+        tags.push_back(static_cast<double>(in.integer("a reference")));
+      }
+    else if ((word == "prisms" || word == "pyramids" || word == "pentahedra") &&
+             in.integer("a count") > 0)
+      in.fail(word, " are not supported. Use tetrahedra or hexahedra");
+  return mesh;
+}
+} // namespace emi

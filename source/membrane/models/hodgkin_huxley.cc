@@ -1,0 +1,48 @@
+#include <emi/base/registry.h>
+#include <emi/membrane/equation_model.h>
+
+namespace emi
+{
+namespace
+{
+/// Hodgkin and Huxley (1952), J. Physiol. 117, 500, with today's sign and a rest at −65 mV.
+class HodgkinHuxley final : public EquationModel
+{
+public:
+  explicit HodgkinHuxley(const Parameters &membrane) : EquationModel(membrane, "Hodgkin-Huxley")
+  {
+    current_is_per_capacitance = false;
+    resting_potential =
+        parameters.field("V_rest", -65, "mV", Range::any(), "The voltage that the rates refer to.");
+    const Term temperature = parameter(
+        "Temperature", 6.3, "", "In °C. The gates are three times as fast for every 10 more.");
+    const Term v = voltage();
+    const Term u = v - term_for(resting_potential);
+    const auto gate =
+        [&](const char *name, const double initial, const Term &opening, const Term &closing)
+    {
+      const Term w = state(name, initial);
+      set_rate(w, pow(3, (temperature - 6.3) / 10) * (opening * (1 - w) - closing * w));
+      return w;
+    };
+    const Term m = gate("m", 0.05293, 0.1 * (25 - u) / (exp((25 - u) / 10) - 1), 4 * exp(-u / 18));
+    const Term h = gate("h", 0.59612, 0.07 * exp(-u / 20), 1 / (exp((30 - u) / 10) + 1));
+    const Term n =
+        gate("n", 0.31768, 0.01 * (10 - u) / (exp((10 - u) / 10) - 1), 0.125 * exp(-u / 80));
+
+    const auto channel =
+        [&](const std::string &ion, const double conductance, const double reversal)
+    {
+      const Term g = parameter("g_" + ion, conductance, "mS/cm^2", "The largest conductance.",
+                               Range::at_least(0));
+      return g * (v - parameter("E_" + ion, reversal, "mV", "The reversal potential."));
+    };
+    const Term sodium = channel("Na", 120, 50) * pow(m, 3) * h;
+    const Term potassium = channel("K", 36, -77) * pow(n, 4);
+    set_current(sodium + potassium + channel("L", 0.3, -54.387));
+  }
+};
+
+const bool registered = Registry<IonicModel>::add<HodgkinHuxley>("Hodgkin-Huxley");
+} // namespace
+} // namespace emi

@@ -1,0 +1,115 @@
+#include "support/run.h"
+
+namespace emi::test
+{
+namespace
+{
+const Overrides from_zero{"Solver/History=0"};
+
+TEST(Methods, AgreeWithTheDirectSolver)
+{
+  for (const Overrides &tissue : {small_tissue(2), small_tissue(3, true)})
+  {
+    const Result direct = run("", tissue + Overrides{"Solver/Method=direct"});
+    EXPECT_GT(direct["probes/B/peak_mv"], 0);
+    for (const std::string method : {"bddc", "schur", "cg", "amg"})
+    {
+      const Result result =
+          run("", tissue + Overrides{"Solver/Method=" + method, "Solver/Tolerance=1e-10"});
+      EXPECT_LT(difference(result.probes, direct.probes), 1e-5) << method;
+      EXPECT_GE(result["condition_number"], 1) << method;
+    }
+  }
+}
+
+TEST(Methods, NeedFewIterationsByDefault)
+{
+  EXPECT_LE(run(example("paper"), from_zero + Overrides{"Tissue/Framed lattice/Cells=32,32",
+                                                        "Time/End=5"})["iterations/max"],
+            12);
+  EXPECT_LE(run(example("strand"), from_zero)["iterations/max"], 6);
+}
+
+TEST(Methods, GainFromTheirHistory)
+{
+  const double previous = run(example("strand"), {"Solver/History=1"})["iterations/mean"];
+  EXPECT_LT(previous, 4);
+  EXPECT_LT(run(example("strand"), {})["iterations/mean"], previous / 3);
+}
+
+TEST(ParallelMethods, MlRaisesIterationsByHalfAtMost)
+{
+  for (const auto &[file, size] : {std::pair("paper", "Tissue/Framed lattice/Cells=24,24"),
+                                   {"block", "Tissue/Embedded lattice/Cells=6,4,4"}})
+  {
+    const Overrides common = from_zero + Overrides{size, "Time/End=0.1",
+                                                   "Tissue/Embedded lattice/Elements per cell=10," +
+                                                       std::string(file[0] == 'b' ? "4,4" : "4")};
+    const Result direct = run(example(file), common);
+    const Result ml = run(example(file), common + Overrides{"Solver/BDDC/Coarse solver=ml"});
+    EXPECT_GT(ml["coarse_dofs"], 1000); // Below that, ML would solve directly too.
+    EXPECT_LE(ml["iterations/max"], 1.5 * direct["iterations/max"]) << file;
+    EXPECT_LT(difference(ml.probes, direct.probes), 0.01) << file;
+  }
+}
+
+TEST(ParallelMethods, AgreeWithOneRankOnOddTissues)
+{
+  const std::string framed = "Tissue/Framed lattice/";
+  const std::string embedded = "Tissue/Embedded lattice/";
+  const std::string one_bath = "Solver/BDDC/Split bath=false";
+  for (const Overrides &tissue :
+       {small_tissue(2), small_tissue(3, true),      // The necks reach the outer boundary.
+        small_tissue(2, true) + Overrides{one_bath}, // The bath lies in pockets.
+        small_tissue(2) +
+            Overrides{framed + "Cells=1,1", one_bath, "Solver/BDDC/Primal space=vertices"},
+        small_tissue(3) +
+            Overrides{framed + "Cells=1,1,1", one_bath, "Solver/BDDC/Coarse solver=ml"},
+        small_tissue(3, true) +
+            Overrides{embedded + "Neck width=0", "Solver/BDDC/Primal space=vertices"},
+        small_tissue(3) + Overrides{"Tissue/Refinement=cell == 1", framed + "Bath element size=13",
+                                    "Solver/BDDC/Primal space=adaptive"},
+        small_tissue(2) + Overrides{"Tissue/Degree=3", framed + "Bath element size=7",
+                                    "Solver/BDDC/Scaling=stiffness"},
+        small_tissue(2) + Overrides{"Gap junctions/Capacitance=0",
+                                    "Gap junctions/Closed=random < 0.4",
+                                    "Membrane/Capacitance=1 + x/200",
+                                    "Tissue/Intracellular conductivity=2 + 4*random + along",
+                                    "Membrane/Aliev-Panfilov/k=8 + draw(1)"},
+        small_tissue(2) + Overrides{"Solver/Method=amg"},
+        small_tissue(2) + Overrides{"Solver/Method=direct"}})
+  {
+    const Result alone = run("", tissue + Overrides{"Solver/Method=direct"}, {MPI_COMM_SELF});
+    const Result together = run("", tissue + Overrides{"Solver/Tolerance=1e-9"});
+    EXPECT_LT(difference(together.probes, alone.probes), 1e-4) << tissue.back();
+    EXPECT_EQ(together["dofs"], alone["dofs"]) << tissue.back();
+    EXPECT_LT(together["iterations/max"], 60) << tissue.back();
+    EXPECT_GT(alone["probes/A/peak_mv"], 0) << tissue.back();
+  }
+}
+
+TEST(ParallelMethods, ReportFailuresOnAllRanks)
+{
+  const auto failure = [](const Overrides &overrides)
+  {
+    const Folder folder;
+    std::string message = error_of(
+        [&] {
+          run("", small_tissue(2) + overrides, {MPI_COMM_WORLD, &folder});
+        },
+        Status::numerical_failure);
+    EXPECT_FALSE(read_table(folder / "probes.csv").empty());
+    EXPECT_THAT(read_text(folder / "summary.json"), HasSubstr("\"failed\""));
+    return message;
+  };
+  EXPECT_THAT(failure({"Solver/Maximum iterations=2"}),
+              AllOf(HasSubstr("did not converge"), HasSubstr("0.02 ms"), HasSubstr(") µm in")));
+  for (const std::string method : {"bddc", "direct"})
+    EXPECT_THAT(failure({"Time/Step=1", "Time/End=50", "Solver/Method=" + method}),
+                AllOf(HasSubstr("not finite"), HasSubstr(") µm in cell")));
+  EXPECT_THAT(
+      refusal(small_tissue(2) + Overrides{"Tissue/Intracellular conductivity=cell == 5 ? -1 : 4"}),
+      HasSubstr("is -1 at ("));
+}
+} // namespace
+} // namespace emi::test
