@@ -4,6 +4,8 @@ project(emi VERSION 1.0.0 LANGUAGES C CXX
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" emi_is_top_level)
 option(EMI_BUILD_TESTS "Build the tests" ${emi_is_top_level})
+option(EMI_BUILD_BENCHMARKS "Build the plugins of the benchmark" OFF)
+option(EMI_SANITIZE "Use the address and undefined-behaviour sanitisers" OFF)
 option(EMI_WARNINGS_AS_ERRORS "Make compiler warnings errors" OFF)
 
 if(emi_is_top_level AND NOT CMAKE_BUILD_TYPE)
@@ -15,6 +17,10 @@ include(contrib/cmake/dependencies.cmake)
 include(contrib/cmake/targets.cmake)
 
 add_subdirectory(source)
+
+if(EMI_BUILD_BENCHMARKS)
+  add_subdirectory(contrib/benchmarks)
+endif()
 
 if(EMI_BUILD_TESTS)
   enable_testing()

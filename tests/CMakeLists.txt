@@ -18,12 +18,12 @@ target_compile_definitions(emi_tests PRIVATE
 set(environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none PYTHONDONTWRITEBYTECODE=1
-  EMI_BUILD_DIR=${PROJECT_BINARY_DIR} EMI_MPIEXEC=${MPIEXEC_EXECUTABLE})
+  ASAN_OPTIONS=detect_leaks=0 EMI_BUILD_DIR=${PROJECT_BINARY_DIR} EMI_MPIEXEC=${MPIEXEC_EXECUTABLE})
 
 # Status 77 says that every test was skipped, as those that need ../shared are without it.
 function(emi_add_test name)
   add_test(NAME ${name} COMMAND ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77 TIMEOUT 3000)
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77 TIMEOUT 1500)
 endfunction()
 
 foreach(source ${test_sources})

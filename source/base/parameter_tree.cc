@@ -186,7 +186,8 @@ std::string Parameters::declare(const std::string &name, const std::string &fall
   const ParameterFile::Item *given = tree->file.find(path_to(name));
   const std::string &value = given != nullptr ? given->value : fallback;
   tree->declare({path_to(name), value, fallback, doc, used, value});
-  return value;
+  // Another plugin may read the entry with a meaning and a unit of its own.
+  return used ? value : fallback;
 }
 
 std::string Parameters::describe(const std::string &name) const

@@ -72,8 +72,6 @@ std::vector<double> Parameters::numbers(const std::string &name, const std::stri
                                         const Range &range) const
 {
   const std::vector<std::string> items = split(text, ',');
-  if (items.size() != count && count > 1 && !used)
-    return std::vector<double>(count, 1.);
   if (items.size() != count)
     refuse(name, (count == 1 ? "needs one number"
                              : concatenate("needs ", count,
@@ -124,6 +122,7 @@ unsigned Parameters::dimension() const
 {
   Parameters root = *this;
   root.section.clear();
+  root.used = true;
   return root.integer("Dimension", 2, {2, 3}, "The dimension of space: 2 or 3.");
 }
 
@@ -202,7 +201,7 @@ Box Parameters::box(const std::string &doc) const
   };
   const Box box{corner("Lower corner", -Box::far), corner("Upper corner", Box::far)};
   for (unsigned d = 0; d < dimension(); ++d)
-    if (used && box.upper[d] < box.lower[d])
+    if (box.upper[d] < box.lower[d])
       refuse("Upper corner", "lies below the lower corner");
   return box;
 }
@@ -299,7 +298,8 @@ std::vector<std::string> Parameters::paths(const std::string &name, const std::s
   for (std::string &item : list)
     item = absolute_path(item, *tree->file.find(path_to(name)));
   // The printed parameters must find the files from any directory.
-  tree->declared(path_to(name)).value = join(list, ", ");
+  if (used)
+    tree->declared(path_to(name)).value = join(list, ", ");
   return list;
 }
 

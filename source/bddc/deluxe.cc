@@ -8,8 +8,9 @@ std::vector<char> contested_groups(const Interface &interface, const EnergyShare
   for (unsigned g = 0; g < contested.size(); ++g)
   {
     const Interface::Group &group = interface.groups()[g];
-    contested[g] = static_cast<char>(group.holders.size() > 1 && group.size > 1 &&
-                                     group.size <= largest_dense_group && !shares.is_dominated(g));
+    contested[g] = static_cast<char>(
+        (group.holders.size() == 2 || (group.holders.size() > 2 && group.size > 1)) &&
+        group.size <= largest_dense_group && !shares.is_dominated(g));
   }
   return contested;
 }

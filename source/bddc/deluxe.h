@@ -8,7 +8,7 @@ namespace emi::bddc
 /// Dense work grows with the cube of a group's size, so larger groups get stiffness weights.
 constexpr unsigned largest_dense_group = 2000;
 
-/// Flags the groups that dense blocks can help: those with several unknowns that no holder
+/// Flags the groups that dense blocks can help: those that are no vertex, and that no holder
 /// dominates.
 std::vector<char> contested_groups(const Interface &interface, const EnergyShares &shares);
 

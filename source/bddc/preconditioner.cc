@@ -1,6 +1,7 @@
 #include "bddc/preconditioner.h"
 
 #include "base/algebra/sparse_tools.h"
+#include "base/hash.h"
 #include "base/machine.h"
 #include "bddc/adaptive_modes.h"
 #include "bddc/coarse_problem.h"
@@ -23,7 +24,7 @@ class PreconditionerIn final : public Preconditioner
   using Links = typename Scaling<Number>::Links;
 
 public:
-  PreconditionerIn(const SchurComplement &schur, const Settings &settings,
+  PreconditionerIn(const SchurComplement &schur, Settings settings,
                    const std::vector<char> &contested, const PrimalConstraints &constraints,
                    Links links = {})
       : scaling(schur, settings.scaling, contested, links), shares(scaling.size())
@@ -32,6 +33,7 @@ public:
     std::vector<const DenseMatrix *> matrices(solvers.size());
     for (unsigned p = 0; p < solvers.size(); ++p)
       matrices[p] = &solvers[p]->coarse_matrix();
+    settings.single_precision = std::is_same_v<Number, float>;
     coarse.emplace(schur.interface(), constraints, matrices, settings);
     coarse_values = Vector(coarse->layout());
 
@@ -134,6 +136,27 @@ private:
   mutable Vector coarse_values;
 };
 
+/// How far, in energy, two applications that differ only in their rounding end apart.
+double rounding_error(const SchurComplement &schur, const Preconditioner &preconditioner)
+{
+  const IndexLayout &layout = schur.interface().layout();
+  Vector first(layout);
+  Vector second(layout);
+  Vector residual(layout);
+  // The unknowns of a group move together, so that smooth errors take part.
+  for (const Interface::Group &group : schur.interface().groups())
+    std::fill_n(&first[group.start], group.size,
+                to_unit_interval(mix(0, layout.index(group.start))));
+  schur.vmult(residual, first);
+  preconditioner.vmult(first, residual);
+  const double energy = first * residual;
+  residual.equ(3, residual);
+  preconditioner.vmult(second, residual);
+  second.sadd(1. / 3, -1, first);
+  schur.vmult(residual, second);
+  return std::sqrt(std::abs(second * residual / energy));
+}
+
 void check(const Settings &settings)
 {
   if (settings.dimension != 2 && settings.dimension != 3)
@@ -152,9 +175,9 @@ std::unique_ptr<Preconditioner> Preconditioner::create(const SchurComplement &sc
   const bool is_adaptive = settings.primal_space == PrimalSpace::adaptive;
   std::vector<char> contested;
   PrimalConstraints constraints(schur.interface(), settings);
-  if (settings.uses_cut_off())
+  if (is_adaptive || settings.uses_cut_off())
   {
-    const EnergyShares shares(schur, settings.cut_off);
+    const EnergyShares shares(schur, is_adaptive ? 0 : settings.cut_off);
     contested = contested_groups(schur.interface(), shares);
     // The weights rho ignore how weak a holder is, so with them every holder must stay bound.
     if (settings.primal_space == PrimalSpace::tailored && settings.scaling != ScalingType::rho)
@@ -168,7 +191,10 @@ std::unique_ptr<Preconditioner> Preconditioner::create(const SchurComplement &sc
     add_adaptive_modes(schur, contested, settings.adaptive_threshold, constraints);
 
   if (settings.single_precision)
-    return std::make_unique<PreconditionerIn<float>>(schur, settings, contested, constraints);
+    if (auto single =
+            std::make_unique<PreconditionerIn<float>>(schur, settings, contested, constraints);
+        rounding_error(schur, *single) < 3e-3)
+      return single;
   return std::make_unique<PreconditionerIn<double>>(schur, settings, contested, constraints);
 }
 } // namespace emi::bddc

@@ -1,5 +1,7 @@
 #include "solvers/interface_solvers.h"
 
+#include "base/algebra/sparse_tools.h"
+
 #include <emi/base/registry.h>
 
 namespace emi
@@ -42,16 +44,17 @@ bddc::Settings read_settings(const Parameters &parameters)
       parameters.unused(!settings.uses_cut_off())
           .real("Cut-off", settings.cut_off, "", {0, 0.5},
                 "A subdomain with less than this share of a group's energy is weak there, which "
-                "saves it dense weights, adaptive modes and tailored constraints. With 0 none is.");
+                "saves dense weights and, in the tailored space, constraints. With 0 none is.");
   settings.coarse_solver = choose<CoarseSolverType>(parameters, "Coarse solver",
                                                     {{"auto", CoarseSolverType::automatic},
                                                      {"direct", CoarseSolverType::direct},
                                                      {"ml", CoarseSolverType::ml}},
                                                     "The solver of the coarse problem.");
   settings.single_precision =
-      parameters.choice("Precision", {"single", "double"},
-                        "The precision of the preconditioner. Residuals and solutions are always "
-                        "in double precision.") == "single";
+      parameters.choice("Precision", {"auto", "double"},
+                        "With auto, the preconditioner works in single precision if a trial finds "
+                        "that accurate enough. Residuals and solutions are always "
+                        "in double precision.") == "auto";
   return settings;
 }
 
@@ -63,6 +66,8 @@ void SchurSolver::initialize(const UnassembledSystem &system, const std::vector<
 {
   interface.emplace(system, retained);
   schur.emplace(*interface);
+  null_space = NullSpace(layout(), pick(system.null_space().sets(), interface->system_positions()),
+                         system.null_space().dimension());
 }
 
 BddcSolver::BddcSolver(const Parameters &parameters)

@@ -45,6 +45,7 @@ public:
       {
         cg.solve(Operator{*this}, update, initial_residual, Preconditioner{*this});
         solution.add(1, update);
+        method.null_space.project_out(solution.data());
         history.add(solution, rhs, *residual);
         report.spectrum = lanczos_spectrum(r_dot_z, p_dot_ap);
       }
@@ -155,6 +156,7 @@ SolveReport IterativeSolver::solve(const Vector &rhs, Vector &solution)
 void WholeSystemSolver::initialize(const UnassembledSystem &system, const std::vector<char> &)
 {
   unknowns = &system.layout();
+  null_space = system.null_space();
   const SparseMatrix share = system.sum_of_parts();
   prepare(system, share);
   matrix = SlicedMatrix(share);

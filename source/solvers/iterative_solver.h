@@ -26,6 +26,9 @@ protected:
   /// Whether M⁻¹ approximates the inverse, so that a good guess has the size of M⁻¹b.
   virtual bool is_preconditioned() const { return false; }
 
+  /// On layout(). Solutions are kept free of it, or the history could let them drift without bound.
+  NullSpace null_space;
+
 private:
   class Iteration;
 

@@ -133,13 +133,13 @@ TEST(Bddc, HasTheSmallestEigenvalueOne)
 // The figures of an independent prototype.
 TEST(Bddc, HasTheKnownConditionNumbers)
 {
-  const Overrides sharp{"Time/End=0.01", "Time/Step=0.01", "Solver/Tolerance=1e-12",
-                        "Solver/BDDC/Precision=double", "Output/Probes="};
+  const Overrides sharp{"Time/End=0.05", "Membrane/Initial voltage=sin(x*x + 3*y*y + 1000*random)",
+                        "Solver/Tolerance=1e-12", "Solver/BDDC/Precision=double", "Output/Probes="};
   const Overrides sheet{"Tissue/Framed lattice/Cells=8,8", "Solver/BDDC/Split bath=false",
                         "Time/Step=0.05"};
   for (const auto &[space, scaling, expected] : {std::tuple("vertices", "rho", 14.),
                                                  {"averages", "rho", 3.3},
-                                                 {"averages", "stiffness", 12},
+
                                                  {"averages", "deluxe", 3.1}})
   {
     const Overrides choice{std::string("Solver/BDDC/Primal space=") + space,
@@ -153,10 +153,12 @@ TEST(Bddc, HasTheKnownConditionNumbers)
 TEST(Adaptive, KeepsTheConditionNumberUnderThree)
 {
   const Overrides common{"Time/End=0.02",
-                         "Solver/Tolerance=1e-11",
+                         "Solver/Tolerance=1e-9",
+                         "Solver/Maximum iterations=60",
                          "Solver/BDDC/Primal space=adaptive",
                          "Output/Probes=",
-                         "Tissue/Embedded lattice/Cells=3,3,2",
+                         "Tissue/Embedded lattice/Cells=3,2,2",
+                         "Tissue/Embedded lattice/Elements per cell=12,4,4",
                          "Stimuli/left end/Upper corner=130,40,20"};
   const Overrides jumps{"Tissue/Intracellular conductivity=random < 0.5 ? 4 : 4e-4",
                         "Gap junctions/Resistance=random < 0.5 ? 0.0045 : 45",

@@ -131,7 +131,8 @@ double l2_error(const Meshes &kind, const unsigned level, const std::string &met
   solver->initialize(system, std::vector<char>(system.layout().size(), 1));
   Vector rhs = end_loads(*tissue, solver->layout(), exact);
   Vector u(solver->layout());
-  EXPECT_NEAR(rhs * (u = 1.), 0, 1e-10 * rhs.l2_norm());
+  // The interpolated fluxes balance only up to the order of the elements.
+  NullSpace(rhs.layout(), std::vector<unsigned>(rhs.size(), 0), 1).project_out(rhs.data());
   EXPECT_EQ(solver->solve(rhs, u).failure, nullptr);
 
   std::array<double, 3> moments{}; // Of the error, whose mean is arbitrary.

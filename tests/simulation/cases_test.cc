@@ -126,7 +126,7 @@ TEST(Examples, SodiumChannelsAtTheEndsCarryTheWave)
 
 TEST(Examples, TheWaveGoesAroundDeadCells)
 {
-  const Overrides reduced{"Tissue/Embedded lattice/Elements per cell=5,4"};
+  const Overrides reduced{"Tissue/Embedded lattice/Elements per cell=3,3,3", "Time/End=6"};
   const Result damaged = run(example("dead-patch"), reduced);
   const Result whole =
       run(example("dead-patch"),
@@ -138,7 +138,7 @@ TEST(Examples, TheWaveGoesAroundDeadCells)
 
 TEST(Examples, AFieldShockFiresTheTissueAndShowsInTheElectrogram)
 {
-  const Overrides reduced{"Tissue/Embedded lattice/Elements per cell=5,4", "Time/End=4"};
+  const Overrides reduced{"Tissue/Framed lattice/Elements per cell=4,1", "Time/End=6"};
   const Result shock = run(example("field-shock"), reduced);
   EXPECT_EQ(shock["beats/1/activated_cells"], shock["cells"]);
   const auto drop_at = [&](const std::size_t step)

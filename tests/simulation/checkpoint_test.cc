@@ -11,6 +11,7 @@ namespace fs = std::filesystem;
 Overrides beating(const std::string &scheme)
 {
   return small_tissue(2) + Overrides{"Membrane/Model=Hodgkin-Huxley",
+                                     "Stimuli/left/Amplitude=600",
                                      "Membrane/Regions/r/Where=cell == 4",
                                      "Membrane/Regions/r/Model=Mitchell-Schaeffer",
                                      "Tissue/Framed lattice/Bath element size=7",

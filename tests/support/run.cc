@@ -146,7 +146,7 @@ Overrides small_tissue(const unsigned dimension, const bool is_embedded)
           lattice + "Cell size=" + each("60,20", "20"),
           lattice + "Elements per cell=" + (is_embedded ? each("6,4", "4") : each("6,2", "2")),
           "Stimuli/left/Upper corner=" + each("52,25", "100"),
-          "Stimuli/left/Amplitude=600",
+          "Stimuli/left/Amplitude=1500",
           "Stimuli/left/Duration=0.5",
           "Time/End=1",
           "Output/Probes=A:" + each("40,20", "20") + "; B:" + each("170,58", "20")};

@@ -44,22 +44,24 @@ struct Settings
 
   /**
    * Below this share of a group's energy, holders are weak. A group with one strong holder gets
-   * the stiffness weights, which work as well there as deluxe ones and cost no dense product, and
-   * no adaptive modes. With zero, no holder is weak.
+   * the stiffness weights, which work as well there as deluxe ones and cost no dense product.
+   * With zero, and in the adaptive space, no holder is weak.
    */
   double cut_off = 0.1;
 
   /// The coarse solver.
   CoarseSolverType coarse_solver = CoarseSolverType::automatic;
 
-  /// Whether the preconditioner, but not the operator, works in single precision.
+  /// Whether the preconditioner, but not the operator, works in single precision, provided that a
+  /// trial finds it accurate enough.
   bool single_precision = false;
 
   /// Whether the other choices give #cut_off an effect.
   bool uses_cut_off() const
   {
-    return scaling == ScalingType::deluxe || primal_space == PrimalSpace::adaptive ||
-           (primal_space == PrimalSpace::tailored && scaling != ScalingType::rho);
+    return primal_space == PrimalSpace::tailored
+               ? scaling != ScalingType::rho
+               : primal_space != PrimalSpace::adaptive && scaling == ScalingType::deluxe;
   }
 };
 } // namespace emi::bddc

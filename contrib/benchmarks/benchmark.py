@@ -1,0 +1,236 @@
+"""Runs deal.EMI beside its peers, and prints the tables of doc/performance.md."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable
+
+import numpy
+
+ROOT = Path(__file__).resolve().parents[2]
+BUILD = ROOT / "build"
+WORK = BUILD / "benchmark"
+PLUGINS = BUILD / "contrib/benchmarks"
+
+SHEET = ["prm/paper.prm", "Tissue/Framed lattice/Cells=32,32", "Time/End=5"]
+BLOCK = ["prm/block.prm", "Time/End=2"]
+IRREGULAR = ["contrib/benchmarks/irregular.prm", f"Tissue/Mesh file/File={WORK}/irregular.msh"]
+PETSC = ["Solver/Method=petsc"]
+MULTIGRID = {
+    "ML": ["Solver/Method=amg"],
+    "GAMG": [*PETSC, "Solver/PETSc options=-pc_type gamg -pc_gamg_threshold 0.02"
+             " -mg_levels_ksp_max_it 1 -mg_levels_pc_type jacobi"],
+    "hypre": [*PETSC, "Solver/PETSc options=-pc_type hypre -pc_hypre_boomeramg_coarsen_type HMIS"
+              " -pc_hypre_boomeramg_interp_type ext+i -pc_hypre_boomeramg_P_max 4"
+              " -pc_hypre_boomeramg_strong_threshold 0.25 -pc_hypre_boomeramg_no_CF"
+              " -pc_hypre_boomeramg_relax_type_down l1-Gauss-Seidel"
+              " -pc_hypre_boomeramg_relax_type_up backward-l1-Gauss-Seidel"]}
+
+
+@dataclass
+class Run:
+    summary: dict[str, Any]
+    lines: list[list[str]]
+    voltages: Any
+
+    def seconds(self, part: str) -> float:
+        return float(self.summary["seconds"][part])
+
+    @property
+    def step_ms(self) -> float:
+        return 1000 * self.seconds("solve") / int(self.summary["steps"])
+
+    def figures(self) -> list[float]:
+        return [self.seconds("setup"), self.seconds("solver_setup"), self.step_ms,
+                self.summary["iterations"]["mean"], self.summary["peak_memory_mb"]]
+
+
+FIGURES = ["set-up, s", "of it the solver, s", "ms a step", "iterations", "MiB"]
+
+
+def run(case: list[str], *more: str, ranks: int = 1, count_messages: bool = False) -> Run:
+    if case is IRREGULAR and not (WORK / "irregular.msh").exists():
+        subprocess.run([ROOT / "contrib/make_tissue", WORK / "irregular.msh"], check=True,
+                       stdout=sys.stderr)
+    command = [] if ranks == 1 else ["mpirun", "--oversubscribe", "-n", str(ranks)]
+    if count_messages:
+        command += ["env", f"LD_PRELOAD={PLUGINS}/libemi_message_count.so"]
+    command += [str(BUILD / "emi"), case[0], "--overwrite"]
+    for entry in [*case[1:], *more, f"Plugins={PLUGINS}/libemi_benchmark.so", "Output/Probes=",
+                  f"Output/Directory={WORK}/output", "Output/Field interval=0",
+                  "Output/Checkpoint interval=0"]:
+        command += ["--set", entry]
+    result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    if result.returncode != 0:
+        sys.exit(f"{command} failed:\n{result.stderr}")
+    return Run(json.loads((WORK / "output/summary.json").read_text()),
+               [line.split() for line in result.stdout.splitlines() if line],
+               numpy.fromfile(WORK / "output/voltages.bin") if ranks == 1 else None)
+
+
+def row(*cells: object) -> None:
+    texts = [(f"{cell:,.0f}" if abs(cell) >= 1000 else f"{cell:.3g}")
+             if isinstance(cell, (int, float)) else str(cell) for cell in cells]
+    print("| " + " | ".join(texts) + " |", flush=True)
+
+
+def table(title: str, *columns: str) -> None:
+    print(f"\n{title}\n")
+    row(*columns)
+    print("|---" * len(columns) + "|")
+
+
+def compare(name: str, case: list[str]) -> None:
+    """Our default against each peer. A method counts only within 0.01 mV of CHOLMOD."""
+    table(name, "method", *FIGURES, "error, mV")
+    contestants = {"CHOLMOD": ["Solver/Method=direct"], "**BDDC**": [],
+                   "MUMPS": ["Solver/Method=direct", "Solver/Direct/Library=MUMPS"]}
+    for peer, entries in MULTIGRID.items():
+        contestants[f"{peer}, projected guess"] = entries
+        contestants[f"{peer}, previous solution"] = [*entries, "Solver/History=1"]
+
+    results: dict[str, Run] = {}
+    for method, entries in contestants.items():
+        for tolerance in ("1e-6", "3e-7", "1e-7", "1e-8"):
+            results[method] = run(case, *entries, f"Solver/Tolerance={tolerance}")
+            error = float(abs(results[method].voltages - results["CHOLMOD"].voltages).max())
+            if error <= 0.01:
+                break
+        else:
+            sys.exit(f"{method} stays {error} mV from the direct solution.")
+        note = "" if tolerance == "1e-6" else f" (tolerance {tolerance})"
+        row(method + note, *results[method].figures(), f"{error:.1g}")
+
+    ours = results.pop("**BDDC**")
+    best = min(results, key=lambda method: results[method].step_ms)
+    direct = results["CHOLMOD"]
+    print(f"\nA BDDC step is {results[best].step_ms / ours.step_ms:.2f} times as fast as the"
+          f" fastest peer's ({best}), and {direct.step_ms / ours.step_ms:.2f} times as fast as"
+          f" CHOLMOD's. It takes {ours.seconds('setup') / direct.seconds('setup'):.2f} of CHOLMOD's"
+          f" set-up time and {ours.figures()[4] / direct.figures()[4]:.2f} of its memory.")
+
+
+def kernels() -> None:
+    table("Kernels", "workload", "operator", "ms", "matrix MB", "share of bandwidth",
+          "share of arithmetic peak")
+    for name, case in (("sheet", SHEET), ("block", BLOCK), ("irregular", IRREGULAR)):
+        for line in run(case, "Solver/Method=timed bddc", "Time/End=0").lines:
+            if line[0] == "kernel":
+                seconds, size, work, bandwidth, peak = map(float, line[2:])
+                row(name, line[1], 1000 * seconds, size / 1e6, f"{size / seconds / bandwidth:.0%}",
+                    f"{work / seconds / peak:.0%}")
+    print(f"\nThe machine reads {bandwidth / 1e9:.0f} GB/s, and does {peak / 1e9:.0f} G"
+          " multiply-adds a second in single precision.")
+
+
+def spaces() -> None:
+    table("Primal spaces on block", "space", *FIGURES)
+    for space in ("tailored", "averages", "adaptive"):
+        row(space, *run(BLOCK, f"Solver/BDDC/Primal space={space}").figures())
+
+
+def growth() -> None:
+    table("Growth", "tissue", "cells", "unknowns", *FIGURES)
+    for case, lattice, sizes in ((SHEET, "Framed", ["32,32", "101,101"]),
+                                 (BLOCK, "Embedded", ["16,4,4", "40,8,8", "40,10,10"])):
+        for size in sizes:
+            result = run(case, f"Tissue/{lattice} lattice/Cells={size}")
+            row(size.replace(",", "×"), result.summary["cells"], result.summary["dofs"],
+                *result.figures())
+
+
+def coarse() -> None:
+    table("Coarse solvers, five steps from zero", "tissue", "coarse unknowns", "solver", *FIGURES)
+    for case, lattice, size in ((SHEET, "Framed", "101,101"), (BLOCK, "Embedded", "40,8,8")):
+        for solver in ("direct", "ml"):
+            result = run(case, f"Tissue/{lattice} lattice/Cells={size}", "Solver/History=0",
+                         "Time/End=0.1" if case is BLOCK else "Time/End=0.25",
+                         f"Solver/BDDC/Coarse solver={solver}")
+            row(size.replace(",", "×"), result.summary["coarse_dofs"], solver, *result.figures())
+
+
+def two_ranks() -> None:
+    table("Two ranks", "workload", "ms a step on one", "on two", "gain")
+    for name, case in (("block", BLOCK), ("irregular", IRREGULAR)):
+        one, two = (run(case, ranks=ranks).step_ms for ranks in (1, 2))
+        row(name, one, two, one / two)
+
+
+def weak_scaling() -> None:
+    """Differences of two runs leave the set-up out of the counts."""
+    table("32 cells a rank, from zero", "ranks", "cells", "iterations", "MiB a rank",
+          "sends a rank and iteration", "reductions an iteration")
+    for ranks, size in ((2, "4,4,4"), (4, "8,4,4"), (8, "4,8,8"), (16, "8,8,8")):
+        short, long = (run(BLOCK, f"Tissue/Embedded lattice/Cells={size}", "Solver/History=0",
+                           f"Time/End={end}", ranks=ranks, count_messages=True)
+                       for end in (0.02, 0.06))
+        iterations = 3 * long.summary["iterations"]["mean"] - short.summary["iterations"]["mean"]
+        counts = [numpy.array([line[1:] for line in result.lines if line[0] == "messages"],
+                              dtype=float).max(axis=0) for result in (short, long)]
+        row(ranks, long.summary["cells"], long.summary["iterations"]["mean"],
+            long.summary["peak_memory_per_rank_mb"], *((counts[1] - counts[0]) / iterations))
+
+
+def petsc_bddc() -> None:
+    table("PETSc's BDDC on nine ranks, from zero", "3×3 cells", "ours", "PETSc's")
+    for name, sigmas in (("the paper's σ", (3e-3, 2e-3)), ("σ = 4 and 20", (4, 20))):
+        case = ["prm/paper.prm", "Tissue/Framed lattice/Cells=3,3", "Time/End=0.25",
+                "Solver/History=0", f"Tissue/Intracellular conductivity={sigmas[0]}",
+                f"Tissue/Extracellular conductivity={sigmas[1]}"]
+        theirs = [*PETSC, "Solver/PETSc options=-pc_type bddc -pc_bddc_use_deluxe_scaling"
+                  " -pc_bddc_use_faces"]
+        row(name, *(run(case, *entries, ranks=9).summary["iterations"]["mean"]
+                    for entries in ([], theirs)))
+
+
+def beat() -> None:
+    table("All 300 ms of paper.prm", "solve time of direct, s", "of bddc, s", "ratio")
+    direct, ours = (run(["prm/paper.prm", f"Solver/Method={method}"]).seconds("solve")
+                    for method in ("direct", "bddc"))
+    row(direct, ours, direct / ours)
+
+
+def ionic() -> None:
+    table("ten Tusscher's ionic step on 8×2×2 cells", "code", "ms a step", "against the built-in")
+    models = {"built in": ["Membrane/Model=ten Tusscher-Panfilov"],
+              "plain loop with libm": ["Membrane/Model=plain ten Tusscher"]}
+    file = ROOT.parent / "shared/cellml/ten_tusscher_model_2006_epi.cellml"
+    if file.exists():
+        models["CellML"] = ["Membrane/Model=CellML", f"Membrane/CellML/File={file}"]
+    runs = {name: run(BLOCK, "Tissue/Embedded lattice/Cells=8,2,2", "Time/End=10", *entries)
+            for name, entries in models.items()}
+    for name, result in runs.items():
+        if abs(result.voltages - runs["built in"].voltages).max() > 2:
+            sys.exit(f"The model '{name}' gives other voltages.")
+        row(name, 1000 * result.seconds("ionic") / result.summary["steps"],
+            result.seconds("ionic") / runs["built in"].seconds("ionic"))
+
+
+def main() -> None:
+    parts: dict[str, Callable[[], None]] = {
+        "sheet": lambda: compare("Sheet", SHEET), "block": lambda: compare("Block", BLOCK),
+        "irregular": lambda: compare("Irregular", IRREGULAR), "beat": beat, "kernels": kernels,
+        "spaces": spaces, "growth": growth, "coarse": coarse, "two-ranks": two_ranks,
+        "weak-scaling": weak_scaling, "petsc-bddc": petsc_bddc, "ionic": ionic}
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(parts)}; by default all")
+    chosen = parser.parse_args().parts or list(parts)
+    if unknown := set(chosen) - set(parts):
+        parser.error(f"there is no part {', '.join(unknown)}")
+
+    # OpenBLAS falls back to slow kernels on processors that are newer than it, which hurts peers.
+    flags = Path("/proc/cpuinfo").read_text().split()
+    if "avx2" in flags:
+        os.environ["OPENBLAS_CORETYPE"] = "SkylakeX" if "avx512vl" in flags else "Haswell"
+        os.environ.pop("OPENBLAS_L2_SIZE", None)
+    WORK.mkdir(exist_ok=True)
+    for name in chosen:
+        parts[name]()
+
+
+if __name__ == "__main__":
+    main()

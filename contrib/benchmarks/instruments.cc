@@ -1,0 +1,121 @@
+// Plugins that measure: the voltages for comparing methods, and our kernels beside the machine.
+
+#include "base/file.h"
+#include "base/machine.h"
+#include "solvers/interface_solvers.h"
+
+#include <emi/base/registry.h>
+#include <emi/output/output.h>
+
+#include <iostream>
+
+namespace emi
+{
+namespace
+{
+/// Writes v at all membrane nodes of rank 0 at every fifth step, as raw doubles.
+class VoltageDump final : public Output
+{
+public:
+  explicit VoltageDump(const Parameters &) {}
+
+  void record(const RunView &run) override
+  {
+    if (run.step().number % 5 != 0 || run.step().number > 100 ||
+        mpi::size(run.tissue().communicator()) > 1)
+      return;
+    OutputFile(run.path("voltages.bin"), run.step().number > 0)
+        .write({reinterpret_cast<const char *>(run.voltage().data()),
+                run.voltage().size() * sizeof(double)});
+  }
+};
+
+/// The shortest of some repetitions, in seconds.
+double best_time(const std::function<void()> &work)
+{
+  double best = Box::far;
+  for (const Stopwatch total; total.seconds() < 0.5;)
+  {
+    const Stopwatch watch;
+    work();
+    best = std::min(best, watch.seconds());
+  }
+  return best;
+}
+
+double memory_bandwidth()
+{
+  const AlignedVector<double> a(std::size_t{1} << 25, 1.);
+  const AlignedVector<double> b(a.size(), 2.);
+  return 16. * static_cast<double>(a.size()) /
+         best_time([&] { kernels().dot(a.size(), a.data(), b.data()); });
+}
+
+/// Of a dense product in the first-level cache, in multiply-adds a second.
+template <typename Number>
+double arithmetic_peak()
+{
+  const BlockKernels<Number> &lanes = block_kernels<Number>(true);
+  const PanelMatrix<Number> matrix(DenseMatrix(128, 16));
+  AlignedVector<Number> work(std::size_t{256} * lanes.width, 0);
+  constexpr unsigned repeats = 1000;
+  const auto multiply = [&]
+  {
+    for (unsigned k = 0; k < repeats; ++k)
+      lanes.gather_product(matrix.view(), work.data(), &work[128 * lanes.width]);
+  };
+  return repeats * lanes.width * matrix.cost().multiplications / best_time(multiply);
+}
+
+/// The method bddc, which also prints a line on each of its two operators.
+class TimedBddc final : public Solver
+{
+public:
+  explicit TimedBddc(const Parameters &parameters) : bddc(parameters) {}
+
+  void initialize(const UnassembledSystem &system, const std::vector<char> &retained) override
+  {
+    bddc.initialize(system, retained);
+    Vector x(layout());
+    for (unsigned i = 0; i < x.size(); ++i)
+      x[i] = std::sin(i);
+    Vector residual(layout());
+    const double bandwidth = memory_bandwidth();
+    const auto print =
+        [&](const char *name, const double seconds, const Cost &cost, const double peak)
+    {
+      std::cout << "kernel " << name << " " << seconds << " " << cost.bytes << " "
+                << cost.multiplications << " " << bandwidth << " " << peak << "\n";
+    };
+    print("S", best_time([&] { bddc.apply_operator(residual, x); }), bddc.schur_complement().cost(),
+          arithmetic_peak<double>());
+    print("M⁻¹", best_time([&] { bddc.precondition(x, residual); }), bddc.preconditioner().cost(),
+          arithmetic_peak<float>());
+  }
+
+  const IndexLayout &layout() const override { return bddc.layout(); }
+  SolveReport solve(const Vector &rhs, Vector &solution) override
+  {
+    return bddc.solve(rhs, solution);
+  }
+  void extend(Vector &whole, const Vector &solution) const override
+  {
+    bddc.extend(whole, solution);
+  }
+  void condense(Vector &functional, const Vector &whole) const override
+  {
+    bddc.condense(functional, whole);
+  }
+  std::pair<std::uint64_t, std::string> coarse_problem() const override
+  {
+    return bddc.coarse_problem();
+  }
+
+private:
+  BddcSolver bddc;
+};
+
+const bool registered = Registry<Output>::add<VoltageDump>("voltage dump") &&
+                        Registry<Solver>::add<TimedBddc>("timed bddc");
+} // namespace
+} // namespace emi
