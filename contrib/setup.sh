@@ -3,6 +3,7 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
+# shellcheck disable=SC2034  # The scripts that source this one use it.
 build_packages=(g++ cmake ninja-build ccache libdeal.ii-dev openmpi-bin libopenblas-dev
   liblapacke-dev libsuitesparse-dev libmumps-dev libmetis-dev libmuparser-dev libsleef-dev
   libpugixml-dev nlohmann-json3-dev zlib1g-dev liblz4-dev liblzma-dev)

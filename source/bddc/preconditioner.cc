@@ -190,10 +190,11 @@ std::unique_ptr<Preconditioner> Preconditioner::create(const SchurComplement &sc
   if (is_adaptive)
     add_adaptive_modes(schur, contested, settings.adaptive_threshold, constraints);
 
+  // CG notices nothing at 0.005. At 0.05, as with conductivities 10⁴ apart, it breaks down.
   if (settings.single_precision)
     if (auto single =
             std::make_unique<PreconditionerIn<float>>(schur, settings, contested, constraints);
-        rounding_error(schur, *single) < 3e-3)
+        rounding_error(schur, *single) < 0.015)
       return single;
   return std::make_unique<PreconditionerIn<double>>(schur, settings, contested, constraints);
 }

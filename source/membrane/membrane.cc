@@ -20,6 +20,8 @@ Membrane::Region read_region(const Parameters &section, std::vector<std::string>
   region.path = std::move(path);
   if (!section.in_use())
     return region;
+  if (region.path.size() > 1 && !section.is_set("Where"))
+    section.refuse("Where", "must say which nodes the region covers");
   region.model =
       Registry<IonicModel>::select(section, "Model", "Aliev-Panfilov", "The ionic model.");
   const std::string doc = "The potential of the cells at the start.";

@@ -70,7 +70,7 @@ std::unique_ptr<Tissue> Setup::build_tissue()
 
   mpi::collectively(comm, [&] { membrane.attach(tissue->coupling().membrane.places); });
   for (const Membrane::Region &region : membrane.regions())
-    if (!mpi::any(comm, !region.nodes.empty()) && region.path.size() > 1)
+    if (!mpi::any(comm, !region.nodes.empty()) && !region.condition.is_constant())
       console.warn("The region '", region.path.back(),
                    "' covers no membrane. Check its entry 'Where'.");
   return tissue;

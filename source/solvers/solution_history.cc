@@ -33,6 +33,9 @@ bool SolutionHistory::guess(const Vector &rhs, Vector &guess)
     solve_for_factors();
   }
   kernels().combine(layout.size(), m, basis.data(), factors.data(), last.data(), guess.data());
+  // Copies on different ranks can differ in their rounding. No residual shows that, and
+  // extrapolating from step to step would make it grow.
+  layout.copy_from_owners(guess.data());
   return true;
 }
 

@@ -126,7 +126,7 @@ TEST(Examples, SodiumChannelsAtTheEndsCarryTheWave)
 
 TEST(Examples, TheWaveGoesAroundDeadCells)
 {
-  const Overrides reduced{"Tissue/Embedded lattice/Elements per cell=3,3,3", "Time/End=6"};
+  const Overrides reduced{"Tissue/Embedded lattice/Elements per cell=3,3,3", "Time/End=8"};
   const Result damaged = run(example("dead-patch"), reduced);
   const Result whole =
       run(example("dead-patch"),

@@ -1,0 +1,53 @@
+"""Runs the program as a user does."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+import numpy
+
+ROOT = Path(__file__).resolve().parents[2]
+EMI = Path(os.environ.get("EMI_BUILD_DIR", ROOT / "build")) / "emi"
+STRAND = ROOT / "prm/strand.prm"
+
+
+class ProgramTest(unittest.TestCase):
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.folder = Path(folder.name)
+        self.output = self.folder / "output"
+
+    def command(self, *arguments, ranks=1):
+        """Arguments with an '=' become --set."""
+        words = [] if ranks == 1 else [os.environ.get("EMI_MPIEXEC", "mpiexec"), "-n", str(ranks)]
+        words.append(str(EMI))
+        for argument in map(str, arguments):
+            words += ["--set", argument] if "=" in argument else [argument]
+        return words
+
+    def emi(self, *arguments, ranks=1, status=0, **options):
+        result = subprocess.run(self.command(*arguments, ranks=ranks), cwd=self.folder, timeout=600,
+                                capture_output=True, text=True, **options)
+        self.assertEqual(result.returncode, status, result.stderr)
+        self.assertEqual(result.stderr.count("Error: "), 0 if status in (0, 4) else 1, result.stderr)
+        return result
+
+    def summary(self):
+        return json.loads((self.output / "summary.json").read_text())
+
+    def table(self, name):
+        with open(self.output / name) as file:
+            rows = list(csv.reader(file))
+        return numpy.array([[float(field or "nan") for field in row] for row in rows[1:]])
+
+
+def main():
+    result = unittest.main(exit=False).result
+    sys.exit(1 if not result.wasSuccessful() or result.testsRun == 0
+             else 77 if len(result.skipped) == result.testsRun else 0)

@@ -1,0 +1,76 @@
+import os
+import pty
+import subprocess
+
+import numpy
+import scipy.io
+
+from harness import ROOT, STRAND, ProgramTest, main
+
+
+class CommandLine(ProgramTest):
+    def test_the_list_of_parameters_runs_and_is_the_one_in_the_manual(self):
+        listing = self.emi("--list-parameters").stdout
+        self.assertEqual(listing, (ROOT / "doc/parameters.prm").read_text(),
+                         "Run: build/emi --list-parameters > doc/parameters.prm")
+        (self.folder / "all.prm").write_text(listing)
+        self.assertEqual(self.emi("all.prm", "Time/End=1").stderr, "")
+        self.assertEqual(self.summary()["steps"], 50)
+
+    def test_bad_input_gives_one_message_and_no_output(self):
+        for ranks, arguments, words in (
+                (1, [], "Name a parameter file"), (1, [STRAND, "--resum"], "'--resume'?"),
+                (1, ["missing.prm"], "No such file"), (3, [STRAND, "Time/Ende=1"], "'End'?"),
+                (2, [STRAND, "Tissue/Geometry=mesh file", "Tissue/Mesh file/File=no.msh"], "no.msh"),
+                (1, [STRAND, f"Plugins={STRAND}"], "not a library")):
+            self.assertIn(words, self.emi(*arguments, ranks=ranks, status=2).stderr)
+            self.assertFalse(self.output.exists())
+
+    def test_a_numerical_failure_leaves_the_output_readable(self):
+        self.assertIn(") µm in cell", self.emi(STRAND, "Time/Step=0.8", ranks=2, status=3).stderr)
+        self.assertTrue(numpy.isfinite(self.table("probes.csv")).all())
+        self.assertEqual(self.summary()["status"], "failed")
+
+    def test_an_error_on_one_rank_ends_the_others(self):
+        (self.output / "fields.pvd.partial").mkdir(parents=True)
+        self.assertIn("Cannot write", self.emi(STRAND, ranks=3, status=1).stderr)
+
+    def test_validate_describes_and_writes_nothing(self):
+        text = self.emi(STRAND, "--validate", ranks=2).stdout
+        for words in ("80, with the tags 1", "4040 × 80 µm", "8080 µm", "5560 µm", "16560", "MiB"):
+            self.assertIn(words, text)
+        self.assertFalse(self.output.exists())
+
+    def test_any_locale_and_the_exported_system(self):
+        self.emi(STRAND, "Time/End=0.02", "Output/Export system=true", ranks=2,
+                 env={**os.environ, "LC_ALL": "de_DE.UTF-8"})
+        matrix = scipy.io.mmread(self.output / "matrix.mtx").tocsr()
+        rhs = scipy.io.mmread(self.output / "rhs.mtx")
+        self.assertEqual(matrix.shape, (16560, 16560))
+        self.assertLess(abs(matrix.sum(axis=1)).max(), 1e-13 * matrix.max())
+        # The positive side of the membranes carries C v + τ I, and the bath the opposite.
+        self.assertAlmostEqual(abs(rhs).sum() / (2 * 85 * 0.808), 1, delta=0.01)
+
+    def test_progress_is_one_line_on_a_terminal_and_plain_in_a_log(self):
+        arguments = (STRAND, "Time/End=100", "Output/Field interval=0")
+        log = self.emi(*arguments).stdout
+        self.assertEqual(log.count(" left\n"), 10)
+        self.assertNotIn("\033", log)
+        screen, terminal = pty.openpty()
+        subprocess.run(self.command(*arguments, "Solver/History=0"), cwd=self.folder,
+                       stdout=terminal, check=True)
+        text = os.read(screen, 1 << 16).decode()
+        self.assertIn(" left\r\033[K", text)
+        self.assertIn("report.html", text)
+
+    def test_memory_stays_flat(self):
+        peaks = []
+        for end in (20, 200):
+            self.emi(STRAND, f"Time/End={end}", "Output/Field interval=10")
+            peaks.append(self.summary()["peak_memory_mb"])
+        self.assertEqual(self.summary()["steps"], 10000)
+        if "sanitize" not in os.environ.get("EMI_BUILD_DIR", ""):
+            self.assertLess(peaks[1] - peaks[0], 5)
+
+
+main()

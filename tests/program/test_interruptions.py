@@ -1,0 +1,95 @@
+"""For the long form of the test with SIGKILL, set EMI_KILLS=50."""
+
+import os
+import random
+import resource
+import shutil
+import signal
+import subprocess
+import time
+
+import numpy
+
+from harness import STRAND, ProgramTest, main
+
+CASE = (STRAND, "Time/End=6", "Output/Checkpoint interval=0.06", "Solver/Tolerance=1e-9")
+
+
+class Interruptions(ProgramTest):
+    def start(self, *arguments, wait_for, ranks=1):
+        """Returns the running process once that file exists."""
+        process = subprocess.Popen(self.command(*arguments, ranks=ranks), cwd=self.folder,
+                                   stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        self.addCleanup(lambda: (process.kill(), process.wait()))
+        while process.poll() is None and not (self.output / wait_for).exists():
+            time.sleep(0.0002)
+        return process
+
+    def unbroken(self):
+        self.emi(*CASE)
+        results = self.table("probes.csv"), self.table("cells.csv"), self.summary()["seconds"]
+        shutil.rmtree(self.output)
+        return results
+
+    def assert_whole(self, probes, cells):
+        numpy.testing.assert_allclose(self.table("probes.csv"), probes, rtol=0, atol=1e-4)
+        numpy.testing.assert_allclose(self.table("cells.csv"), cells, rtol=0, atol=1e-2)
+        numpy.testing.assert_array_equal(self.table("steps.csv")[:, 0], probes[1:, 0])
+        self.assertEqual((self.output / "fields.pvd").read_text().count("<DataSet"), 7)
+
+    def test_sigkill_at_any_moment_loses_nothing(self):
+        probes, cells, seconds = self.unbroken()
+        moments = random.Random(1)
+        n_kills = int(os.environ.get("EMI_KILLS", 4))
+        n_during_writes = 0
+        for k in range(n_kills):
+            process = self.start(*CASE, wait_for=".emi-lock")
+            time.sleep(moments.uniform(0, 0.8 * seconds["total"]))
+            partial = self.output / "checkpoint.h5.partial"
+            while k % 2 == 1 and process.poll() is None and not partial.exists():
+                pass
+            process.kill()
+            process.wait()
+            n_during_writes += partial.exists()
+            self.emi(*CASE, "--resume")
+            self.assert_whole(probes, cells)
+            shutil.rmtree(self.output)
+        print(f"{n_during_writes} of {n_kills} kills came while a checkpoint was being written.")
+
+    def test_signals_write_a_checkpoint_that_other_ranks_resume(self):
+        probes, cells, _ = self.unbroken()
+        for number, ranks, next_ranks in ((signal.SIGTERM, 1, 2), (signal.SIGINT, 1, 1),
+                                          (signal.SIGUSR1, 2, 3), (signal.SIGUSR1, 2, 1)):
+            process = self.start(*CASE, "Time/End=1000", wait_for="checkpoint.h5", ranks=ranks)
+            process.send_signal(number)
+            self.assertEqual(process.wait(), 4)
+            self.assertEqual(self.summary()["status"], "interrupted")
+            self.emi(*CASE, "--resume", ranks=next_ranks)
+            self.assert_whole(probes, cells)
+            shutil.rmtree(self.output)
+
+    def test_a_directory_serves_one_run(self):
+        process = self.start(*CASE, "Time/End=1000", wait_for="checkpoint.h5")
+        self.assertIn("Another run", self.emi(*CASE, "--overwrite", status=2).stderr)
+        process.kill()
+        process.wait()
+        self.assertIn("--resume", self.emi(*CASE, status=2).stderr)
+        self.emi(*CASE, "--overwrite", "Time/End=0.1")
+        self.assertEqual(len(self.table("probes.csv")), 6)
+
+    def test_a_full_disk_leaves_the_last_checkpoint_good(self):
+        probes, cells, _ = self.unbroken()
+        self.emi(*CASE, "Time/End=2")
+        before = (self.output / "checkpoint.h5").read_bytes()
+        limit = (len(before) // 2,) * 2
+        result = self.emi(*CASE, "--resume", status=1,
+                          preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit))
+        self.assertIn("Make room", result.stderr)
+        self.assertEqual((self.output / "checkpoint.h5").read_bytes(), before)
+        self.emi(*CASE, "--resume")
+        self.assert_whole(probes, cells)
+        result = self.emi(*CASE, "Output/Directory=output/probes.csv/inside", status=2)
+        self.assertIn("Cannot create", result.stderr)
+
+
+main()
