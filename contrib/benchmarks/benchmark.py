@@ -87,8 +87,9 @@ def table(title: str, *columns: str) -> None:
 def compare(name: str, case: list[str]) -> None:
     """Our default against each peer. A method counts only within 0.01 mV of CHOLMOD."""
     table(name, "method", *FIGURES, "error, mV")
-    contestants = {"CHOLMOD": ["Solver/Method=direct"], "**BDDC**": [],
-                   "MUMPS": ["Solver/Method=direct", "Solver/Direct/Library=MUMPS"]}
+    contestants: dict[str, list[str]] = {
+        "CHOLMOD": ["Solver/Method=direct"], "**BDDC**": [],
+        "MUMPS": ["Solver/Method=direct", "Solver/Direct/Library=MUMPS"]}
     for peer, entries in MULTIGRID.items():
         contestants[f"{peer}, projected guess"] = entries
         contestants[f"{peer}, previous solution"] = [*entries, "Solver/History=1"]
@@ -183,8 +184,8 @@ def petsc_bddc() -> None:
                 f"Tissue/Extracellular conductivity={sigmas[1]}"]
         theirs = [*PETSC, "Solver/PETSc options=-pc_type bddc -pc_bddc_use_deluxe_scaling"
                   " -pc_bddc_use_faces"]
-        row(name, *(run(case, *entries, ranks=9).summary["iterations"]["mean"]
-                    for entries in ([], theirs)))
+        runs = run(case, ranks=9), run(case, *theirs, ranks=9)
+        row(name, *(result.summary["iterations"]["mean"] for result in runs))
 
 
 def beat() -> None:

@@ -30,7 +30,7 @@ private:
 
 namespace
 {
-constexpr std::size_t growth_step = 1U << 20;
+constexpr std::size_t growth_step = 4U << 20;
 
 /// The library would print its stack of errors beside our message.
 void silence()

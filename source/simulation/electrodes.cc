@@ -185,9 +185,7 @@ void Electrodes::check_balance(const UnassembledSystem &system, const Scheme &sc
       std::vector<std::string> names;
       for (std::size_t l = 0; l < loads.size(); ++l)
       {
-        const Stimulus &stimulus = *loads[l].item->stimulus;
-        const double level = scheme.is_second_order ? stimulus.mean_waveform(time, scheme.step)
-                                                    : stimulus.waveform(time, scheme.step);
+        const double level = scheme.level(*loads[l].item->stimulus, step);
         net += level * totals[2 * (l * n + body)];
         size += std::abs(level) * totals[2 * (l * n + body) + 1];
         if (level * totals[2 * (l * n + body)] != 0)

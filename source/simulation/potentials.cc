@@ -18,7 +18,7 @@ Potentials::Potentials(const Tissue &tissue, const UnassembledSystem &system, co
       references(system.null_space().dimension() + 1)
 {
   for (const Subdomain &subdomain : tissue.subdomains())
-    first_bodies.push_back(body_at(system.layout().positions({subdomain.indices()[0]})[0]));
+    positions_of.push_back(system.layout().positions(subdomain.indices()));
 }
 
 unsigned Potentials::body_at(const unsigned system_position) const
@@ -49,11 +49,12 @@ std::vector<Potentials::Term> Potentials::bath_means() const
 {
   Vector weights(system.layout());
   std::vector<double> volumes(references.size(), 0.);
-  for (const Subdomain &subdomain : cells.subdomains())
+  for (std::size_t s = 0; s < positions_of.size(); ++s)
   {
+    const Subdomain &subdomain = cells.subdomains()[s];
     if (subdomain.cell() != bath)
       continue;
-    const std::vector<unsigned> positions = system.layout().positions(subdomain.indices());
+    const std::vector<unsigned> &positions = positions_of[s];
     for (std::size_t dof = 0; dof < positions.size(); ++dof)
       if (const unsigned body = body_at(positions[dof]); body + 1 < references.size())
       {
@@ -99,7 +100,7 @@ const std::vector<std::vector<double>> &Potentials::potentials() const
   for (std::size_t s = 0; s < values.size(); ++s)
   {
     values[s].clear();
-    for (const unsigned position : system.layout().positions(cells.subdomains()[s].indices()))
+    for (const unsigned position : positions_of[s])
       values[s].push_back(whole[position] - reference[body_at(position)]);
   }
   return values;

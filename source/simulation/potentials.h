@@ -29,7 +29,10 @@ public:
 
   const Vector &solution() const override { return stepper.solution(); }
   const std::vector<double> &reference_potentials() const override;
-  unsigned body_of(const unsigned subdomain) const override { return first_bodies[subdomain]; }
+  unsigned body_of(const unsigned subdomain) const override
+  {
+    return body_at(positions_of[subdomain][0]);
+  }
 
 private:
   /// A linear function of the solver's vector, by this rank's nonzero factors.
@@ -51,7 +54,7 @@ private:
   const TimeStepper &stepper;
   std::string directory;
   const Console &console;
-  std::vector<unsigned> first_bodies;
+  std::vector<std::vector<unsigned>> positions_of; ///< Of each subdomain's unknowns, in the system.
 
   mutable std::optional<std::vector<Term>> mean_terms;
   mutable std::vector<double> references;

@@ -2,6 +2,7 @@
 
 #include <emi/base/parameters.h>
 #include <emi/discretization/tissue.h>
+#include <emi/membrane/stimulus.h>
 
 namespace emi
 {
@@ -28,6 +29,13 @@ struct Scheme
     return {implicit_step(), 1, has_explicit_gaps ? 0 : implicit_step()};
   }
   MatrixFactors right() const { return {0, 1, has_explicit_gaps ? -step : 0}; }
+
+  /// The waveform of a stimulus in the step with that number, counted from zero.
+  double level(const Stimulus &stimulus, const std::uint64_t number) const
+  {
+    const double time = static_cast<double>(number) * step;
+    return is_second_order ? stimulus.mean_waveform(time, step) : stimulus.waveform(time, step);
+  }
 
   double step;
   std::uint64_t n_steps;

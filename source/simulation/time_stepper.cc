@@ -8,14 +8,32 @@ namespace emi
 {
 namespace
 {
-bool is_ever_on(const Stimulus &stimulus, const Scheme &scheme)
+/// The times at which a stimulus comes on, up to the second.
+std::vector<double> first_onsets(const Stimulus &stimulus, const Scheme &scheme)
 {
-  for (std::uint64_t step = 0; step < scheme.n_steps; ++step)
-    if (const double time = static_cast<double>(step) * scheme.step;
-        (scheme.is_second_order ? stimulus.mean_waveform(time, scheme.step)
-                                : stimulus.waveform(time, scheme.step)) != 0)
-      return true;
-  return scheme.n_steps == 0;
+  std::vector<double> onsets;
+  bool was_on = false;
+  for (std::uint64_t step = 0; step < scheme.n_steps && onsets.size() < 2; ++step)
+  {
+    const bool is_on = scheme.level(stimulus, step) != 0;
+    if (is_on && !was_on)
+      onsets.push_back(static_cast<double>(step) * scheme.step);
+    was_on = is_on;
+  }
+  return onsets;
+}
+
+void check_timing(const Stimuli::Item &item, const Scheme &scheme, const Console &console)
+{
+  const std::vector<double> onsets = first_onsets(*item.stimulus, scheme);
+  const double period = item.stimulus->period();
+  if (onsets.empty() && scheme.n_steps > 0 &&
+      item.stimulus->kind() != Stimulus::Kind::bath_potential)
+    console.warn("The stimulus '", item.name, "' is on in no step of this run.");
+  if (onsets.size() == 1 && period > 0 &&
+      onsets[0] + period < static_cast<double>(scheme.n_steps - 1) * scheme.step)
+    console.warn("The stimulus '", item.name,
+                 "' has a 'Period', but comes on only once. Set its 'Count'.");
 }
 
 void check_stimuli(const Tissue &tissue, Stimuli &stimuli, const Scheme &scheme,
@@ -30,9 +48,8 @@ void check_stimuli(const Tissue &tissue, Stimuli &stimuli, const Scheme &scheme,
         item.stimulus->kind() == Stimulus::Kind::membrane_current && reached[s] == 0)
       console.warn("The stimulus '", item.name,
                    "' hits no membrane. Check its corners, which are in µm.");
-    else if (item.stimulus->kind() != Stimulus::Kind::bath_potential &&
-             !is_ever_on(*item.stimulus, scheme))
-      console.warn("The stimulus '", item.name, "' is on in no step of this run.");
+    else
+      check_timing(item, scheme, console);
 }
 } // namespace
 

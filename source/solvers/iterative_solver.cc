@@ -61,8 +61,19 @@ public:
 
   State check(const unsigned step, double /*residual_norm*/) override
   {
+    // A step from a good guess mostly needs one iteration, and measuring its result would double
+    // the work. So stop if even the slowest of the iterations measured so far would have arrived.
+    constexpr unsigned enough_to_judge = 20;
+    if (step > 0 && method.history_length > 1 && n_measured >= enough_to_judge &&
+        slowest * error <= goal)
+      return success;
     if (step > 0)
+    {
+      const double before = error;
       measure(*residual);
+      slowest = std::max(slowest, error / before);
+      ++n_measured;
+    }
     if (!std::isfinite(error) || !std::isfinite(goal))
       return failure;
     if (error <= goal)
@@ -126,6 +137,8 @@ private:
   const Vector *residual = nullptr; ///< SolverCG's, which lives in the pool.
   double error = 0;
   double goal = 0;
+  double slowest = 0; ///< The largest factor by which an iteration has changed the error.
+  std::uint64_t n_measured = 0;
   std::vector<double> r_dot_z;
   std::vector<double> p_dot_ap;
   dealii::GrowingVectorMemory<Vector> pool; ///< Keeps its vectors, so that a step allocates none.

@@ -35,7 +35,7 @@ class ProgramTest(unittest.TestCase):
         result = subprocess.run(self.command(*arguments, ranks=ranks), cwd=self.folder, timeout=600,
                                 capture_output=True, text=True, **options)
         self.assertEqual(result.returncode, status, result.stderr)
-        self.assertEqual(result.stderr.count("Error: "), 0 if status in (0, 4) else 1, result.stderr)
+        self.assertEqual(result.stderr.count("Error: "), status not in (0, 4), result.stderr)
         return result
 
     def summary(self):

@@ -15,7 +15,8 @@ def write_with_vtk(folder):
     reader = vtkXMLUnstructuredGridReader()
     reader.SetFileName(str(folder / "ascii.vtu"))
     for name, calls in {
-            "raw.vtu": ["EncodeAppendedDataOff", "SetCompressorTypeToNone", "SetHeaderTypeToUInt64"],
+            "raw.vtu": ["EncodeAppendedDataOff", "SetCompressorTypeToNone",
+                        "SetHeaderTypeToUInt64"],
             "appended.vtu": ["SetByteOrderToBigEndian"],
             "lz4.vtu": ["EncodeAppendedDataOff", "SetCompressorTypeToLZ4"],
             "lzma.vtu": ["SetDataModeToBinary", "SetCompressorTypeToLZMA"],
@@ -48,7 +49,8 @@ def write_all(folder, points, shape, elements, tags):
                         *options.split(), "-o", f"{name}.msh"], cwd=folder, check=True)
 
     numpy.savetxt(folder / "carp.pts", points, header=str(len(points)), comments="")
-    rows = [" ".join(map(str, [CARP_NAMES[shape], *nodes, tag])) for nodes, tag in zip(elements, tags)]
+    rows = [" ".join(map(str, [CARP_NAMES[shape], *nodes, tag]))
+            for nodes, tag in zip(elements, tags)]
     (folder / "carp.elem").write_text("\r\n".join([str(len(rows)), *rows]))
     (folder / "carp.extra").write_text(f"1\n{tags.min()}\n")
     with h5py.File(folder / "fenics.h5", "w") as file:

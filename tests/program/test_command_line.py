@@ -21,7 +21,7 @@ class CommandLine(ProgramTest):
         for ranks, arguments, words in (
                 (1, [], "Name a parameter file"), (1, [STRAND, "--resum"], "'--resume'?"),
                 (1, ["missing.prm"], "No such file"), (3, [STRAND, "Time/Ende=1"], "'End'?"),
-                (2, [STRAND, "Tissue/Geometry=mesh file", "Tissue/Mesh file/File=no.msh"], "no.msh"),
+                (2, [STRAND, "Tissue/Geometry=mesh file", "Tissue/Mesh file/File=x.msh"], "x.msh"),
                 (1, [STRAND, f"Plugins={STRAND}"], "not a library")):
             self.assertIn(words, self.emi(*arguments, ranks=ranks, status=2).stderr)
             self.assertFalse(self.output.exists())

@@ -36,7 +36,8 @@ class Outputs(ProgramTest):
     def test_fields_and_maps_open_in_vtk(self):
         for ranks, case, probe, measure, size in (
                 (1, ("Output/Probes=A: 370, 20",), (370, 20, 0), "Area", 4040 * 80),
-                (3, ("Output/Probes=A: 370, 20", "Tissue/Degree=2"), (370, 20, 0), "Area", 4040 * 80),
+                (3, ("Output/Probes=A: 370, 20", "Tissue/Degree=2"), (370, 20, 0), "Area",
+                 4040 * 80),
                 (1, (*BOX, "Tissue/Degree=3"), (260, 20, 20), "Volume", 640 * 60 * 60),
                 (3, BOX, (260, 20, 20), "Volume", 640 * 60 * 60)):
             self.emi(STRAND, *case, "Time/End=1.5", "Output/Field interval=0.5", ranks=ranks)

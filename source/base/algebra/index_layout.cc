@@ -96,7 +96,14 @@ std::vector<unsigned> IndexLayout::positions(const std::vector<GlobalIndex> &wan
   for (const GlobalIndex index : wanted)
   {
     if (next == ascending.end() || indices[*next] != index)
-      next = std::lower_bound(ascending.begin(), ascending.end(), index, below);
+    {
+      // Most jumps are short ones forward.
+      constexpr std::ptrdiff_t near = 64;
+      const bool is_near =
+          ascending.end() - next > near && below(*next, index) && !below(next[near], index);
+      next = is_near ? std::lower_bound(next, next + near, index, below)
+                     : std::lower_bound(ascending.begin(), ascending.end(), index, below);
+    }
     found.push_back(next != ascending.end() && indices[*next] == index ? *next++ : no_index);
   }
   return found;
