@@ -182,8 +182,10 @@ def petsc_bddc() -> None:
         case = ["prm/paper.prm", "Tissue/Framed lattice/Cells=3,3", "Time/End=0.25",
                 "Solver/History=0", f"Tissue/Intracellular conductivity={sigmas[0]}",
                 f"Tissue/Extracellular conductivity={sigmas[1]}"]
+        # The local and the coarse problems are singular, which only the SVD survives.
         theirs = [*PETSC, "Solver/PETSc options=-pc_type bddc -pc_bddc_use_deluxe_scaling"
-                  " -pc_bddc_use_faces"]
+                  " -pc_bddc_use_faces -sub_schurs_mat_solver_type petsc"
+                  " -pc_bddc_neumann_pc_type svd -pc_bddc_coarse_redundant_pc_type svd"]
         runs = run(case, ranks=9), run(case, *theirs, ranks=9)
         row(name, *(result.summary["iterations"]["mean"] for result in runs))
 

@@ -157,6 +157,25 @@ double rounding_error(const SchurComplement &schur, const Preconditioner &precon
   return std::sqrt(std::abs(second * residual / energy));
 }
 
+/**
+ * The smooth modes of a huge subdomain, such as a whole bath, cancel badly in the bordered factor.
+ * Their error is too small for a trial to show, yet gives CG outlying eigenvalues.
+ */
+bool has_outsized_subdomain(const SchurComplement &schur)
+{
+  MPI_Comm comm = schur.interface().communicator();
+  double largest = 0;
+  double total = 0;
+  for (const LocalSchur *local : schur.locals())
+  {
+    largest = std::max<double>(largest, local->n_boundary());
+    total += local->n_boundary();
+  }
+  const double mean =
+      mpi::sum(comm, total) / mpi::sum(comm, static_cast<double>(schur.locals().size()));
+  return mpi::max(comm, largest) > 8 * mean;
+}
+
 void check(const Settings &settings)
 {
   if (settings.dimension != 2 && settings.dimension != 3)
@@ -191,7 +210,7 @@ std::unique_ptr<Preconditioner> Preconditioner::create(const SchurComplement &sc
     add_adaptive_modes(schur, contested, settings.adaptive_threshold, constraints);
 
   // CG notices nothing at 0.005. At 0.05, as with conductivities 10⁴ apart, it breaks down.
-  if (settings.single_precision)
+  if (settings.single_precision && !has_outsized_subdomain(schur))
     if (auto single =
             std::make_unique<PreconditionerIn<float>>(schur, settings, contested, constraints);
         rounding_error(schur, *single) < 0.015)

@@ -2,6 +2,8 @@
 
 #include "base/text.h"
 
+#include <cstdlib>
+#include <filesystem>
 #include <iomanip>
 #include <unistd.h>
 
@@ -10,7 +12,18 @@ namespace emi
 namespace
 {
 constexpr const char *clear_line = "\r\033[K";
+
+/// Open MPI hands its ranks a terminal even when its own output goes to a file, so look at that.
+bool writes_to_terminal()
+{
+  if (isatty(STDOUT_FILENO) == 0)
+    return false;
+  if (std::getenv("OMPI_COMM_WORLD_SIZE") == nullptr)
+    return true;
+  std::error_code unreadable;
+  return std::filesystem::is_character_file(concatenate("/proc/", getppid(), "/fd/1"), unreadable);
 }
+} // namespace
 
 std::string format_duration(const double seconds)
 {
@@ -24,7 +37,7 @@ std::string format_duration(const double seconds)
 
 Progress::Progress(const Console &console, const Step &first)
     : out(console.stream()),
-      is_terminal(out == &std::cout && isatty(STDOUT_FILENO) != 0),
+      is_terminal(out == &std::cout && writes_to_terminal()),
       first_step(first.number),
       step_at_line(first.number)
 {

@@ -38,7 +38,8 @@ public:
     goal = method.tolerance * reference;
 
     SolveReport report;
-    if (!(error <= goal))
+    // An infinite goal is no success: check() turns it into a failure.
+    if (!(error <= goal) || !std::isfinite(goal))
     {
       update = 0.;
       try

@@ -99,7 +99,7 @@ TEST(SharedCellmlTissue, EveryModelBeatsAtTheDefaultStep)
   {
     const Result result = run("", small_tissue(2) + cellml(file) +
                                       Overrides{"Tissue/Framed lattice/Elements per cell=3,1",
-                                                "Stimuli/left/Duration=0.8", "Time/End=650"});
+                                                "Stimuli/left/Duration=0.6", "Time/End=650"});
     EXPECT_GT(result["probes/B/peak_mv"], 10) << name;
     EXPECT_LT(result["probes/B/peak_mv"], 70) << name;
     EXPECT_GT(result["probes/B/apd90_ms"], 1) << name;

@@ -53,9 +53,10 @@ class CommandLine(ProgramTest):
 
     def test_progress_is_one_line_on_a_terminal_and_plain_in_a_log(self):
         arguments = (STRAND, "Time/End=100", "Output/Field interval=0")
-        log = self.emi(*arguments).stdout
-        self.assertEqual(log.count(" left\n"), 10)
-        self.assertNotIn("\033", log)
+        for ranks in (1, 2):
+            log = self.emi(*arguments, ranks=ranks).stdout
+            self.assertEqual(log.count(" left\n"), 10)
+            self.assertNotIn("\033", log)
         screen, terminal = pty.openpty()
         subprocess.run(self.command(*arguments, "Solver/History=0"), cwd=self.folder,
                        stdout=terminal, check=True)

@@ -64,6 +64,15 @@ TEST(SharedCases, TheShortRowsOfThePaperTables)
   EXPECT_EQ(n_rows, 8U);
 }
 
+TEST(PaperMethod, ScalesToALongUnsplitBath)
+{
+  const Result result =
+      run(example("paper-method"), {"Tissue/Framed lattice/Cells=32,32", "Time/End=0.15"});
+  // The paper's table has 16.3 and 30.
+  EXPECT_LE(result["condition_number"], 16.3);
+  EXPECT_LE(result["iterations/last"], 30);
+}
+
 TEST(Strand, ReportsItsVelocityOnAnyBathMesh)
 {
   const Result matching = run(example("strand"), {});

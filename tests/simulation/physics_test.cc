@@ -27,9 +27,9 @@ TEST(TimeSchemes, HaveOrdersOneAndTwo)
                    rows.end());
         return rows;
       };
-      const Table middle = solution(0.0025);
+      const Table middle = solution(0.00125);
       EXPECT_NEAR(
-          std::log2(difference(solution(0.005), middle) / difference(middle, solution(0.00125))),
+          std::log2(difference(solution(0.0025), middle) / difference(middle, solution(0.000625))),
           order, 0.15)
           << model << ", " << scheme;
     }

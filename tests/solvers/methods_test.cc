@@ -104,6 +104,8 @@ TEST(ParallelMethods, ReportFailuresOnAllRanks)
   };
   EXPECT_THAT(failure({"Solver/Maximum iterations=2"}),
               AllOf(HasSubstr("did not converge"), HasSubstr("0.02 ms"), HasSubstr(") µm in")));
+  // Norms overflow here, and an infinite error must not meet an infinite goal.
+  EXPECT_THAT(failure({"Solver/Method=cg", "Stimuli/left/Amplitude=1e200"}), HasSubstr("0.02 ms"));
   for (const std::string method : {"bddc", "direct"})
     EXPECT_THAT(failure({"Time/Step=1", "Time/End=50", "Solver/Method=" + method}),
                 AllOf(HasSubstr("not finite"), HasSubstr(") µm in cell")));
