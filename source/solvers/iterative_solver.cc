@@ -38,8 +38,10 @@ public:
     goal = method.tolerance * reference;
 
     SolveReport report;
-    // An infinite goal is no success: check() turns it into a failure.
-    if (!(error <= goal) || !std::isfinite(goal))
+    // SolverCG returns in silence from a failure before its first iteration.
+    if (!std::isfinite(error) || !std::isfinite(goal))
+      report.failure = &preconditioned;
+    else if (error > goal)
     {
       update = 0.;
       try
@@ -75,7 +77,7 @@ public:
       slowest = std::max(slowest, error / before);
       ++n_measured;
     }
-    if (!std::isfinite(error) || !std::isfinite(goal))
+    if (!std::isfinite(error))
       return failure;
     if (error <= goal)
       return success;
