@@ -1,5 +1,6 @@
 #include "bddc/constrained_solver.h"
 
+#include "base/algebra/lane_map.h"
 #include "base/algebra/matrix_pool.h"
 #include "base/algebra/sparse_tools.h"
 
@@ -7,7 +8,8 @@ namespace emi::bddc
 {
 template <typename Number>
 ConstrainedSolver<Number>::ConstrainedSolver(const LocalSchur &local,
-                                             const SparseMatrix &constraints)
+                                             const SparseMatrix &constraints,
+                                             const std::vector<unsigned> &active)
 {
   if (local.n_boundary() == 0)
     return;
@@ -27,9 +29,18 @@ ConstrainedSolver<Number>::ConstrainedSolver(const LocalSchur &local,
   border.values.push_back(1);
   border.row_start.push_back(border.columns.size());
 
+  const std::vector<unsigned> unknowns = pick(local.boundary_unknowns(), active);
+  std::vector<char> is_used(diagonal.size(), 0);
+  for (const unsigned i : unknowns)
+  {
+    is_used[i] = 1;
+    if (basis.twin[i] != no_index)
+      is_used[basis.twin[i]] = 1;
+  }
+
   DenseMatrix gram;
-  factor =
-      PanelCholesky<Number>(pinned, border, &gram, PanelCholesky<Number>::WeakPivots::reinforce);
+  factor = PanelCholesky<Number>(pinned, border, &gram,
+                                 PanelCholesky<Number>::WeakPivots::reinforce, is_used);
   const unsigned n = constraints.n_rows();
   gram(n, n) -= 1 / diagonal[pin];
   // For a floating subdomain that entry is now zero, so it cannot give the scale of its row.
@@ -44,11 +55,12 @@ ConstrainedSolver<Number>::ConstrainedSolver(const LocalSchur &local,
     for (unsigned i = 0; i < n; ++i)
       coarse(i, j) = h(i, j);
 
-  std::vector<unsigned> in_work(diagonal.size());
-  for (unsigned i = 0; i < in_work.size(); ++i)
-    in_work[i] = factor.position(i);
-  twins = basis.pairs(in_work);
-  positions = pick(in_work, local.boundary_unknowns());
+  for (const unsigned i : unknowns)
+  {
+    positions.push_back(factor.position(i));
+    if (basis.twin[i] != no_index)
+      twins.push_back({factor.position(i), factor.position(basis.twin[i])});
+  }
 }
 
 template <typename Number>
@@ -99,11 +111,13 @@ DenseMatrix ConstrainedSolver<Number>::block(const std::vector<unsigned> &member
 
 template <typename Number>
 std::vector<std::shared_ptr<const ConstrainedSolver<Number>>>
-constrained_solvers(const SchurComplement &schur, const PrimalConstraints &constraints)
+constrained_solvers(const SchurComplement &schur, const PrimalConstraints &constraints,
+                    const std::vector<std::vector<unsigned>> &active)
 {
   using Pointer = std::shared_ptr<const ConstrainedSolver<Number>>;
   MatrixPool<SparseMatrix> pool;
-  std::map<std::pair<const LocalSchur *, const SparseMatrix *>, Pointer> known;
+  std::map<std::tuple<const LocalSchur *, const SparseMatrix *, std::vector<unsigned>>, Pointer>
+      known;
   std::vector<Pointer> solvers;
   mpi::collectively(schur.interface().communicator(),
                     [&]
@@ -112,9 +126,12 @@ constrained_solvers(const SchurComplement &schur, const PrimalConstraints &const
                       {
                         const LocalSchur *local = schur.locals()[p];
                         const auto rows = pool.share(constraints.rows(p));
-                        Pointer &solver = known[{local, rows.get()}];
+                        const std::vector<unsigned> places =
+                            active.empty() ? consecutive(0, local->n_boundary()) : active[p];
+                        Pointer &solver = known[{local, rows.get(), places}];
                         if (!solver)
-                          solver = std::make_shared<ConstrainedSolver<Number>>(*local, *rows);
+                          solver =
+                              std::make_shared<ConstrainedSolver<Number>>(*local, *rows, places);
                         solvers.push_back(solver);
                       }
                     });
@@ -124,7 +141,9 @@ constrained_solvers(const SchurComplement &schur, const PrimalConstraints &const
 template class ConstrainedSolver<float>;
 template class ConstrainedSolver<double>;
 template std::vector<std::shared_ptr<const ConstrainedSolver<float>>>
-constrained_solvers(const SchurComplement &, const PrimalConstraints &);
+constrained_solvers(const SchurComplement &, const PrimalConstraints &,
+                    const std::vector<std::vector<unsigned>> &);
 template std::vector<std::shared_ptr<const ConstrainedSolver<double>>>
-constrained_solvers(const SchurComplement &, const PrimalConstraints &);
+constrained_solvers(const SchurComplement &, const PrimalConstraints &,
+                    const std::vector<std::vector<unsigned>> &);
 } // namespace emi::bddc

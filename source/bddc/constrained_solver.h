@@ -19,7 +19,9 @@ template <typename Number>
 class ConstrainedSolver
 {
 public:
-  ConstrainedSolver(const LocalSchur &local, const SparseMatrix &constraints);
+  /// r is given, and the solution wanted, only at the places @p active of the boundary.
+  ConstrainedSolver(const LocalSchur &local, const SparseMatrix &constraints,
+                    const std::vector<unsigned> &active);
 
   unsigned n_primal() const { return coarse.n_rows; }
   const DenseMatrix &coarse_matrix() const { return coarse; }
@@ -27,7 +29,7 @@ public:
   unsigned work_size() const { return factor.work_size(); }
   unsigned border_size() const { return work_size() - factor.border(); }
 
-  /// Where each boundary unknown lies in a work vector.
+  /// Where each active unknown lies in a work vector.
   const std::vector<unsigned> &boundary_positions() const { return positions; }
 
   /// With r in @p work and zeros elsewhere, gives Φ_iᵀ r in @p primal, of length border_size().
@@ -36,7 +38,7 @@ public:
   /// With u and then zeros in @p primal, which is overwritten, leaves N_i r + Φ_i u in @p work.
   void backward(const BlockKernels<Number> &kernels, Number *work, Number *primal) const;
 
-  /// The rows and columns of N_i for the boundary unknowns @p members.
+  /// The rows and columns of N_i for the active unknowns @p members.
   DenseMatrix block(const std::vector<unsigned> &members) const;
 
   /// Of both sweeps.
@@ -55,8 +57,12 @@ private:
   std::vector<unsigned> positions;
 };
 
-/// One solver for each subdomain, shared where matrices and constraints are equal. Collective.
+/**
+ * One solver for each subdomain, shared where matrices and constraints are equal. Without lists of
+ * the @p active unknowns, all are. Collective.
+ */
 template <typename Number>
 std::vector<std::shared_ptr<const ConstrainedSolver<Number>>>
-constrained_solvers(const SchurComplement &schur, const PrimalConstraints &constraints);
+constrained_solvers(const SchurComplement &schur, const PrimalConstraints &constraints,
+                    const std::vector<std::vector<unsigned>> &active = {});
 } // namespace emi::bddc

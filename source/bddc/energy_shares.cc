@@ -81,6 +81,48 @@ EnergyShares::EnergyShares(const SchurComplement &schur, const double cut_off)
               std::min(stiffest_holder[group.start], -static_cast<double>(number));
       });
   interface.layout().min_copies(stiffest_holder.data());
+  find_strong_holders();
+}
+
+void EnergyShares::find_strong_holders()
+{
+  const auto &groups = interface.groups();
+  std::size_t most_holders = 0;
+  for (const Interface::Group &group : groups)
+    most_holders = std::max(most_holders, group.holders.size());
+  most_holders = mpi::max<std::uint64_t>(interface.communicator(), most_holders);
+
+  // The holders vote by setting bits, as many at a time as a double holds.
+  constexpr std::size_t n_bits = 48;
+  strong.resize(groups.size());
+  Vector votes(interface.layout());
+  for (std::size_t first = 0; first < most_holders; first += n_bits)
+  {
+    votes = 0.;
+    const auto for_each_holder = [&](const auto &visit)
+    {
+      for (unsigned g = 0; g < groups.size(); ++g)
+        for (std::size_t h = first; h < std::min(first + n_bits, groups[g].holders.size()); ++h)
+          visit(g, h, std::uint64_t{1} << (h - first));
+    };
+    for_each_holder(
+        [&](const unsigned g, const std::size_t h, const std::uint64_t bit)
+        {
+          const Interface::Holder &holder = groups[g].holders[h];
+          if (!interface.is_local(holder))
+            return;
+          const Interface::Boundary &boundary = interface.boundaries()[holder.part];
+          if (!is_weak(holder.part, &boundary.facet_of(g) - boundary.facets.data()))
+            votes[groups[g].start] += static_cast<double>(bit);
+        });
+    votes.sum_copies();
+    for_each_holder(
+        [&](const unsigned g, const std::size_t h, const std::uint64_t bit)
+        {
+          if ((static_cast<std::uint64_t>(votes[groups[g].start]) & bit) != 0)
+            strong[g].push_back(h);
+        });
+  }
 }
 
 bool EnergyShares::is_dominated(const unsigned group) const

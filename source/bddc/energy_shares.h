@@ -17,12 +17,19 @@ public:
   /// Whether a subdomain's energy on one of its facets is negligible beside the stiffest holder's.
   bool is_weak(unsigned part, unsigned facet) const;
 
+  /// The numbers of those of a group's holders that are not weak.
+  const std::vector<unsigned> &strong_holders(const unsigned group) const { return strong[group]; }
+
   const Interface::Holder &stiffest(unsigned group) const;
 
 private:
+  void find_strong_holders();
+
   const Interface &interface;
   double cut_off;
   std::vector<std::vector<double>> energies; ///< For each subdomain and facet.
+
+  std::vector<std::vector<unsigned>> strong;
 
   // At the first position of each group.
   Vector total;

@@ -25,11 +25,11 @@ class PreconditionerIn final : public Preconditioner
 
 public:
   PreconditionerIn(const SchurComplement &schur, Settings settings,
-                   const std::vector<char> &contested, const PrimalConstraints &constraints,
-                   Links links = {})
-      : scaling(schur, settings.scaling, contested, links), shares(scaling.size())
+                   const std::vector<char> &contested, const EnergyShares *energies,
+                   const PrimalConstraints &constraints, Links links = {})
+      : scaling(schur, settings.scaling, contested, energies, links), shares(scaling.size())
   {
-    const auto solvers = constrained_solvers<Number>(schur, constraints);
+    const auto solvers = constrained_solvers<Number>(schur, constraints, links.members);
     std::vector<const DenseMatrix *> matrices(solvers.size());
     for (unsigned p = 0; p < solvers.size(); ++p)
       matrices[p] = &solvers[p]->coarse_matrix();
@@ -194,14 +194,15 @@ std::unique_ptr<Preconditioner> Preconditioner::create(const SchurComplement &sc
   const bool is_adaptive = settings.primal_space == PrimalSpace::adaptive;
   std::vector<char> contested;
   PrimalConstraints constraints(schur.interface(), settings);
+  std::unique_ptr<const EnergyShares> shares;
   if (is_adaptive || settings.uses_cut_off())
   {
-    const EnergyShares shares(schur, is_adaptive ? 0 : settings.cut_off);
-    contested = contested_groups(schur.interface(), shares);
+    shares = std::make_unique<EnergyShares>(schur, is_adaptive ? 0 : settings.cut_off);
+    contested = contested_groups(schur.interface(), *shares);
     // The weights rho ignore how weak a holder is, so with them every holder must stay bound.
     if (settings.primal_space == PrimalSpace::tailored && settings.scaling != ScalingType::rho)
     {
-      constraints.release_weak_holders(shares);
+      constraints.release_weak_holders(*shares);
       if (settings.dimension == 3)
         add_moments(schur.interface(), contested, constraints);
     }
@@ -211,10 +212,11 @@ std::unique_ptr<Preconditioner> Preconditioner::create(const SchurComplement &sc
 
   // CG notices nothing at 0.005. At 0.05, as with conductivities 10⁴ apart, it breaks down.
   if (settings.single_precision && !has_outsized_subdomain(schur))
-    if (auto single =
-            std::make_unique<PreconditionerIn<float>>(schur, settings, contested, constraints);
+    if (auto single = std::make_unique<PreconditionerIn<float>>(schur, settings, contested,
+                                                                shares.get(), constraints);
         rounding_error(schur, *single) < 0.015)
       return single;
-  return std::make_unique<PreconditionerIn<double>>(schur, settings, contested, constraints);
+  return std::make_unique<PreconditionerIn<double>>(schur, settings, contested, shares.get(),
+                                                    constraints);
 }
 } // namespace emi::bddc

@@ -3,17 +3,12 @@
 #include "base/algebra/batch.h"
 #include "base/algebra/sparse_tools.h"
 
+#include <utility>
+
 namespace emi
 {
 namespace
 {
-struct Summand
-{
-  const Contact *contact;
-  double jump_factor = 0;
-  double current_factor = 0;
-};
-
 /// Positions in the layout; the vectors' spare entry where there is no unknown.
 std::vector<unsigned> positions_or_spare(const IndexLayout &layout,
                                          const std::vector<GlobalIndex> &indices)
@@ -24,6 +19,14 @@ std::vector<unsigned> positions_or_spare(const IndexLayout &layout,
 }
 } // namespace
 
+struct ContactOperator::Summand
+{
+  const Contact *contact;
+  const SparseMatrix *matrix;
+  double jump_factor = 0;
+  double current_factor = 0;
+};
+
 ContactOperator::ContactOperator(const Tissue &tissue, const IndexLayout &layout,
                                  const MatrixFactors &b)
     : nodes(tissue.coupling().membrane), term_positions(layout.positions(nodes.term_indices))
@@ -33,9 +36,17 @@ ContactOperator::ContactOperator(const Tissue &tissue, const IndexLayout &layout
     indices[i] = tissue.subdomains()[nodes.subdomains[i]].indices()[nodes.dofs[i]];
   node_positions = layout.positions(indices);
 
-  // With uniform coefficients, a contact needs one product for all its summands.
+  form_teams(summands_of(tissue, b), layout);
+  for (const Team &team : teams)
+    in.resize(std::max(in.size(), team.slots.size() / team.n_lanes * team.kernels->width));
+  out.resize(in.size());
+}
+
+// With uniform coefficients, a contact needs one product for all its terms.
+std::vector<ContactOperator::Summand> ContactOperator::summands_of(const Tissue &tissue,
+                                                                   const MatrixFactors &b)
+{
   std::vector<Summand> summands;
-  std::vector<const SparseMatrix *> matrices;
   for (const Contact &contact : tissue.coupling().contacts)
   {
     const std::size_t first = summands.size();
@@ -44,11 +55,8 @@ ContactOperator::ContactOperator(const Tissue &tissue, const IndexLayout &layout
     {
       if (part.factor * (jump_factor + current_factor) == 0)
         return;
-      if (summands.size() == first || matrices.back() != part.matrix.get())
-      {
-        summands.push_back({&contact});
-        matrices.push_back(part.matrix.get());
-      }
+      if (summands.size() == first || summands.back().matrix != part.matrix.get())
+        summands.push_back({&contact, part.matrix.get()});
       summands.back().jump_factor += part.factor * jump_factor;
       summands.back().current_factor += part.factor * current_factor;
     };
@@ -56,30 +64,74 @@ ContactOperator::ContactOperator(const Tissue &tissue, const IndexLayout &layout
     add(contact.capacitance, b.capacitance, 0);
     add(contact.conductance, b.conductance, 0);
   }
+  return summands;
+}
 
+std::vector<ContactOperator::Slot> ContactOperator::slots_of(const Summand &summand,
+                                                             const unsigned number,
+                                                             const IndexLayout &layout) const
+{
+  const Contact &contact = *summand.contact;
+  const std::vector<unsigned> plus = positions_or_spare(layout, contact.plus);
+  const std::vector<unsigned> minus = positions_or_spare(layout, contact.minus);
+  std::vector<Slot> slots(plus.size());
+  for (std::size_t s = 0; s < slots.size(); ++s)
+    slots[s] = {plus[s], minus[s],
+                contact.is_membrane() ? std::min(contact.membrane_nodes[s], nodes.size())
+                                      : nodes.size(),
+                number};
+  return slots;
+}
+
+void ContactOperator::form_teams(const std::vector<Summand> &summands, const IndexLayout &layout)
+{
+  std::vector<const SparseMatrix *> matrices;
+  for (const Summand &summand : summands)
+  {
+    matrices.push_back(summand.matrix);
+    factors.emplace_back(summand.jump_factor, summand.current_factor);
+  }
+
+  // One by one, small contacts would spend their time waiting for memory.
+  constexpr std::size_t rows_of_loners = 2000;
+  std::vector<Slot> lone_slots;
+  std::vector<SparseMatrix::Entry> lone_entries;
+  const auto close_loners = [&]
+  {
+    const unsigned n = lone_slots.size();
+    teams.push_back({SlicedMatrix({n, n, std::exchange(lone_entries, {})}),
+                     &block_kernels<double>(false), 1,
+                     PackedArray<Slot>(std::exchange(lone_slots, {}))});
+  };
+
+  std::map<const SparseMatrix *, SlicedMatrix> sliced;
   for (const Batch<double> &batch : form_batches<double>(matrices))
   {
-    const SparseMatrix *matrix = matrices[batch.members[0]];
-    Team &team = teams.emplace_back(
-        Team{&sliced.try_emplace(matrix, *matrix).first->second, batch.kernels, {}, {}, {}});
+    const SparseMatrix &matrix = *matrices[batch.members[0]];
     const std::size_t n = batch.members.size();
-    team.slots.resize(n * matrix->n_rows());
+    std::vector<Slot> slots(n * matrix.n_rows());
     for (std::size_t l = 0; l < n; ++l)
     {
-      const auto &[contact, jump_factor, current_factor] = summands[batch.members[l]];
-      team.jump_factors.push_back(jump_factor);
-      team.current_factors.push_back(current_factor);
-      const std::vector<unsigned> plus = positions_or_spare(layout, contact->plus);
-      const std::vector<unsigned> minus = positions_or_spare(layout, contact->minus);
-      for (std::size_t s = 0; s < plus.size(); ++s)
-        team.slots[s * n + l] = {plus[s], minus[s],
-                                 contact->is_membrane()
-                                     ? std::min(contact->membrane_nodes[s], nodes.size())
-                                     : nodes.size()};
+      const std::vector<Slot> own = slots_of(summands[batch.members[l]], batch.members[l], layout);
+      for (std::size_t s = 0; s < own.size(); ++s)
+        slots[s * n + l] = own[s];
     }
-    in.resize(std::max(in.size(), std::size_t{matrix->n_rows()} * batch.kernels->width));
+    if (n > 1)
+    {
+      teams.push_back({sliced.try_emplace(&matrix, matrix).first->second, batch.kernels, n,
+                       PackedArray<Slot>(slots)});
+      continue;
+    }
+    const unsigned first = lone_slots.size();
+    matrix.for_each(
+        [&](const unsigned i, const unsigned j, const double value) {
+          lone_entries.push_back({first + i, first + j, value});
+        });
+    lone_slots.insert(lone_slots.end(), slots.begin(), slots.end());
+    if (lone_slots.size() >= rows_of_loners)
+      close_loners();
   }
-  out.resize(in.size());
+  close_loners();
 }
 
 void ContactOperator::voltage(const Vector &u, double *v) const
@@ -106,21 +158,21 @@ void ContactOperator::right_hand_side(const Vector &u, const double *current,
   for (const Team &team : teams)
   {
     const std::size_t width = team.kernels->width;
-    const std::size_t n = team.jump_factors.size();
+    const std::size_t n = team.n_lanes;
     const std::size_t n_slots = team.slots.size() / n;
     for (std::size_t s = 0; s < n_slots; ++s)
       for (std::size_t l = 0; l < n; ++l)
       {
-        const auto &[plus, minus, node] = team.slots[s * n + l];
-        in[s * width + l] = team.jump_factors[l] * (u[plus] - u[minus]) -
-                            load_factor * team.current_factors[l] * current[node];
+        const auto &[plus, minus, node, summand] = team.slots[s * n + l];
+        in[s * width + l] = factors[summand].first * (u[plus] - u[minus]) -
+                            load_factor * factors[summand].second * current[node];
       }
-    team.matrix->vmult(*team.kernels, in.data(), out.data());
+    team.matrix.vmult(*team.kernels, in.data(), out.data());
     for (std::size_t s = 0; s < n_slots; ++s)
       for (std::size_t l = 0; l < n; ++l)
       {
-        rhs[team.slots[s * n + l][0]] += out[s * width + l];
-        rhs[team.slots[s * n + l][1]] -= out[s * width + l];
+        rhs[team.slots[s * n + l].plus] += out[s * width + l];
+        rhs[team.slots[s * n + l].minus] -= out[s * width + l];
       }
   }
   rhs[rhs.size()] = 0;

@@ -27,18 +27,32 @@ public:
                        Vector &rhs) const;
 
 private:
-  /// Contacts with one matrix, for one summand of B or of L.
-  struct Team
+  struct Summand;
+
+  /// A row of a contact's matrix.
+  struct Slot
   {
-    const SlicedMatrix *matrix;
-    const BlockKernels<double> *kernels;
-    std::vector<double> jump_factors; ///< For each member.
-    std::vector<double> current_factors;
-    std::vector<std::array<unsigned, 3>>
-        slots; ///< Plus, minus and node; those of all members in turn.
+    unsigned plus;
+    unsigned minus;
+    unsigned node;
+    unsigned summand;
   };
 
-  std::map<const SparseMatrix *, SlicedMatrix> sliced;
+  /// Summands of B or of L: with one matrix in the lanes, or with their own as one block matrix.
+  struct Team
+  {
+    SlicedMatrix matrix;
+    const BlockKernels<double> *kernels;
+    std::size_t n_lanes;
+    PackedArray<Slot> slots; ///< Those of all lanes in turn.
+  };
+
+  static std::vector<Summand> summands_of(const Tissue &tissue, const MatrixFactors &b);
+  std::vector<Slot> slots_of(const Summand &summand, unsigned number,
+                             const IndexLayout &layout) const;
+  void form_teams(const std::vector<Summand> &summands, const IndexLayout &layout);
+
+  std::vector<std::pair<double, double>> factors; ///< Of each summand's jump and current.
   std::vector<Team> teams;
   const MembraneNodes &nodes;
   std::vector<unsigned> node_positions;

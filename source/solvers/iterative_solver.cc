@@ -23,9 +23,7 @@ public:
       : SolverControl(0, 0, false, false),
         method(method),
         history(method.layout(), method.history_length),
-        initial_residual(method.layout()),
         preconditioned(method.layout()),
-        update(method.layout()),
         cg(*this, pool)
   {
   }
@@ -34,28 +32,28 @@ public:
   {
     r_dot_z.clear();
     p_dot_ap.clear();
-    const double reference = start(rhs, solution);
-    goal = method.tolerance * reference;
+    has_guess = history.guess(rhs, solution);
+    if (!has_guess)
+      solution = 0.;
+    residual = b = &rhs;
+    x = &solution;
 
     SolveReport report;
-    // SolverCG returns in silence from a failure before its first iteration.
-    if (!std::isfinite(error) || !std::isfinite(goal))
-      report.failure = &preconditioned;
-    else if (error > goal)
+    try
     {
-      update = 0.;
-      try
-      {
-        cg.solve(Operator{*this}, update, initial_residual, Preconditioner{*this});
-        solution.add(1, update);
-        method.null_space.project_out(solution.data());
-        history.add(solution, rhs, *residual);
-        report.spectrum = lanczos_spectrum(r_dot_z, p_dot_ap);
-      }
-      catch (const NoConvergence &)
-      {
-        report.failure = &preconditioned;
-      }
+      cg.solve(Operator{*this}, solution, rhs, Preconditioner{*this});
+    }
+    catch (const NoConvergence &)
+    {
+      // The verdict tells, also of a failure before the first iteration, on which CG is silent.
+    }
+    if (verdict == failure)
+      report.failure = &preconditioned;
+    else if (!p_dot_ap.empty())
+    {
+      method.null_space.project_out(solution.data());
+      history.add(solution, rhs, *residual);
+      report.spectrum = lanczos_spectrum(r_dot_z, p_dot_ap);
     }
     report.iterations = p_dot_ap.size();
     report.relative_error = reference == 0 ? 0 : error / reference;
@@ -64,24 +62,7 @@ public:
 
   State check(const unsigned step, double /*residual_norm*/) override
   {
-    // A step from a good guess mostly needs one iteration, and measuring its result would double
-    // the work. So stop if even the slowest of the iterations measured so far would have arrived.
-    constexpr unsigned enough_to_judge = 20;
-    if (step > 0 && method.history_length > 1 && n_measured >= enough_to_judge &&
-        slowest * error <= goal)
-      return success;
-    if (step > 0)
-    {
-      const double before = error;
-      measure(*residual);
-      slowest = std::max(slowest, error / before);
-      ++n_measured;
-    }
-    if (!std::isfinite(error))
-      return failure;
-    if (error <= goal)
-      return success;
-    return step < method.iteration_limit ? iterate : failure;
+    return verdict = judge(step);
   }
 
 private:
@@ -90,7 +71,11 @@ private:
     void vmult(Vector &product, const Vector &direction) const
     {
       self.method.apply_operator(product, direction);
-      self.p_dot_ap.push_back(direction * product);
+      // CG turns its product with the guess into the residual.
+      if (self.r_dot_z.empty())
+        self.residual = &product;
+      else
+        self.p_dot_ap.push_back(direction * product);
     }
     Iteration &self;
   };
@@ -105,20 +90,41 @@ private:
     Iteration &self;
   };
 
-  /// Sets the guess and measures its error. Returns ‖M⁻¹b‖, or an estimate from below.
-  double start(const Vector &rhs, Vector &solution)
+  State judge(const unsigned step)
   {
-    if (!history.guess(rhs, solution))
+    // A step from a good guess mostly needs one iteration, and measuring its result would double
+    // the work. So stop if even the slowest of the iterations measured so far would have arrived.
+    constexpr unsigned enough_to_judge = 20;
+    const bool can_foresee = method.history_length > 1 && n_measured >= enough_to_judge;
+    if (step > 0 && can_foresee && std::min(slowest, 1.) * error <= method.tolerance * reference)
+      return success;
+
+    const double before = error;
+    measure(*residual);
+    if (step == 0)
+      reference = size_of_solution();
+    else
     {
-      solution = 0.;
-      initial_residual = rhs;
-      measure(initial_residual);
-      return error;
+      slowest = std::max(slowest, error / before);
+      ++n_measured;
     }
-    method.apply_operator(initial_residual, solution);
-    initial_residual.sadd(-1, 1, rhs);
-    measure(initial_residual);
-    return method.is_preconditioned() ? std::max(error, solution.l2_norm()) : rhs.l2_norm();
+    if (!std::isfinite(error) || !std::isfinite(reference))
+      return failure;
+
+    // What has just passed is worth one more product: it spares the next guess its error.
+    constexpr double polish = 0.5;
+    const double goal = method.tolerance * reference;
+    if (error <= (can_foresee && step < method.iteration_limit ? polish : 1) * goal)
+      return success;
+    return step < method.iteration_limit ? iterate : failure;
+  }
+
+  /// ‖M⁻¹b‖, or an estimate from below, once the error of the start is measured.
+  double size_of_solution() const
+  {
+    if (!has_guess)
+      return error;
+    return method.is_preconditioned() ? std::max(error, x->l2_norm()) : b->l2_norm();
   }
 
   void measure(const Vector &r)
@@ -134,12 +140,14 @@ private:
 
   const IterativeSolver &method;
   SolutionHistory history;
-  Vector initial_residual;
   Vector preconditioned;
-  Vector update;
+  const Vector *b = nullptr;
+  const Vector *x = nullptr;
   const Vector *residual = nullptr; ///< SolverCG's, which lives in the pool.
   double error = 0;
-  double goal = 0;
+  double reference = 0;
+  bool has_guess = false;
+  State verdict = iterate;
   double slowest = 0; ///< The largest factor by which an iteration has changed the error.
   std::uint64_t n_measured = 0;
   std::vector<double> r_dot_z;

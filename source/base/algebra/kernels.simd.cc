@@ -16,6 +16,14 @@ inline void prefetch(const void *address, const std::ptrdiff_t offset)
   __builtin_prefetch(static_cast<const char *>(address) + offset);
 }
 
+/// Asks for the start of an array all at once, where a loop would wait for one line after another.
+template <typename T>
+inline void warm_up(const T *items, const size_t n, const size_t most_bytes = 8 * prefetch_distance)
+{
+  for (size_t offset = 0; offset < n * sizeof(T) && offset < most_bytes; offset += 64)
+    prefetch(items, static_cast<std::ptrdiff_t>(offset));
+}
+
 template <typename Number>
 inline void prefetch_rows(const Number *rows, const std::ptrdiff_t offset)
 {
@@ -27,6 +35,9 @@ inline void prefetch_rows(const Number *rows, const std::ptrdiff_t offset)
 template <typename Number>
 void warm_up_backwards(const PanelView<Number> &a)
 {
+  if (a.n_panels == 0)
+    return;
+  warm_up(a.start, a.n_panels);
   const size_t n_rows = a.start[a.n_panels];
   const auto size = static_cast<std::ptrdiff_t>(n_rows * panel_width * sizeof(Number));
   for (std::ptrdiff_t back = 0; back < prefetch_distance && back < size; back += 64)
@@ -91,6 +102,7 @@ template <typename Number>
 void scatter_single(const PanelView<Number> a, const unsigned skip, const Number *in, Number *out)
 {
   constexpr size_t w = panel_width;
+  warm_up(a.start, a.n_panels);
   for (size_t p = 0; p < a.n_panels; ++p)
   {
     const auto x = load<w>(in + p * w);
@@ -98,6 +110,7 @@ void scatter_single(const PanelView<Number> a, const unsigned skip, const Number
     {
       const Number *rows = a.values + k * w;
       prefetch_rows(rows, prefetch_distance);
+      prefetch(a.rows + k, prefetch_distance / 4);
       const auto halves =
           add_neighbours(add_neighbours(load<w>(rows) * x, load<w>(rows + w) * x),
                          add_neighbours(load<w>(rows + 2 * w) * x, load<w>(rows + 3 * w) * x));
@@ -113,11 +126,11 @@ template <typename Number>
 void gather_single(const PanelView<Number> a, const Number *in, Number *out)
 {
   constexpr size_t w = panel_width;
+  warm_up(in, a.n_panels * w);
   warm_up_backwards(a);
   for (size_t p = a.n_panels; p-- > 0;)
   {
     Pack<Number, w> sum[panel_row_step] = {};
-    prefetch(a.start + p, -256);
     for (size_t k = a.start[p + 1], first = a.start[p]; k > first; k -= panel_row_step)
     {
       prefetch_rows(a.values + k * w, -prefetch_distance);
@@ -132,6 +145,7 @@ void gather_single(const PanelView<Number> a, const Number *in, Number *out)
 template <typename Number, unsigned w, bool to_first>
 void add_pairs(const size_t n, const IndexPair *pairs, const Number factor, Number *data)
 {
+  warm_up(pairs, n);
   for (size_t k = 0; k < n; ++k)
   {
     Number *target = data + size_t{to_first ? pairs[k].first : pairs[k].second} * w;
@@ -140,10 +154,21 @@ void add_pairs(const size_t n, const IndexPair *pairs, const Number factor, Numb
   }
 }
 
+template <typename Number>
+void warm_up(const RunsView<Number> &runs, const Number *flat)
+{
+  warm_up(runs.starts, runs.n_runs);
+  warm_up(runs.positions, runs.n_runs);
+  warm_up(runs.weights, runs.weights != nullptr ? runs.n_runs : 0);
+  for (size_t k = 0; k < runs.n_runs && k < 4096; k += 32 / sizeof(Number))
+    prefetch(flat + runs.starts[k], 0);
+}
+
 /// For one vector, every run has length one: short runs of any length would be mispredicted.
 template <typename Number>
 void read_single(const RunsView<Number> runs, const Number *flat, Number *work)
 {
+  warm_up(runs, flat);
   for (size_t k = 0; k < runs.n_runs; ++k)
     work[runs.positions[k]] =
         flat[runs.starts[k]] * (runs.weights != nullptr ? runs.weights[k] : 1);
@@ -152,6 +177,7 @@ void read_single(const RunsView<Number> runs, const Number *flat, Number *work)
 template <typename Number>
 void add_single(const RunsView<Number> runs, const Number *work, Number *flat)
 {
+  warm_up(runs, flat);
   for (size_t k = 0; k < runs.n_runs; ++k)
     flat[runs.starts[k]] +=
         work[runs.positions[k]] * (runs.weights != nullptr ? runs.weights[k] : 1);
@@ -249,6 +275,8 @@ void add_scaled(const size_t n, const Number a, const Number *x, const Number b,
 template <unsigned w>
 void sparse_product(const SlicedView a, const double *in, double *out)
 {
+  warm_up(a.start, a.n_slices);
+  warm_up(a.rows, a.n_slices * slice_height);
   for (size_t s = 0; s < a.n_slices; ++s)
   {
     Pack<double, w> sums[slice_height] = {};

@@ -2,6 +2,7 @@
 
 #include "base/algebra/aligned_vector.h"
 #include "base/algebra/kernels.h"
+#include "base/algebra/packed_array.h"
 
 #include <algorithm>
 #include <numeric>
@@ -34,6 +35,10 @@ public:
     std::sort(order.begin(), order.end(),
               [&](const unsigned a, const unsigned b) { return places[0][a] < places[0][b]; });
 
+    std::vector<unsigned char> lengths;
+    std::vector<unsigned> starts;
+    std::vector<unsigned> rows;
+    std::vector<Number> row_weights;
     for (std::size_t i = 0; i < order.size(); ++i)
     {
       const unsigned k = order[i];
@@ -47,10 +52,14 @@ public:
           starts.push_back(place[k]);
       }
       ++lengths.back();
-      work_positions.push_back(positions[k]);
+      rows.push_back(positions[k]);
       for (unsigned l = 0; l < kernels.width && !weights.empty(); ++l)
-        factors.push_back(l < n_members ? weights[l][k] : 0);
+        row_weights.push_back(l < n_members ? weights[l][k] : 0);
     }
+    run_lengths = PackedArray<unsigned char>(lengths);
+    run_starts = PackedArray<unsigned>(starts);
+    work_positions = PackedArray<unsigned>(rows);
+    factors = PackedArray<Number>(row_weights);
   }
 
   /// Sets the mapped rows of @p work. Their idle lanes become zero.
@@ -61,20 +70,20 @@ public:
 private:
   RunsView<Number> view() const
   {
-    return {static_cast<unsigned>(lengths.size()),
+    return {static_cast<unsigned>(run_lengths.size()),
             n_members,
-            lengths.data(),
-            starts.data(),
+            run_lengths.data(),
+            run_starts.data(),
             work_positions.data(),
-            factors.empty() ? nullptr : factors.data()};
+            factors.data()};
   }
 
   const BlockKernels<Number> *kernels = nullptr;
   unsigned n_members = 0;
-  std::vector<unsigned char> lengths;
-  std::vector<unsigned> starts;
-  std::vector<unsigned> work_positions;
-  AlignedVector<Number> factors;
+  PackedArray<unsigned char> run_lengths;
+  PackedArray<unsigned> run_starts;
+  PackedArray<unsigned> work_positions;
+  PackedArray<Number> factors;
 };
 
 /// first, first + 1, and so on.

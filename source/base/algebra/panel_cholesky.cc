@@ -84,13 +84,49 @@ Row times(const Row &row, const Block &block, const double factor)
   return product;
 }
 
+/// The columns of L that a solve for the used unknowns reaches, and the others.
+std::array<std::vector<unsigned>, 2> kept_and_dropped(const SparseCholesky &factor,
+                                                      std::vector<char> is_kept)
+{
+  std::array<std::vector<unsigned>, 2> lists;
+  for (unsigned j = 0; j < is_kept.size(); ++j)
+  {
+    lists[is_kept[j] != 0 ? 0 : 1].push_back(j);
+    const SparseCholesky::Column column = factor.column(j);
+    for (unsigned k = 0; is_kept[j] != 0 && k < column.size; ++k)
+      if (const unsigned i = column.rows[k]; i < is_kept.size() && column.values[k] != 0)
+        is_kept[i] = 1;
+  }
+  return lists;
+}
+
+/// Adds the products of the rows from @p border on, in the given columns of L, to @p gram.
+void add_border_products(const SparseCholesky &factor, const std::vector<unsigned> &columns,
+                         const int border, DenseMatrix &gram)
+{
+  std::vector<std::pair<unsigned, double>> entries;
+  for (const unsigned j : columns)
+  {
+    const SparseCholesky::Column column = factor.column(j);
+    entries.clear();
+    for (unsigned k = column.size; k-- > 0 && column.rows[k] >= border;)
+      if (column.values[k] != 0)
+        entries.emplace_back(column.rows[k] - border, column.values[k]);
+    for (const auto &[b, b_value] : entries)
+      for (const auto &[a, a_value] : entries)
+        gram(a, b) += a_value * b_value;
+  }
+}
+
 /// A few columns of L by rows, without the zeros that CHOLMOD stores to fill its supernodes.
 class Panel
 {
 public:
   explicit Panel(const unsigned n) : place(n, no_index) {}
 
-  void read(const SparseCholesky &factor, const unsigned first, const unsigned width)
+  /// Takes the columns @p kept[first] and on. @p in_work renumbers the rows.
+  void read(const SparseCholesky &factor, const std::vector<unsigned> &kept,
+            const std::vector<unsigned> &in_work, const unsigned first, const unsigned width)
   {
     for (const unsigned i : indices)
       place[i] = no_index;
@@ -99,12 +135,10 @@ public:
     diagonal = {};
     for (unsigned j = 0; j < width; ++j)
     {
-      const SparseCholesky::Column column = factor.column(first + j);
+      const SparseCholesky::Column column = factor.column(kept[first + j]);
       for (unsigned k = 0; k < column.size; ++k)
-        if (const unsigned i = column.rows[k]; i < first + width)
-          diagonal[i - first][j] = column.values[k];
-        else if (column.values[k] != 0)
-          row(i)[j] = column.values[k];
+        if (const unsigned i = in_work[column.rows[k]]; column.values[k] != 0)
+          (i < first + width ? diagonal[i - first] : row(i))[j] = column.values[k];
     }
     std::sort(indices.begin(), indices.end());
   }
@@ -120,16 +154,6 @@ public:
     return rows[place[i]];
   }
 
-  /// Adds the products of the rows from @p border on to @p gram.
-  void add_border_products(const unsigned border, DenseMatrix &gram)
-  {
-    const auto first = std::lower_bound(indices.begin(), indices.end(), border);
-    for (auto j = first; j != indices.end(); ++j)
-      for (auto i = first; i != indices.end(); ++i)
-        for (unsigned k = 0; k < panel_width; ++k)
-          gram(*i - border, *j - border) += rows[place[*i]][k] * rows[place[*j]][k];
-  }
-
   Block diagonal{};
   std::vector<unsigned> indices; ///< Of the rows below the diagonal block.
 
@@ -141,14 +165,16 @@ private:
 
 template <typename Number>
 PanelCholesky<Number>::PanelCholesky(const SparseMatrix &k, const SparseMatrix &c,
-                                     DenseMatrix *border_gram, const WeakPivots weak)
+                                     DenseMatrix *border_gram, const WeakPivots weak,
+                                     const std::vector<char> &is_used)
     : n_border_rows(c.n_rows())
 {
   const unsigned n = k.n_rows();
   if (n == 0)
     return;
   std::vector<unsigned> order = SparseCholesky::fill_reducing_order(k);
-  positions = places_in(order, n);
+  const std::vector<unsigned> column_of = places_in(order, n);
+  std::vector<char> is_kept = is_used.empty() ? std::vector<char>(n, 1) : pick(is_used, order);
   for (unsigned i = 0; i < n_border_rows; ++i)
     order.push_back(n + i);
 
@@ -160,15 +186,25 @@ PanelCholesky<Number>::PanelCholesky(const SparseMatrix &k, const SparseMatrix &
     throw NumericalError("A subdomain's matrix is not positive definite. Check the coefficients "
                          "and the mesh.");
 
+  const auto [kept, dropped] = kept_and_dropped(*factor, std::move(is_kept));
+  n_kept = kept.size();
+  std::vector<unsigned> in_work = places_in(kept, n);
+  positions = pick(in_work, column_of);
+  for (unsigned i = 0; i < n_border_rows; ++i)
+    in_work.push_back(border() + i);
   if (border_gram != nullptr)
-    *border_gram = DenseMatrix(n_border_rows, n_border_rows);
-  Panel panel(whole.n_rows());
-  for (unsigned first = 0; first < n; first += panel_width)
   {
-    const unsigned width = std::min(panel_width, n - first);
-    panel.read(*factor, first, width);
-    if (border_gram != nullptr)
-      panel.add_border_products(n, *border_gram);
+    *border_gram = DenseMatrix(n_border_rows, n_border_rows);
+    add_border_products(*factor, kept, n, *border_gram);
+    add_border_products(*factor, dropped, n, *border_gram);
+  }
+
+  PanelRows<Number> rows;
+  Panel panel(work_size());
+  for (unsigned first = 0; first < n_kept; first += panel_width)
+  {
+    const unsigned width = std::min(panel_width, n_kept - first);
+    panel.read(*factor, kept, in_work, first, width);
 
     const Block inverse = inverse_of_lower(panel.diagonal, width);
     for (unsigned i = 0; i < panel_width; ++i)
@@ -176,13 +212,14 @@ PanelCholesky<Number>::PanelCholesky(const SparseMatrix &k, const SparseMatrix &
       Row column{};
       for (unsigned j = 0; j < panel_width; ++j)
         column[j] = inverse[j][i];
-      panels.add_row(first + i, times(column, inverse, 1));
+      rows.add_row(first + i, times(column, inverse, 1));
     }
     for (const unsigned i : panel.indices)
-      panels.add_row(i < n ? i : i - n + border(), times(panel.row(i), inverse, -1));
-    panels.close_panel(first);
+      rows.add_row(i, times(panel.row(i), inverse, -1));
+    rows.close_panel(first);
   }
-  panels.shrink_to_fit();
+  factor.reset();
+  panels = PanelMatrix<Number>(rows);
 }
 
 template class PanelCholesky<float>;

@@ -26,12 +26,16 @@ public:
 
   PanelCholesky() = default;
 
-  /// If @p border_gram is given, it receives C K⁻¹ Cᵀ.
+  /**
+   * If @p border_gram is given, it receives C K⁻¹ Cᵀ. If @p is_used is, r is zero and the solution
+   * not wanted where it is false. Columns that serve only such unknowns are dropped.
+   */
   explicit PanelCholesky(const SparseMatrix &k, const SparseMatrix &c = {},
-                         DenseMatrix *border_gram = nullptr, WeakPivots weak = WeakPivots::refuse);
+                         DenseMatrix *border_gram = nullptr, WeakPivots weak = WeakPivots::refuse,
+                         const std::vector<char> &is_used = {});
 
   unsigned position(const unsigned unknown) const { return positions[unknown]; }
-  unsigned border() const { return round_up(positions.size(), panel_width); }
+  unsigned border() const { return round_up(n_kept, panel_width); }
 
   /// The length of a work vector. Entries that hold nothing must be finite.
   unsigned work_size() const { return border() + round_up(n_border_rows, panel_width); }
@@ -51,6 +55,7 @@ public:
 
 private:
   std::vector<unsigned> positions;
+  unsigned n_kept = 0;
   unsigned n_border_rows = 0;
 
   /// A block LDLᵀ factorisation: each panel holds D⁻¹ in its first rows, and then −L.

@@ -3,6 +3,7 @@
 #include "base/algebra/aligned_vector.h"
 #include "base/algebra/dense_matrix.h"
 #include "base/algebra/kernels.h"
+#include "base/algebra/packed_array.h"
 
 #include <emi/base/sparse_matrix.h>
 
@@ -29,29 +30,10 @@ inline Cost operator*(const double factor, const Cost &cost)
   return {factor * cost.bytes, factor * cost.multiplications};
 }
 
-/// Storage for a PanelView.
+/// A PanelMatrix in the making.
 template <typename Number>
-class PanelMatrix
+struct PanelRows
 {
-public:
-  PanelMatrix() = default;
-
-  explicit PanelMatrix(const DenseMatrix &dense)
-  {
-    for (unsigned first = 0; first < dense.n_columns; first += panel_width)
-    {
-      for (unsigned i = 0; i < dense.n_rows; ++i)
-      {
-        std::array<double, panel_width> row{};
-        for (unsigned j = first; j < std::min(first + panel_width, dense.n_columns); ++j)
-          row[j - first] = dense(i, j);
-        add_row(i, row);
-      }
-      close_panel(0);
-    }
-    shrink_to_fit();
-  }
-
   void add_row(const unsigned index, const std::array<double, panel_width> &row)
   {
     rows.push_back(index);
@@ -66,16 +48,49 @@ public:
     start.push_back(rows.size());
   }
 
-  void shrink_to_fit()
+  /// Adds a block on the diagonal, in whole panels.
+  PanelRows &add_block(const DenseMatrix &dense)
   {
-    rows.shrink_to_fit();
-    values.shrink_to_fit();
+    const unsigned first_row = (start.size() - 1) * panel_width;
+    for (unsigned first = 0; first < dense.n_columns; first += panel_width)
+    {
+      for (unsigned i = 0; i < dense.n_rows; ++i)
+      {
+        std::array<double, panel_width> row{};
+        for (unsigned j = first; j < std::min(first + panel_width, dense.n_columns); ++j)
+          row[j - first] = dense(i, j);
+        add_row(first_row + i, row);
+      }
+      close_panel(first_row);
+    }
+    return *this;
   }
 
-  PanelView<Number> view() const
+  std::vector<unsigned> start{0};
+  std::vector<unsigned> rows;
+  std::vector<Number> values;
+};
+
+/// Storage for a PanelView. Copies share it.
+template <typename Number>
+class PanelMatrix
+{
+public:
+  PanelMatrix() = default;
+
+  explicit PanelMatrix(const PanelRows<Number> &panels)
+      : n_panels(panels.start.size() - 1),
+        start(panels.start),
+        rows(panels.rows),
+        values(panels.values)
   {
-    return {static_cast<unsigned>(start.size() - 1), start.data(), rows.data(), values.data()};
   }
+
+  explicit PanelMatrix(const DenseMatrix &dense) : PanelMatrix(PanelRows<Number>().add_block(dense))
+  {
+  }
+
+  PanelView<Number> view() const { return {n_panels, start.data(), rows.data(), values.data()}; }
 
   Cost cost() const
   {
@@ -84,8 +99,9 @@ public:
   }
 
 private:
-  std::vector<unsigned> start{0};
-  std::vector<unsigned> rows;
-  AlignedVector<Number> values;
+  unsigned n_panels = 0;
+  PackedArray<unsigned> start;
+  PackedArray<unsigned> rows;
+  PackedArray<Number> values;
 };
 } // namespace emi
