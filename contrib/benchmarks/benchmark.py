@@ -40,6 +40,11 @@ class Run:
     def seconds(self, part: str) -> float:
         return float(self.summary["seconds"][part])
 
+    def kernel(self, name: str) -> list[float]:
+        """Seconds, bytes, multiplications, and the machine's bandwidth and arithmetic peak."""
+        line = next(line for line in self.lines if line[:2] == ["kernel", name])
+        return [float(word) for word in line[2:]]
+
     @property
     def step_ms(self) -> float:
         return 1000 * self.seconds("solve") / int(self.summary["steps"])
@@ -119,11 +124,11 @@ def kernels() -> None:
     table("Kernels", "workload", "operator", "ms", "matrix MB", "share of bandwidth",
           "share of arithmetic peak")
     for name, case in (("sheet", SHEET), ("block", BLOCK), ("irregular", IRREGULAR)):
-        for line in run(case, "Solver/Method=timed bddc", "Time/End=0").lines:
-            if line[0] == "kernel":
-                seconds, size, work, bandwidth, peak = map(float, line[2:])
-                row(name, line[1], 1000 * seconds, size / 1e6, f"{size / seconds / bandwidth:.0%}",
-                    f"{work / seconds / peak:.0%}")
+        result = run(case, "Solver/Method=timed bddc", "Time/End=0")
+        for operator in ("S", "M⁻¹"):
+            seconds, size, work, bandwidth, peak = result.kernel(operator)
+            row(name, operator, 1000 * seconds, size / 1e6, f"{size / seconds / bandwidth:.0%}",
+                f"{work / seconds / peak:.0%}")
     print(f"\nThe machine reads {bandwidth / 1e9:.0f} GB/s, and does {peak / 1e9:.0f} G"
           " multiply-adds a second in single precision.")
 
@@ -144,14 +149,41 @@ def growth() -> None:
                 *result.figures())
 
 
+def adaptive() -> None:
+    table("Condition numbers, one step from zero", "tissue", "averages", "adaptive",
+          "its coarse unknowns", "its set-up, s")
+    jumps = ["Tissue/Intracellular conductivity=mod(cell, 2) ? 4 : 0.0004",
+             "Tissue/Extracellular conductivity="
+             "mod(floor(x / 110) + floor(y / 30) + floor(z / 30), 2) ? 20 : 0.002",
+             "Gap junctions/Resistance=mod(cell, 2) ? 0.0045 : 45"]
+    lattice = [*BLOCK, "Tissue/Embedded lattice/Cells=3,3,3"]
+    for name, case, more in (("embedded 3×3×3", lattice, []),
+                             ("the same with jumps of 10⁴", lattice, jumps),
+                             ("irregular", IRREGULAR, [])):
+        plain, adapted = (run(case, *more, "Time/End=0.02", "Solver/Tolerance=1e-10",
+                              f"Solver/BDDC/Primal space={space}")
+                          for space in ("averages", "adaptive"))
+        row(name, plain.summary["condition_number"], adapted.summary["condition_number"],
+            adapted.summary["coarse_dofs"], adapted.seconds("solver_setup"))
+
+
 def coarse() -> None:
-    table("Coarse solvers, five steps from zero", "tissue", "coarse unknowns", "solver", *FIGURES)
-    for case, lattice, size in ((SHEET, "Framed", "101,101"), (BLOCK, "Embedded", "40,8,8")):
-        for solver in ("direct", "ml"):
-            result = run(case, f"Tissue/{lattice} lattice/Cells={size}", "Solver/History=0",
-                         "Time/End=0.1" if case is BLOCK else "Time/End=0.25",
-                         f"Solver/BDDC/Coarse solver={solver}")
-            row(size.replace(",", "×"), result.summary["coarse_dofs"], solver, *result.figures())
+    """All ranks repeat a direct solve, and at best divide the rest of the work among them."""
+    table("Coarse solvers, one step from zero", "tissue", "coarse unknowns", "factor, MB",
+          "direct, ms", "ML, ms", "iterations", "with ML", "ranks from which ML wins")
+    for case, lattice, sizes in ((SHEET, "Framed", ["32,32", "101,101", "200,200"]),
+                                 (BLOCK, "Embedded", ["16,4,4", "16,8,8", "40,10,10"])):
+        for size in sizes:
+            direct, ml = (run(case, f"Tissue/{lattice} lattice/Cells={size}",
+                              "Time/End=0.05" if case is SHEET else "Time/End=0.02",
+                              "Solver/Method=timed bddc", f"Solver/BDDC/Coarse solver={solver}")
+                          for solver in ("direct", "ml"))
+            (repeated, n_bytes), cycle = direct.kernel("coarse")[:2], ml.kernel("coarse")[0]
+            divided = direct.kernel("S")[0] + direct.kernel("M⁻¹")[0] - repeated
+            counts = [result.summary["iterations"]["mean"] for result in (direct, ml)]
+            row(size.replace(",", "×"), direct.summary["coarse_dofs"], n_bytes / 2e6,
+                1000 * repeated, 1000 * cycle, *counts,
+                round((counts[1] / counts[0] * (divided + cycle) - divided) / repeated))
 
 
 def two_ranks() -> None:
@@ -163,16 +195,17 @@ def two_ranks() -> None:
 
 def weak_scaling() -> None:
     """Differences of two runs leave the set-up out of the counts."""
-    table("32 cells a rank, from zero", "ranks", "cells", "iterations", "MiB a rank",
+    table("32 cells a rank, from zero", "ranks", "tissue", "iterations", "MiB a rank",
           "sends a rank and iteration", "reductions an iteration")
-    for ranks, size in ((2, "4,4,4"), (4, "8,4,4"), (8, "4,8,8"), (16, "8,8,8")):
+    strands = [(ranks, f"{2 * ranks},4,4") for ranks in (2, 4, 8, 16)]
+    for ranks, size in [*strands, (8, "4,8,8"), (16, "8,8,8")]:
         short, long = (run(BLOCK, f"Tissue/Embedded lattice/Cells={size}", "Solver/History=0",
                            f"Time/End={end}", ranks=ranks, count_messages=True)
                        for end in (0.02, 0.06))
         iterations = 3 * long.summary["iterations"]["mean"] - short.summary["iterations"]["mean"]
         counts = [numpy.array([line[1:] for line in result.lines if line[0] == "messages"],
                               dtype=float).max(axis=0) for result in (short, long)]
-        row(ranks, long.summary["cells"], long.summary["iterations"]["mean"],
+        row(ranks, size.replace(",", "×"), long.summary["iterations"]["mean"],
             long.summary["peak_memory_per_rank_mb"], *((counts[1] - counts[0]) / iterations))
 
 
@@ -217,8 +250,9 @@ def main() -> None:
     parts: dict[str, Callable[[], None]] = {
         "sheet": lambda: compare("Sheet", SHEET), "block": lambda: compare("Block", BLOCK),
         "irregular": lambda: compare("Irregular", IRREGULAR), "beat": beat, "kernels": kernels,
-        "spaces": spaces, "growth": growth, "coarse": coarse, "two-ranks": two_ranks,
-        "weak-scaling": weak_scaling, "petsc-bddc": petsc_bddc, "ionic": ionic}
+        "spaces": spaces, "adaptive": adaptive, "growth": growth, "coarse": coarse,
+        "two-ranks": two_ranks, "weak-scaling": weak_scaling, "petsc-bddc": petsc_bddc,
+        "ionic": ionic}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(parts)}; by default all")
     chosen = parser.parse_args().parts or list(parts)

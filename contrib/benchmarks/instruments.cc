@@ -13,7 +13,7 @@ namespace emi
 {
 namespace
 {
-/// Writes v at all membrane nodes of rank 0 at every fifth step, as raw doubles.
+/// Writes v at all membrane nodes at every fifth step of a run on one rank, as raw doubles.
 class VoltageDump final : public Output
 {
 public:
@@ -67,7 +67,7 @@ double arithmetic_peak()
   return repeats * lanes.width * matrix.cost().multiplications / best_time(multiply);
 }
 
-/// The method bddc, which also prints a line on each of its two operators.
+/// The method bddc, which also prints a line on each of its operators.
 class TimedBddc final : public Solver
 {
 public:
@@ -91,6 +91,15 @@ public:
           arithmetic_peak<double>());
     print("M⁻¹", best_time([&] { bddc.precondition(x, residual); }), bddc.preconditioner().cost(),
           arithmetic_peak<float>());
+
+    const bddc::CoarseProblem &coarse = bddc.preconditioner().coarse_problem();
+    Vector values(coarse.layout());
+    const auto solve_coarse = [&]
+    {
+      std::copy_n(residual.data(), values.size(), values.data());
+      coarse.solver().solve(values);
+    };
+    print("coarse", best_time(solve_coarse), coarse.solver().cost(), arithmetic_peak<float>());
   }
 
   const IndexLayout &layout() const override { return bddc.layout(); }

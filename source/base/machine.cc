@@ -1,5 +1,7 @@
 #include "base/machine.h"
 
+#include "base/mpi.h"
+
 #include <algorithm>
 #include <fstream>
 #include <string>
@@ -40,6 +42,15 @@ double memory_limit()
   if (rlimit address_space{}; getrlimit(RLIMIT_AS, &address_space) == 0)
     limit = std::min(limit, static_cast<double>(address_space.rlim_cur));
   return limit;
+}
+
+double total_memory(MPI_Comm comm)
+{
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  const int n_sharing = mpi::size(machine);
+  MPI_Comm_free(&machine);
+  return mpi::sum(comm, memory_limit() / n_sharing);
 }
 
 void use_one_thread()

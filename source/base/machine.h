@@ -1,5 +1,7 @@
 #pragma once
 
+#include <mpi.h>
+
 #include <chrono>
 
 namespace emi
@@ -9,6 +11,9 @@ double peak_memory();
 
 /// The memory of the machine, or the lower limit of this process or its control group, in bytes.
 double memory_limit();
+
+/// The memory of all machines that the ranks run on, in bytes. Collective.
+double total_memory(MPI_Comm comm);
 
 /// Keeps BLAS and CHOLMOD from starting threads: the ranks already fill the cores.
 void use_one_thread();

@@ -1,22 +1,27 @@
 #include "bddc/coarse_problem.h"
 
 #include "base/algebra/sparse_tools.h"
+#include "base/machine.h"
 
 #include <emi/base/error.h>
 
 namespace emi::bddc
 {
-namespace
+// The constants are fits to the measurements in doc/performance.md.
+bool is_multigrid_better(const double n_unknowns, const unsigned dimension, const int n_ranks,
+                         const double bytes_per_rank)
 {
-/**
- * From this many primal quantities on, ML takes over. Every rank repeats the direct solve, while
- * ML's work is divided among them. doc/performance.md has the measurements.
- */
-std::uint64_t multigrid_size(const unsigned dimension, const int n_ranks)
-{
-  return dimension == 2 ? std::max(2000000 / n_ranks, 50000) : std::max(400000 / n_ranks, 20000);
+  const double size = n_unknowns / 90000;
+  const double factor_bytes =
+      dimension == 2 ? 75e6 * std::pow(size, 1.14) : 210e6 * std::pow(size, 4. / 3);
+  // Computing the factor takes five times its memory, and the subdomains need the other half.
+  if (10 * factor_bytes > bytes_per_rank)
+    return true;
+  // Every rank repeats the direct solve, while ML's work is divided among them. A small problem
+  // would leave ML nothing but its messages.
+  const double break_even_ranks = dimension == 2 ? 39 / std::pow(size, 0.2) : 45 / std::cbrt(size);
+  return n_unknowns >= 20000 && n_ranks >= break_even_ranks;
 }
-} // namespace
 
 CoarseProblem::CoarseProblem(const Interface &interface, const PrimalConstraints &constraints,
                              const std::vector<const DenseMatrix *> &matrices,
@@ -32,10 +37,11 @@ CoarseProblem::CoarseProblem(const Interface &interface, const PrimalConstraints
   const SparseMatrix share(unknowns.size(), unknowns.size(), entries);
   entries = std::vector<SparseMatrix::Entry>();
 
+  MPI_Comm comm = interface.communicator();
   const bool use_multigrid =
       settings.coarse_solver == CoarseSolverType::automatic
-          ? unknowns.global_size() >=
-                multigrid_size(settings.dimension, mpi::size(interface.communicator()))
+          ? is_multigrid_better(static_cast<double>(unknowns.global_size()), settings.dimension,
+                                mpi::size(comm), total_memory(comm) / mpi::size(comm))
           : settings.coarse_solver == CoarseSolverType::ml;
   // ML cannot take a problem that the null space leaves empty.
   if (!use_multigrid || unknowns.global_size() <= null_space.dimension())

@@ -4,7 +4,6 @@
 #include "base/hash.h"
 #include "base/machine.h"
 #include "bddc/adaptive_modes.h"
-#include "bddc/coarse_problem.h"
 #include "bddc/constrained_solver.h"
 #include "bddc/deluxe.h"
 #include "bddc/moments.h"
@@ -59,8 +58,7 @@ public:
     correction.sum_copies();
   }
 
-  std::uint64_t n_coarse_unknowns() const override { return coarse->layout().global_size(); }
-  const char *coarse_solver_name() const override { return coarse->solver().name(); }
+  const CoarseProblem &coarse_problem() const override { return *coarse; }
 
   Cost cost() const override
   {

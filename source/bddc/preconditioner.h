@@ -1,5 +1,6 @@
 #pragma once
 
+#include "bddc/coarse_problem.h"
 #include "bddc/schur_complement.h"
 
 #include <emi/bddc/settings.h>
@@ -18,8 +19,9 @@ public:
 
   virtual void vmult(Vector &correction, const Vector &residual) const = 0;
 
-  virtual std::uint64_t n_coarse_unknowns() const = 0;
-  virtual const char *coarse_solver_name() const = 0;
+  virtual const CoarseProblem &coarse_problem() const = 0;
+  std::uint64_t n_coarse_unknowns() const { return coarse_problem().layout().global_size(); }
+  const char *coarse_solver_name() const { return coarse_problem().solver().name(); }
 
   virtual Cost cost() const = 0;
 };

@@ -161,6 +161,9 @@ void Scaling<Number>::form_teams(const std::vector<Member> &members)
   if (!loners.empty())
     add_team_of_loners(loners);
 
+  // One pass over the shares serves all kinds.
+  std::stable_sort(teams.begin(), teams.end(),
+                   [](const Team &a, const Team &b) { return a.first_place < b.first_place; });
   for (const Team &team : teams)
     own.resize(
         std::max<std::size_t>(own.size(), round_up(team.size, panel_width) * team.kernels->width));
@@ -173,7 +176,11 @@ void Scaling<Number>::add_team_of_equals(const BlockKernels<Number> &kernels,
                                          const bool is_like_last)
 {
   const DenseWeights &weights = *members[0].weights;
-  Team team{&kernels, static_cast<unsigned>(members[0].places[0].size()), {}, {}};
+  Team team{&kernels,
+            static_cast<unsigned>(members[0].places[0].size()),
+            members[0].places[weights.stiffest][0],
+            {},
+            {}};
   for (unsigned h = 0; h < weights.matrices.size(); ++h)
   {
     std::vector<std::vector<unsigned>> places;
@@ -223,6 +230,7 @@ void Scaling<Number>::add_team_of_loners(const std::vector<Member> &members)
   const BlockKernels<Number> &kernels = block_kernels<Number>(false);
   teams.push_back({&kernels,
                    size,
+                   stiffest[0],
                    {kernels, positions, {stiffest}},
                    {{PanelMatrix<Number>(plain),
                      PanelMatrix<Number>(transposed),

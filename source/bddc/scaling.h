@@ -79,6 +79,7 @@ private:
   {
     const BlockKernels<Number> *kernels;
     unsigned size;
+    unsigned first_place;
     LaneMap<Number> stiffest;
     std::vector<Holder> others;
   };

@@ -53,15 +53,6 @@ void check_contacts(const Tissue &tissue, const Console &console)
 }
 } // namespace
 
-double total_memory(MPI_Comm comm)
-{
-  MPI_Comm machine = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  const int n_sharing = mpi::size(machine);
-  MPI_Comm_free(&machine);
-  return mpi::sum(comm, memory_limit() / n_sharing);
-}
-
 TissueBuilder::TissueBuilder(const Parameters &root)
     : parameters(root.subsection("Tissue")),
       dimension(root.dimension()),

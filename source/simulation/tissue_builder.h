@@ -30,7 +30,4 @@ private:
   unsigned degree;
   Field refinement;
 };
-
-/// The memory of all machines that the ranks run on, in bytes. Collective.
-double total_memory(MPI_Comm comm);
 } // namespace emi

@@ -44,7 +44,8 @@ bddc::Settings read_settings(const Parameters &parameters)
       parameters.unused(!settings.uses_cut_off())
           .real("Cut-off", settings.cut_off, "", {0, 0.5},
                 "A subdomain with less than this share of a group's energy is weak there, which "
-                "saves dense weights and, in the tailored space, constraints. With 0 none is.");
+                "saves it its deluxe weights and, in the tailored space, constraints. With 0 none "
+                "is.");
   settings.coarse_solver = choose<CoarseSolverType>(parameters, "Coarse solver",
                                                     {{"auto", CoarseSolverType::automatic},
                                                      {"direct", CoarseSolverType::direct},
@@ -52,9 +53,9 @@ bddc::Settings read_settings(const Parameters &parameters)
                                                     "The solver of the coarse problem.");
   settings.single_precision =
       parameters.choice("Precision", {"auto", "double"},
-                        "With auto, the preconditioner works in single precision if a trial finds "
-                        "that accurate enough. Residuals and solutions are always "
-                        "in double precision.") == "auto";
+                        "With auto, the preconditioner works in single precision if no subdomain "
+                        "is outsized and a trial finds that accurate enough. Residuals and "
+                        "solutions are always in double precision.") == "auto";
   return settings;
 }
 

@@ -24,19 +24,22 @@ public:
   void add(const Vector &solution, const Vector &rhs, const Vector &residual);
 
 private:
+  const double *const *basis_from(unsigned first);
   void solve_for_factors();
 
   unsigned capacity;
   bool is_empty = true;
   Vector last;
-  Vector last_image;   ///< A times the last solution.
-  Vector newest_image; ///< A times the newest difference.
-  Vector defect;
-  std::vector<Vector> differences;
-  std::vector<const double *> basis; ///< The differences in use, the newest first.
+  Vector last_image;               ///< A times the last solution.
+  Vector newest_image;             ///< A times the newest difference.
+  std::vector<Vector> differences; ///< The newest first.
+  unsigned n_differences = 0;
   DenseMatrix gram;
   DenseMatrix cholesky;
   std::vector<double> products;
+  std::vector<double> piece_products;
   std::vector<double> factors;
+  std::vector<const double *> pieces;
+  AlignedVector<double> defect; ///< One piece of it.
 };
 } // namespace emi

@@ -1,7 +1,8 @@
 #pragma once
 
-#include <cstring>
+#include <algorithm>
 #include <memory>
+#include <vector>
 
 namespace emi
 {
@@ -10,7 +11,7 @@ std::shared_ptr<void> packed_memory(std::size_t n_bytes);
 
 /**
  * A constant array that a solver streams through in every step. Arrays lie in the order of their
- * making, which with the huge pages makes reading them a third faster. Copies share the memory.
+ * making, so that reading one fetches the next. Copies share the memory.
  */
 template <typename T>
 class PackedArray
@@ -18,14 +19,20 @@ class PackedArray
 public:
   PackedArray() = default;
 
-  template <typename Container>
-  explicit PackedArray(const Container &items) : n(items.size())
+  /// Calls @p fill with the address of @p n zeros.
+  template <typename Fill>
+  PackedArray(const std::size_t n, const Fill &fill) : n(n)
   {
-    static_assert(std::is_same_v<typename Container::value_type, T>);
     if (n == 0)
       return;
     memory = packed_memory(n * sizeof(T));
-    std::memcpy(memory.get(), items.data(), n * sizeof(T));
+    std::uninitialized_value_construct_n(static_cast<T *>(memory.get()), n);
+    fill(static_cast<T *>(memory.get()));
+  }
+
+  explicit PackedArray(const std::vector<T> &items)
+      : PackedArray(items.size(), [&](T *first) { std::copy(items.begin(), items.end(), first); })
+  {
   }
 
   std::size_t size() const { return n; }

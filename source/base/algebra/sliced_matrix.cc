@@ -22,19 +22,21 @@ SlicedMatrix::SlicedMatrix(const SparseMatrix &matrix)
   std::vector<unsigned> offsets{0};
   for (std::size_t first = 0; first < order.size(); first += slice_height)
     offsets.push_back(offsets.back() + length(order[first]));
-  std::vector<unsigned> indices(std::size_t{offsets.back()} * slice_height, 0);
-  std::vector<double> entries(indices.size(), 0.);
-  for (std::size_t r = 0; r < order.size(); ++r)
-    for (std::size_t k = 0; k < length(order[r]); ++k)
-    {
-      const std::size_t place = (offsets[r / slice_height] + k) * slice_height + r % slice_height;
-      indices[place] = matrix.columns[matrix.row_start[order[r]] + k];
-      entries[place] = matrix.values[matrix.row_start[order[r]] + k];
-    }
 
+  const auto in_slices = [&](const auto &entries)
+  {
+    return [&](auto *target)
+    {
+      for (std::size_t r = 0; r < order.size(); ++r)
+        for (std::size_t k = 0; k < length(order[r]); ++k)
+          target[(offsets[r / slice_height] + k) * slice_height + r % slice_height] =
+              entries[matrix.row_start[order[r]] + k];
+    };
+  };
+  const std::size_t n_entries = std::size_t{offsets.back()} * slice_height;
   start = PackedArray<unsigned>(offsets);
   rows = PackedArray<unsigned>(order);
-  columns = PackedArray<unsigned>(indices);
-  values = PackedArray<double>(entries);
+  columns = {n_entries, in_slices(matrix.columns)};
+  values = {n_entries, in_slices(matrix.values)};
 }
 } // namespace emi
