@@ -5,18 +5,28 @@ project(emi VERSION 1.0.0 LANGUAGES C CXX
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" emi_is_top_level)
 option(EMI_BUILD_TESTS "Build the tests" ${emi_is_top_level})
 option(EMI_BUILD_BENCHMARKS "Build the plugins of the benchmark" OFF)
+option(EMI_INSTALL "Define the rules for installing and packaging" ${emi_is_top_level})
 option(EMI_SANITIZE "Use the address and undefined-behaviour sanitisers" OFF)
 option(EMI_WARNINGS_AS_ERRORS "Make compiler warnings errors" OFF)
 
-if(emi_is_top_level AND NOT CMAKE_BUILD_TYPE)
-  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug for deal.II's checks" FORCE)
+if(emi_is_top_level)
+  set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+  if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Release, or Debug for deal.II's checks" FORCE)
+  endif()
 endif()
-set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(contrib/cmake/dependencies.cmake)
 include(contrib/cmake/targets.cmake)
 
 add_subdirectory(source)
+
+if(EMI_INSTALL)
+  include(contrib/cmake/install.cmake)
+  if(emi_is_top_level)
+    include(contrib/cmake/debian_package.cmake)
+  endif()
+endif()
 
 if(EMI_BUILD_BENCHMARKS)
   add_subdirectory(contrib/benchmarks)

@@ -11,6 +11,10 @@ build_packages=(g++ cmake ninja-build ccache libdeal.ii-dev openmpi-bin libopenb
 # Open MPI refuses to start as root, as in a container, without these.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
+as_root() {
+  if [ "$(id -u)" -eq 0 ]; then "$@"; else sudo "$@"; fi
+}
+
 # Installs those of the named packages that are missing.
 require_packages() {
   if ! command -v apt-get >/dev/null; then
@@ -18,29 +22,31 @@ require_packages() {
       "needed: $*" >&2
     return
   fi
-  local package missing=() as_root=()
+  local package missing=()
   for package in "$@"; do
     [ "$(dpkg-query -W -f '${db:Status-Status}\n' "$package" 2>/dev/null | head -n 1)" = installed ] ||
       missing+=("$package")
   done
   [ ${#missing[@]} -gt 0 ] || return 0
 
-  if [ "$(id -u)" -ne 0 ]; then
-    if ! command -v sudo >/dev/null; then
-      echo "Packages are missing, and there is no sudo. As root, run: apt-get install ${missing[*]}" >&2
-      exit 1
-    fi
-    as_root=(sudo)
+  if [ "$(id -u)" -ne 0 ] && ! command -v sudo >/dev/null; then
+    echo "Packages are missing, and there is no sudo. As root, run: apt-get install ${missing[*]}" >&2
+    exit 1
   fi
   echo "Installing ${missing[*]}" >&2
-  "${as_root[@]}" apt-get update -qq >&2 || true
-  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+  as_root apt-get update -qq >&2 || true
+  as_root env DEBIAN_FRONTEND=noninteractive \
     apt-get install -y -qq --no-install-recommends "${missing[@]}" >&2
+}
+
+# A compiler can take 2 GiB on deal.II's headers.
+n_compilers() {
+  awk -v cores="$(nproc)" '/^MemTotal/ { n = int($2 / 2e6); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo
 }
 
 # Usage: build DIRECTORY TARGET [CMAKE OPTION]... It prints to stderr, which leaves stdout to emi.
 build() {
-  local directory=$1 target=$2 log jobs
+  local directory=$1 target=$2 log
   shift 2
   if [ ! -f "$directory/build.ninja" ] || [ $# -gt 0 ]; then
     if ! log=$(cmake -S "$root" -B "$directory" -G Ninja "$@" 2>&1); then
@@ -48,8 +54,6 @@ build() {
       exit 1
     fi
   fi
-  # A compiler can take 2 GiB on deal.II's headers.
-  jobs=$(awk -v cores="$(nproc)" '/^MemTotal/ { n = int($2 / 2e6); print (n < 1 ? 1 : n < cores ? n : cores) }' /proc/meminfo)
   # With paths relative to the root, another checkout can use the compiler's cache.
-  CCACHE_BASEDIR=$root cmake --build "$directory" --target "$target" -j "$jobs" >&2
+  CCACHE_BASEDIR=$root cmake --build "$directory" --target "$target" -j "$(n_compilers)" >&2
 }

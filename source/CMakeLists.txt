@@ -12,15 +12,21 @@ target_include_directories(emi
   PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_compile_options(emi PRIVATE -fno-semantic-interposition)
 target_link_libraries(emi PUBLIC emi::deal.II PRIVATE $<BUILD_INTERFACE:emi_dependencies>)
+# The binary interface is not kept from one version to the next, only the source one.
+set_target_properties(emi PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION})
+if(EMI_DEAL_II_BUILD STREQUAL DEBUG)
+  set(build_suffix " (debug)")
+endif()
 configure_file(${PROJECT_SOURCE_DIR}/contrib/cmake/version.h.in
                ${PROJECT_BINARY_DIR}/include/emi/base/version.h)
 
 add_executable(emi_program main.cc)
+add_executable(emi::program ALIAS emi_program)
 emi_configure(emi_program)
 target_include_directories(emi_program PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 target_link_libraries(emi_program PRIVATE emi)
 set_target_properties(emi_program PROPERTIES
-  OUTPUT_NAME emi RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  OUTPUT_NAME emi EXPORT_NAME program RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # The report's page becomes one string in the library.
 foreach(part style.css charts.js wave.js page.js)

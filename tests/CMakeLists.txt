@@ -18,7 +18,8 @@ target_compile_definitions(emi_tests PRIVATE
 set(environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
   OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none PYTHONDONTWRITEBYTECODE=1
-  ASAN_OPTIONS=detect_leaks=0 EMI_BUILD_DIR=${PROJECT_BINARY_DIR} EMI_MPIEXEC=${MPIEXEC_EXECUTABLE})
+  ASAN_OPTIONS=detect_leaks=0 EMI_BUILD_DIR=${PROJECT_BINARY_DIR} EMI_MPIEXEC=${MPIEXEC_EXECUTABLE}
+  PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/program)
 
 # Status 77 says that every test was skipped, as those that need ../shared are without it.
 function(emi_add_test name)
@@ -51,11 +52,20 @@ foreach(set portable avx2)
     $<TARGET_FILE:emi_tests> --gtest_filter=Algebra.*:Equations.*:Bddc.*Formula*:Methods.Agree*)
 endforeach()
 
-file(GLOB scripts CONFIGURE_DEPENDS program/test_*.py)
-foreach(script ${scripts})
-  get_filename_component(name ${script} NAME_WE)
-  string(REPLACE test_ Program. name ${name})
-  emi_add_test(${name} ${EMI_PYTHON} ${script})
-endforeach()
+# Each file test_NAME.py of a folder is the test PREFIX.NAME. Further arguments are its properties.
+function(emi_add_scripts folder prefix)
+  file(GLOB scripts CONFIGURE_DEPENDS ${folder}/test_*.py)
+  foreach(script ${scripts})
+    get_filename_component(name ${script} NAME_WE)
+    string(REPLACE test_ ${prefix}. name ${name})
+    emi_add_test(${name} ${EMI_PYTHON} ${script})
+    set_tests_properties(${name} PROPERTIES LABELS ${prefix} ${ARGN})
+  endforeach()
+endfunction()
 
+emi_add_scripts(program Program)
+emi_add_scripts(tree Tree)
 add_subdirectory(fuzz)
+if(EMI_INSTALL)
+  add_subdirectory(package)
+endif()

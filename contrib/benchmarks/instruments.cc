@@ -55,7 +55,7 @@ double memory_bandwidth()
 template <typename Number>
 double arithmetic_peak()
 {
-  const BlockKernels<Number> &lanes = block_kernels<Number>(true);
+  const BlockKernels<Number> &lanes = block_kernels<Number>(all_lanes);
   const PanelMatrix<Number> matrix(DenseMatrix(128, 16));
   AlignedVector<Number> work(std::size_t{256} * lanes.width, 0);
   constexpr unsigned repeats = 1000;

@@ -1,4 +1,4 @@
-# Finds the libraries. contrib/packages names their Debian packages.
+# Finds the libraries. contrib/setup.sh names their Debian packages.
 if(CMAKE_BUILD_TYPE STREQUAL "Debug")
   set(EMI_DEAL_II_BUILD DEBUG)
 else()

@@ -1,15 +1,19 @@
 # What all our targets have in common.
 find_program(EMI_CCACHE ccache)
+if(EMI_SANITIZE)
+  set(emi_sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+endif()
 
 function(emi_configure target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wno-psabi $<$<BOOL:${EMI_WARNINGS_AS_ERRORS}>:-Werror>)
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
+  # A project that fetches us may have no build type. Debug is for the checks, and is slow enough.
+  target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O3> $<$<CONFIG:Debug>:-Og>)
   if(EMI_SANITIZE)
-    set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-    target_compile_options(${target} PRIVATE ${sanitizers} -O1 -g1 -D_GLIBCXX_ASSERTIONS)
-    target_link_options(${target} PRIVATE ${sanitizers})
+    target_compile_options(${target} PRIVATE ${emi_sanitizers} -O1 -g1 -D_GLIBCXX_ASSERTIONS)
+    target_link_options(${target} PRIVATE ${emi_sanitizers})
   endif()
   if(EMI_CCACHE)
     set_target_properties(${target} PROPERTIES CXX_COMPILER_LAUNCHER ${EMI_CCACHE})

@@ -1,5 +1,6 @@
 #include "base/parameter_tree.h"
 
+#include "base/parameter_meanings.h"
 #include "base/text.h"
 
 namespace emi
@@ -224,17 +225,18 @@ std::string Parameters::print(const bool with_unused) const
   return tree->print(section, with_unused);
 }
 
-void Parameters::set_meaning(const std::string &name, const std::string &meaning) const
+void ParameterMeanings::set(const Parameters &parameters, const std::string &name,
+                            const std::string &meaning)
 {
-  if (used)
-    tree->declared(path_to(name)).meaning = meaning;
+  if (parameters.used)
+    parameters.tree->declared(parameters.path_to(name)).meaning = meaning;
 }
 
-std::vector<Parameters::Value> Parameters::values() const
+std::vector<ParameterMeanings::Value> ParameterMeanings::of(const Parameters &parameters)
 {
   std::vector<Value> list;
-  for (const Tree::Entry &entry : tree->entries)
-    if (entry.used && lies_below(entry.path, section))
+  for (const Parameters::Tree::Entry &entry : parameters.tree->entries)
+    if (entry.used && lies_below(entry.path, parameters.section))
       list.push_back(
           {join(entry.path, "/"), entry.value, entry.meaning, entry.value == entry.fallback});
   return list;

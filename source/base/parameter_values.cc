@@ -1,6 +1,7 @@
 // The members of Parameters that turn the text of an entry into a value.
 
 #include "base/expression.h"
+#include "base/parameter_meanings.h"
 #include "base/parameter_tree.h"
 #include "base/text.h"
 #include "base/units.h"
@@ -114,7 +115,7 @@ std::vector<double> Parameters::numbers(const std::string &name, const std::stri
   std::vector<std::string> rounded;
   for (const double value : values)
     rounded.push_back(format_number(value, 13));
-  set_meaning(name, join(rounded, ", "));
+  ParameterMeanings::set(*this, name, join(rounded, ", "));
   return values;
 }
 
@@ -165,7 +166,7 @@ Field Parameters::field(const std::string &name, const double fallback, const st
   compact.erase(std::remove_if(compact.begin(), compact.end(),
                                [](const char c) { return c == ' ' || c == '\t'; }),
                 compact.end());
-  set_meaning(name, compact);
+  ParameterMeanings::set(*this, name, compact);
 
   const auto checked = [=, entry = describe(name), dim = dimension()](const Place &place)
   {
@@ -261,7 +262,7 @@ bool Parameters::flag(const std::string &name, const bool fallback, const std::s
   const bool is_true = value == "true" || value == "yes" || value == "on" || value == "1";
   if (!is_true && value != "false" && value != "no" && value != "off" && value != "0")
     refuse(name, "must be true or false");
-  set_meaning(name, is_true ? "true" : "false");
+  ParameterMeanings::set(*this, name, is_true ? "true" : "false");
   return is_true;
 }
 
@@ -280,7 +281,7 @@ std::string Parameters::choice(const std::string &name, const std::vector<std::s
   for (const std::string &option : options)
     if (plain(option) == plain(value))
     {
-      set_meaning(name, option);
+      ParameterMeanings::set(*this, name, option);
       return option;
     }
   refuse(name, "must be one of: " + all + "." + suggest(value, options));
@@ -309,7 +310,7 @@ std::string Parameters::path(const std::string &name, const std::string &doc) co
   if (text.empty())
     return {};
   // A file may move. Whoever reads it can tell whether it has changed.
-  set_meaning(name, "");
+  ParameterMeanings::set(*this, name, "");
   return tree->declared(path_to(name)).value = absolute_path(text, *tree->file.find(path_to(name)));
 }
 } // namespace emi

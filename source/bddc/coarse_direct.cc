@@ -2,74 +2,136 @@
 #include "base/algebra/sparse_tools.h"
 #include "bddc/coarse_problem.h"
 
-#include <numeric>
+#include <utility>
 
 namespace emi::bddc
 {
 namespace
 {
+/**
+ * The positions that a rank eliminates alone: those that no other holds. There are none if the
+ * dense blocks that this leaves would outweigh the matrix, as with many ranks in 3D.
+ */
+std::vector<char> private_positions(const IndexLayout &layout, const SparseMatrix &share)
+{
+  std::vector<char> is_private(layout.size(), 1);
+  for (const IndexLayout::Neighbour &neighbour : layout.neighbours())
+    for (const unsigned position : neighbour.positions)
+      is_private[position] = 0;
+  const auto n_shared = static_cast<double>(std::count(is_private.begin(), is_private.end(), 0));
+  MPI_Comm comm = layout.communicator();
+  if (mpi::sum(comm, n_shared * n_shared) >
+      3 * mpi::sum(comm, static_cast<double>(share.values.size())))
+    is_private.assign(layout.size(), 0);
+  return is_private;
+}
+
+/// Each rank factorises its own unknowns, and all repeat the factorisation of what is left.
 template <typename Number>
 class DirectCoarseSolver final : public CoarseSolver
 {
 public:
-  DirectCoarseSolver(const IndexLayout &layout, const SparseMatrix &share,
-                     const NullSpace &null_space)
-      : comm(layout.communicator())
+  DirectCoarseSolver(const IndexLayout &layout, SparseMatrix share, const NullSpace &null_space)
+      : comm(layout.communicator()), null_space(null_space)
   {
-    const unsigned n = layout.global_size();
+    const std::vector<char> is_private = private_positions(layout, share);
+    for (unsigned i = 0; i < layout.size(); ++i)
+      (is_private[i] != 0 ? inner : outer).push_back(i);
+    const unsigned n = number_outer_unknowns(layout);
+
+    null_space.ground(share);
     std::vector<SparseMatrix::Entry> entries;
-    share.for_each(
-        [&](const unsigned i, const unsigned j, const double value)
-        {
-          entries.push_back({static_cast<unsigned>(layout.index(i)),
-                             static_cast<unsigned>(layout.index(j)), value});
-        });
-    SparseMatrix matrix(n, n, mpi::all_gather(comm, entries));
-
-    std::vector<GlobalIndex> all(n);
-    std::iota(all.begin(), all.end(), 0);
-    everything = IndexLayout(MPI_COMM_SELF, std::move(all));
-    const std::vector<unsigned> own_sets(null_space.sets().begin(),
-                                         null_space.sets().begin() + layout.n_owned());
-    constants = NullSpace(everything, mpi::all_gather(comm, own_sets), null_space.dimension());
-    constants.ground(matrix);
-
-    mpi::collectively(comm, [&] { factor = PanelCholesky<Number>(matrix); });
-    work.resize(factor.work_size());
-    whole.resize(n);
+    mpi::collectively(comm, [&] { entries = eliminate_inner_unknowns(share); });
+    share = {};
+    const SparseMatrix rest(n, n, mpi::all_gather(comm, std::exchange(entries, {})));
+    mpi::collectively(comm, [&] { common = PanelCholesky<Number>(rest); });
+    for (unsigned &number : numbers)
+      number = common.position(number);
+    own_work.resize(own.work_size());
+    common_work.resize(common.work_size());
   }
 
   void solve(Vector &values) const override
   {
-    const IndexLayout &layout = values.layout();
-    std::fill(whole.begin(), whole.end(), 0.);
-    for (unsigned i = 0; i < layout.size(); ++i)
-      whole[layout.index(i)] = values[i];
-    mpi::reduce(comm, MPI_SUM, whole.data(), whole.size());
+    const BlockKernels<Number> &kernels = block_kernels<Number>(1);
+    null_space.project_out_of_summands(values.data());
+    std::fill(own_work.begin(), own_work.end(), 0);
+    for (unsigned k = 0; k < inner.size(); ++k)
+      own_work[own.position(k)] = static_cast<Number>(values[inner[k]]);
+    own.forward(kernels, own_work.data());
 
-    constants.project_out(whole.data());
-    for (unsigned i = 0; i < whole.size(); ++i)
-      work[factor.position(i)] = static_cast<Number>(whole[i]);
-    factor.forward(block_kernels<Number>(false), work.data());
-    factor.backward(block_kernels<Number>(false), work.data());
-    for (unsigned i = 0; i < whole.size(); ++i)
-      whole[i] = work[factor.position(i)];
-    constants.project_out(whole.data());
+    Number *border = own_work.data() + own.border();
+    std::fill(common_work.begin(), common_work.end(), 0);
+    for (unsigned k = 0; k < outer.size(); ++k)
+      common_work[numbers[k]] = static_cast<Number>(values[outer[k]] + border[k]);
+    mpi::reduce(comm, MPI_SUM, common_work.data(), common_work.size());
+    common.forward(kernels, common_work.data());
+    common.backward(kernels, common_work.data());
+    for (unsigned k = 0; k < outer.size(); ++k)
+      values[outer[k]] = border[k] = common_work[numbers[k]];
 
-    for (unsigned i = 0; i < layout.size(); ++i)
-      values[i] = whole[layout.index(i)];
+    own.backward(kernels, own_work.data());
+    for (unsigned k = 0; k < inner.size(); ++k)
+      values[inner[k]] = own_work[own.position(k)];
+    null_space.project_out(values.data());
   }
 
   const char *name() const override { return "direct"; }
-  Cost cost() const override { return 2 * factor.cost(); }
+
+  Cost cost() const override
+  {
+    Cost total = own.cost();
+    total.add(common.cost());
+    return 2 * total;
+  }
 
 private:
+  /// Returns their count on all ranks.
+  unsigned number_outer_unknowns(const IndexLayout &layout)
+  {
+    const std::uint64_t n_owned =
+        std::lower_bound(outer.begin(), outer.end(), layout.n_owned()) - outer.begin();
+    const std::uint64_t first = mpi::offset(comm, n_owned);
+    Vector names(layout);
+    for (unsigned k = 0; k < n_owned; ++k)
+      names[outer[k]] = static_cast<double>(first + k);
+    layout.copy_from_owners(names.data());
+    for (const unsigned position : outer)
+      numbers.push_back(static_cast<unsigned>(names[position]));
+    return mpi::sum(comm, n_owned);
+  }
+
+  /// Returns this rank's summand of the Schur complement.
+  std::vector<SparseMatrix::Entry> eliminate_inner_unknowns(const SparseMatrix &share)
+  {
+    const unsigned n = share.n_rows();
+    DenseMatrix fill;
+    own = PanelCholesky<Number>(
+        submatrix(share, inner),
+        renumbered(share, places_in(outer, n), outer.size(), places_in(inner, n), inner.size()),
+        inner.empty() ? nullptr : &fill);
+
+    std::vector<SparseMatrix::Entry> entries;
+    submatrix(share, outer)
+        .for_each(
+            [&](const unsigned i, const unsigned j, const double value) {
+              entries.push_back({numbers[i], numbers[j], value});
+            });
+    for (unsigned j = 0; j < fill.n_columns; ++j)
+      for (unsigned i = 0; i < fill.n_rows; ++i)
+        if (fill(i, j) != 0)
+          entries.push_back({numbers[j], numbers[i], -fill(i, j)});
+    return entries;
+  }
+
   MPI_Comm comm;
-  IndexLayout everything;
-  NullSpace constants;
-  PanelCholesky<Number> factor;
-  mutable std::vector<double> whole;
-  mutable AlignedVector<Number> work;
+  const NullSpace &null_space;
+  std::vector<unsigned> inner;
+  std::vector<unsigned> outer;
+  std::vector<unsigned> numbers; ///< Of the outer unknowns, on all ranks.
+  PanelCholesky<Number> own;
+  PanelCholesky<Number> common;
+  mutable AlignedVector<Number> own_work, common_work;
 };
 } // namespace
 

@@ -70,7 +70,7 @@ public:
 private:
   void multiply() const
   {
-    matrix.vmult(block_kernels<double>(false), direction.data(), product.data());
+    matrix.vmult(block_kernels<double>(1), direction.data(), product.data());
     product.sum_copies();
   }
 

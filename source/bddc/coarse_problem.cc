@@ -17,8 +17,8 @@ bool is_multigrid_better(const double n_unknowns, const unsigned dimension, cons
   // Computing the factor takes five times its memory, and the subdomains need the other half.
   if (10 * factor_bytes > bytes_per_rank)
     return true;
-  // Every rank repeats the direct solve, while ML's work is divided among them. A small problem
-  // would leave ML nothing but its messages.
+  // With many ranks each repeats the direct solve, while ML's work is divided among them. A small
+  // problem would leave ML nothing but its messages.
   const double break_even_ranks = dimension == 2 ? 39 / std::pow(size, 0.2) : 45 / std::cbrt(size);
   return n_unknowns >= 20000 && n_ranks >= break_even_ranks;
 }

@@ -51,7 +51,7 @@ private:
 /// The choice of `auto`: whether ML is faster than the direct solver, or that does not fit.
 bool is_multigrid_better(double n_unknowns, unsigned dimension, int n_ranks, double bytes_per_rank);
 
-/// Factorises all of S_c on every rank. Throws NumericalError if that fails. Collective.
+/// Factorises S_c, in part or whole on every rank. Throws NumericalError if that fails. Collective.
 template <typename Number>
 std::unique_ptr<CoarseSolver> direct_coarse_solver(const IndexLayout &layout,
                                                    const SparseMatrix &share,

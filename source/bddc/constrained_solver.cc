@@ -87,7 +87,7 @@ void ConstrainedSolver<Number>::backward(const BlockKernels<Number> &kernels, Nu
 template <typename Number>
 DenseMatrix ConstrainedSolver<Number>::block(const std::vector<unsigned> &members) const
 {
-  const BlockKernels<Number> &kernels = block_kernels<Number>(true);
+  const BlockKernels<Number> &kernels = block_kernels<Number>(all_lanes);
   const std::size_t w = kernels.width;
   const unsigned n = members.size();
   DenseMatrix result(n, n);

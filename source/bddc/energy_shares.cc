@@ -8,7 +8,7 @@ namespace
 std::vector<double> energies_of_constants(const LocalSchur &local,
                                           const Interface::Boundary &boundary)
 {
-  // A few facets at a time, since an unsplit bath has thousands.
+  // A few facets at a time, since a huge subdomain has thousands.
   constexpr std::size_t chunk = 16;
   std::vector<double> energies(boundary.facets.size(), 0.);
   for (std::size_t first = 0; first < energies.size(); first += chunk)

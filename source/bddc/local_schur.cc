@@ -55,7 +55,7 @@ void LocalSchur::boundary_product(const BlockKernels<double> &kernels, const dou
 
 DenseMatrix LocalSchur::operator*(const DenseMatrix &x) const
 {
-  const BlockKernels<double> &kernels = block_kernels<double>(true);
+  const BlockKernels<double> &kernels = block_kernels<double>(all_lanes);
   const std::size_t w = kernels.width;
   AlignedVector<double> work(work_size() * w, 0.);
   AlignedVector<double> result(n_boundary() * w);

@@ -156,7 +156,7 @@ double rounding_error(const SchurComplement &schur, const Preconditioner &precon
 }
 
 /**
- * The smooth modes of a huge subdomain, such as a whole bath, cancel badly in the bordered factor.
+ * The smooth modes of a subdomain far larger than the rest cancel badly in the bordered factor.
  * Their error is too small for a trial to show, yet gives CG outlying eigenvalues.
  */
 bool has_outsized_subdomain(const SchurComplement &schur)

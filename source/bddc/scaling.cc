@@ -227,7 +227,7 @@ void Scaling<Number>::add_team_of_loners(const std::vector<Member> &members)
         size += round_up(places[h].size(), panel_width);
       }
 
-  const BlockKernels<Number> &kernels = block_kernels<Number>(false);
+  const BlockKernels<Number> &kernels = block_kernels<Number>(1);
   teams.push_back({&kernels,
                    size,
                    stiffest[0],

@@ -29,13 +29,10 @@ struct ContactOperator::Summand
 
 ContactOperator::ContactOperator(const Tissue &tissue, const IndexLayout &layout,
                                  const MatrixFactors &b)
-    : nodes(tissue.coupling().membrane), term_positions(layout.positions(nodes.term_indices))
+    : nodes(coupling_of(tissue).membrane),
+      node_positions(layout.positions(nodes.indices(tissue))),
+      term_positions(layout.positions(nodes.term_indices))
 {
-  std::vector<GlobalIndex> indices(nodes.size());
-  for (unsigned i = 0; i < nodes.size(); ++i)
-    indices[i] = tissue.subdomains()[nodes.subdomains[i]].indices()[nodes.dofs[i]];
-  node_positions = layout.positions(indices);
-
   form_teams(summands_of(tissue, b), layout);
   for (const Team &team : teams)
     in.resize(std::max(in.size(), team.slots.size() / team.n_lanes * team.kernels->width));
@@ -47,7 +44,7 @@ std::vector<ContactOperator::Summand> ContactOperator::summands_of(const Tissue 
                                                                    const MatrixFactors &b)
 {
   std::vector<Summand> summands;
-  for (const Contact &contact : tissue.coupling().contacts)
+  for (const Contact &contact : coupling_of(tissue).contacts)
   {
     const std::size_t first = summands.size();
     const auto add =
@@ -100,7 +97,7 @@ void ContactOperator::form_teams(const std::vector<Summand> &summands, const Ind
   {
     const unsigned n = lone_slots.size();
     teams.push_back({SlicedMatrix({n, n, std::exchange(lone_entries, {})}),
-                     &block_kernels<double>(false), 1,
+                     &block_kernels<double>(1), 1,
                      PackedArray<Slot>(std::exchange(lone_slots, {}))});
   };
 

@@ -21,7 +21,7 @@ std::vector<std::vector<unsigned>> contact_unknowns(const Tissue &tissue)
         others.push_back(index);
   };
   for (const std::vector<Contact> *list :
-       {&tissue.coupling().contacts, &tissue.coupling().received})
+       {&coupling_of(tissue).contacts, &coupling_of(tissue).received})
     for (const Contact &contact : *list)
     {
       mark(contact.plus);
@@ -44,7 +44,7 @@ std::vector<std::vector<unsigned>> contact_unknowns(const Tissue &tissue)
 
 std::vector<OuterFace> outer_bath_faces(const Tissue &tissue)
 {
-  const double bridged_gap = tissue.coupling().bridged_gap;
+  const double bridged_gap = coupling_of(tissue).bridged_gap;
   const Neighbourhood neighbourhood(tissue.communicator(), tissue.subdomains(), bridged_gap, false);
   std::vector<OuterFace> faces;
   for (unsigned s = 0; s < tissue.subdomains().size(); ++s)

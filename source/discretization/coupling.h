@@ -1,12 +1,11 @@
 #pragma once
 
+#include "base/algebra/sparse_tools.h"
+
 #include <emi/discretization/tissue.h>
 
 namespace emi
 {
-/// Stands where a slot of a contact has no unknown.
-constexpr GlobalIndex no_unknown = UINT64_MAX;
-
 /// A multiple of a matrix. Contacts with equal faces share the matrix.
 struct ScaledMatrix
 {
@@ -48,6 +47,15 @@ struct MembraneNodes
 {
   unsigned size() const { return places.size(); }
 
+  /// The cell's unknown at each node.
+  std::vector<GlobalIndex> indices(const Tissue &tissue) const
+  {
+    std::vector<GlobalIndex> list(size());
+    for (unsigned i = 0; i < size(); ++i)
+      list[i] = tissue.subdomains()[subdomains[i]].indices()[dofs[i]];
+    return list;
+  }
+
   std::vector<Place> places;
   std::vector<unsigned> subdomains;
   std::vector<unsigned> dofs; ///< In the subdomain.
@@ -81,4 +89,9 @@ struct Coupling
   /// The least R_g C_g of any gap junction, in ms.
   double gap_time_constant = Box::far;
 };
+
+inline const Coupling &coupling_of(const Tissue &tissue)
+{
+  return *tissue.contacts;
+}
 } // namespace emi

@@ -58,6 +58,13 @@ private:
 /// What the library, but not its users, may see of a subdomain.
 struct SubdomainAccess
 {
+  /// @p space, moved by @p shift, is the finite element space on @p mesh.
+  static Subdomain create(const SubdomainMesh &mesh, std::shared_ptr<const Space> space,
+                          const Point &shift)
+  {
+    return {mesh, std::move(space), shift};
+  }
+
   static const Space &space(const Subdomain &subdomain) { return *subdomain.space; }
   static const Point &shift(const Subdomain &subdomain) { return subdomain.shift; }
   static std::vector<GlobalIndex> &indices(Subdomain &subdomain)

@@ -17,7 +17,7 @@ void check(const SubdomainMesh &mesh, const unsigned dimension, const unsigned d
       mesh.corners.size() % n != 0 ||
       *std::max_element(mesh.corners.begin(), mesh.corners.end()) >= mesh.vertices.size() ||
       (mesh.tags.size() != 1 && mesh.tags.size() != mesh.corners.size() / n) || mesh.id < 0 ||
-      mesh.id >= INT32_MAX)
+      mesh.id >= INT32_MAX || mesh.cell < bath || mesh.cell >= INT32_MAX)
     throw InputError("The mesh of subdomain ", mesh.id, " is not a valid ", dimension, "D mesh.");
   if (const unsigned highest = n == dimension + 1 ? 2 : 3; degree < 1 || degree > highest)
     throw InputError("The degree is ", degree, ", but must be from 1 to ", highest, " on ",
@@ -112,7 +112,8 @@ std::vector<Subdomain> make_subdomains(std::vector<SubdomainMesh> meshes, const 
     if (original == candidates.end())
       original =
           candidates.insert(original, {mesh.vertices, Space::create(mesh, dimension, degree)});
-    subdomains.emplace_back(mesh, original->space, mesh.vertices[0] - original->vertices[0]);
+    subdomains.push_back(
+        SubdomainAccess::create(mesh, original->space, mesh.vertices[0] - original->vertices[0]));
     mesh = {};
   }
   return subdomains;

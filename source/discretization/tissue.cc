@@ -9,6 +9,7 @@
 #include <emi/base/error.h>
 
 #include <numeric>
+#include <set>
 #include <unordered_map>
 
 namespace emi
@@ -137,6 +138,25 @@ private:
            std::shared_ptr<const SparseMatrix>>
       known;
 };
+
+/// Each number goes to the rank that its remainder names, so that no rank needs all.
+void check_unique(MPI_Comm comm, const std::vector<SubdomainMesh> &meshes,
+                  std::int64_t SubdomainMesh::*number, const char *what)
+{
+  mpi::Mail mail;
+  for (const SubdomainMesh &mesh : meshes)
+    if (mesh.*number >= 0)
+      mail[static_cast<int>(mesh.*number % mpi::size(comm))] << mesh.*number;
+  std::set<std::int64_t> seen;
+  std::int64_t repeated = -1;
+  for (auto &[rank, message] : mpi::exchange(comm, std::move(mail)))
+    while (!message.at_end())
+      if (const auto value = message.take<std::int64_t>(); !seen.insert(value).second)
+        repeated = value;
+  if (repeated = mpi::max(comm, repeated); repeated >= 0)
+    throw InputError("Two meshes have the ", what, " ", repeated,
+                     ". Each needs its own, on all ranks together.");
+}
 } // namespace
 
 Tissue::Tissue(MPI_Comm communicator, std::vector<SubdomainMesh> meshes, const Settings &settings,
@@ -145,6 +165,8 @@ Tissue::Tissue(MPI_Comm communicator, std::vector<SubdomainMesh> meshes, const S
 {
   if (settings.dimension != 2 && settings.dimension != 3)
     throw InputError("The dimension is ", settings.dimension, ", but must be 2 or 3.");
+  check_unique(comm, meshes, &SubdomainMesh::id, "id");
+  check_unique(comm, meshes, &SubdomainMesh::cell, "cell number");
   mpi::collectively(comm,
                     [&] {
                       subdomain_list =

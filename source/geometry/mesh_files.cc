@@ -1,3 +1,4 @@
+#include "base/parameter_meanings.h"
 #include "base/text.h"
 #include "geometry/file_geometry.h"
 #include "geometry/mesh_regions.h"
@@ -43,7 +44,7 @@ public:
                                     "Facing surfaces are joined if they are no further apart than "
                                     "this share of the larger face's size."))
   {
-    parameters.set_meaning("Cell files", "");
+    ParameterMeanings::set(parameters, "Cell files", "");
   }
 
 private:

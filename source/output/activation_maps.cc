@@ -18,11 +18,11 @@ namespace
 VtuWriter membrane_grid(const Tissue &tissue)
 {
   VtuWriter grid;
-  for (const Place &place : tissue.coupling().membrane.places)
+  for (const Place &place : coupling_of(tissue).membrane.places)
     grid.add_point(place.position);
   std::vector<std::int32_t> cells;
   std::vector<unsigned> point_of;
-  for (const Contact &contact : tissue.coupling().contacts)
+  for (const Contact &contact : coupling_of(tissue).contacts)
   {
     if (!contact.is_membrane())
       continue;

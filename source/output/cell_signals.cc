@@ -9,9 +9,10 @@
 
 namespace emi
 {
-CellSignals::CellSignals(const SolutionView &run) : weights(run.tissue().coupling().membrane.areas)
+CellSignals::CellSignals(const SolutionView &run)
+    : weights(coupling_of(run.tissue()).membrane.areas)
 {
-  const MembraneNodes &nodes = run.tissue().coupling().membrane;
+  const MembraneNodes &nodes = coupling_of(run.tissue()).membrane;
   const std::vector<Subdomain> &subdomains = run.tissue().subdomains();
   const std::vector<std::vector<unsigned>> on_contacts = contact_unknowns(run.tissue());
   for (unsigned s = 0, node = 0; s < subdomains.size(); ++s)

@@ -13,7 +13,7 @@ namespace
 DenseMatrix covariances(const Tissue &tissue, const std::vector<double> &times, const double from,
                         const double to)
 {
-  const MembraneNodes &nodes = tissue.coupling().membrane;
+  const MembraneNodes &nodes = coupling_of(tissue).membrane;
   const auto for_each_sample = [&](const auto &visit)
   {
     for (unsigned i = 0; i < nodes.size(); ++i)
@@ -145,7 +145,7 @@ void write_cell_table(const RunView &run, const CellSignals &signals, const Beat
 {
   MPI_Comm comm = run.tissue().communicator();
   std::vector<Junction> junctions;
-  for (const Contact &contact : run.tissue().coupling().contacts)
+  for (const Contact &contact : coupling_of(run.tissue()).contacts)
     if (!contact.is_membrane())
       junctions.push_back({contact.plus_cell, contact.minus_cell});
   junctions = mpi::gather(comm, junctions);

@@ -150,7 +150,7 @@ private:
       label(subdomain.cell() == bath ? in_bath : in_cell, subdomain.cell());
     }
 
-    for (const Contact &contact : tissue.coupling().contacts)
+    for (const Contact &contact : coupling_of(tissue).contacts)
     {
       const Space &space = SubdomainAccess::space(tissue.subdomains()[contact.subdomain]);
       const unsigned n_corners = space.surface->element().n_corners;
@@ -179,7 +179,7 @@ private:
       std::copy(potentials[s].begin(), potentials[s].end(),
                 grid.point_data[0].second.begin() + first_point[s]);
 
-    const Coupling &coupling = run.tissue().coupling();
+    const Coupling &coupling = coupling_of(run.tissue());
     for (unsigned i = 0; i < coupling.membrane.size(); ++i)
       grid.point_data[1]
           .second[first_point[coupling.membrane.subdomains[i]] + coupling.membrane.dofs[i]] =

@@ -1,6 +1,7 @@
 #include "simulation/checkpoint.h"
 
 #include "base/algebra/sparse_tools.h"
+#include "base/parameter_meanings.h"
 #include "base/text.h"
 #include "discretization/contact_unknowns.h"
 #include "discretization/coupling.h"
@@ -63,7 +64,7 @@ Checkpoint::Checkpoint(const Tissue &tissue, const Parameters &parameters)
   if (mpi::rank(comm) == 0)
   {
     std::string fixed;
-    for (const Parameters::Value &value : parameters.values())
+    for (const ParameterMeanings::Value &value : ParameterMeanings::of(parameters))
       if (is_fixed(value.name))
         fixed += value.name + "\t" + value.meaning + "\n";
     file.emplace();
@@ -117,7 +118,7 @@ void Checkpoint::compare_parameters(const std::string &image, const Parameters &
     if (const std::size_t tab = std::min(line.rfind('\t'), line.size()); !line.empty())
       saved[fold(line.substr(0, tab))] = {line.substr(0, tab), trim(line.substr(tab))};
 
-  for (const Parameters::Value &value : parameters.values())
+  for (const ParameterMeanings::Value &value : ParameterMeanings::of(parameters))
   {
     const auto old = saved.extract(fold(value.name));
     // An entry that is newer than the checkpoint does no harm at its default.
@@ -133,7 +134,7 @@ void Checkpoint::compare_parameters(const std::string &image, const Parameters &
 
 void Checkpoint::list_nodes(const Tissue &tissue)
 {
-  for (const Place &place : tissue.coupling().membrane.places)
+  for (const Place &place : coupling_of(tissue).membrane.places)
     membrane.keys.push_back({place.cell, place.position});
   const std::vector<std::vector<unsigned>> unknowns = contact_unknowns(tissue);
   for (std::size_t s = 0; s < unknowns.size(); ++s)

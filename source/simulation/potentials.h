@@ -16,7 +16,7 @@ public:
   const Step &step() const override { return stepper.step(); }
   const std::vector<Place> &membrane_nodes() const override
   {
-    return cells.coupling().membrane.places;
+    return coupling_of(cells).membrane.places;
   }
   const std::vector<double> &voltage() const override { return stepper.voltage(); }
   const std::vector<std::vector<double>> &potentials() const override;

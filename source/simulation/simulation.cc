@@ -7,6 +7,8 @@
 
 #include <emi/base/registry.h>
 
+#include <utility>
+
 namespace emi
 {
 namespace
@@ -68,7 +70,7 @@ std::unique_ptr<Tissue> Setup::build_tissue()
   material.gap_conductance = gaps.conductance;
   std::unique_ptr<Tissue> tissue = tissue_builder.build(comm, material, split_bath, console);
 
-  mpi::collectively(comm, [&] { membrane.attach(tissue->coupling().membrane.places); });
+  mpi::collectively(comm, [&] { membrane.attach(coupling_of(*tissue).membrane.places); });
   for (const Membrane::Region &region : membrane.regions())
     if (!mpi::any(comm, !region.nodes.empty()) && !region.condition.is_constant())
       console.warn("The region '", region.path.back(),
@@ -79,6 +81,16 @@ std::unique_ptr<Tissue> Setup::build_tissue()
 struct Simulation::Parts : Setup
 {
   using Setup::Setup;
+
+  /// A second use would find the geometry and the membrane's states used up.
+  void start()
+  {
+    if (std::exchange(has_started, true))
+      throw Error(Status::other, "A Simulation serves one run. Construct another for the next.");
+    print_warnings();
+  }
+
+  bool has_started = false;
 };
 
 Simulation::Simulation(const Parameters &parameters, MPI_Comm communicator, Options options)
@@ -106,20 +118,26 @@ void Simulation::add_output(std::unique_ptr<Output> output)
 
 Status Simulation::run()
 {
-  parts->print_warnings();
+  parts->start();
   return run_tissue(*parts);
 }
 
 void Simulation::validate()
 {
-  parts->print_warnings();
+  parts->start();
   validate_tissue(*parts);
 }
 
 void Simulation::run_single_cell()
 {
   const SingleCellSettings settings(parts->parameters, true);
-  parts->print_warnings();
+  parts->start();
   mpi::on_first_rank(parts->comm, [&] { emi::run_single_cell(*parts, settings); });
+}
+
+std::unique_ptr<Tissue> Simulation::build_tissue()
+{
+  parts->start();
+  return parts->build_tissue();
 }
 } // namespace emi

@@ -41,7 +41,7 @@ void check_stimuli(const Tissue &tissue, Stimuli &stimuli, const Scheme &scheme,
 {
   std::vector<std::uint64_t> reached;
   mpi::collectively(tissue.communicator(),
-                    [&] { reached = stimuli.attach(tissue.coupling().membrane.places); });
+                    [&] { reached = stimuli.attach(coupling_of(tissue).membrane.places); });
   mpi::reduce(tissue.communicator(), MPI_SUM, reached.data(), reached.size());
   for (std::size_t s = 0; s < reached.size(); ++s)
     if (const Stimuli::Item &item = stimuli.items()[s];
@@ -57,7 +57,8 @@ LinearSystem::LinearSystem(const Tissue &tissue, Stimuli &stimuli, const Scheme 
                            const Console &console)
 {
   MPI_Comm comm = tissue.communicator();
-  if (const double limit = 2 * mpi::min(comm, std::min(tissue.coupling().gap_time_constant, 1e300));
+  if (const double limit =
+          2 * mpi::min(comm, std::min(coupling_of(tissue).gap_time_constant, 1e300));
       scheme.has_explicit_gaps && scheme.step > limit)
     console.warn("Explicit gap junctions can be unstable, since the step of ", scheme.step,
                  " ms is above 2 R_g C_g = ", limit,
@@ -80,10 +81,10 @@ TimeStepper::TimeStepper(const Tissue &tissue, LinearSystem &system, Solver &sol
       stimuli(stimuli),
       scheme(scheme),
       contacts(tissue, solver.layout(), scheme.right()),
-      membrane_step(membrane, stimuli, scheme, tissue.coupling().membrane.size()),
+      membrane_step(membrane, stimuli, scheme, coupling_of(tissue).membrane.size()),
       u(solver.layout()),
       rhs(solver.layout()),
-      v(tissue.coupling().membrane.size())
+      v(coupling_of(tissue).membrane.size())
 {
   latest.last = scheme.n_steps;
   latest.length = scheme.step;
@@ -222,7 +223,7 @@ void TimeStepper::report_failure(const SolveReport &report,
 
   // One bad current spoils every potential, so the currents tell where it began.
   for (std::size_t i = 0; i < v.size(); ++i)
-    offer(current[i], [&] { return tissue.coupling().membrane.places[i]; });
+    offer(current[i], [&] { return coupling_of(tissue).membrane.places[i]; });
   throw NumericalError("The voltage is not finite, or grows without bound, in the step to ", time,
                        " ms, first ", describe_place(worst, place),
                        ". Shorten 'Time/Step', or weaken the stimulus",

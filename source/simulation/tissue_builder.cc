@@ -29,7 +29,7 @@ Field read_conductivity(const Parameters &parameters, const std::string &name,
 void check_contacts(const Tissue &tissue, const Console &console)
 {
   MPI_Comm comm = tissue.communicator();
-  if (mpi::sum<std::uint64_t>(comm, tissue.coupling().membrane.size()) == 0)
+  if (mpi::sum<std::uint64_t>(comm, coupling_of(tissue).membrane.size()) == 0)
     throw InputError("The tissue has no membrane: no face of a cell touches the bath. Check that "
                      "the meshes of cells and bath meet, and the bath tags.");
 
@@ -40,8 +40,8 @@ void check_contacts(const Tissue &tissue, const Console &console)
   if (n_loose = mpi::sum(comm, n_loose); n_loose > 0)
     console.warn(n_loose, " cells touch neither the bath nor another cell, and take no part.");
 
-  const std::vector<Point> &free_faces = tissue.coupling().free_faces;
-  if (tissue.coupling().bridged_gap == 0)
+  const std::vector<Point> &free_faces = coupling_of(tissue).free_faces;
+  if (coupling_of(tissue).bridged_gap == 0)
     return;
   const std::vector<Point> examples = mpi::gather<Point>(
       comm, {free_faces.begin(), free_faces.begin() + (free_faces.empty() ? 0 : 1)});
@@ -118,6 +118,12 @@ std::unique_ptr<Tissue> TissueBuilder::build(MPI_Comm comm, Material material,
   check_memory(comm, mpi::sum(comm, n_vertices) / 2);
 
   std::vector<SubdomainMesh> meshes = geometry->build(comm, ids);
+  std::vector<std::int64_t> built;
+  for (const SubdomainMesh &mesh : meshes)
+    built.push_back(mesh.id);
+  std::sort(built.begin(), built.end());
+  if (mpi::any(comm, built != ids))
+    parameters.refuse("Geometry", "did not build one mesh for each id that it was asked for");
   for (SubdomainMesh &mesh : meshes)
     mesh.refinement += refinement_of(geometry->site(mesh.id));
   material.intracellular_conductivity = intracellular;

@@ -1,3 +1,4 @@
+#include "base/machine.h"
 #include "base/text.h"
 #include "discretization/space.h"
 #include "simulation/setup.h"
@@ -81,7 +82,7 @@ void describe_subdomains(const Tissue &tissue, const Console &console)
 void describe_contacts(const Tissue &tissue, const Console &console)
 {
   MPI_Comm comm = tissue.communicator();
-  const Coupling &coupling = tissue.coupling();
+  const Coupling &coupling = coupling_of(tissue);
   const char *unit = tissue.dimension() == 2 ? " µm" : " µm²";
   const std::uint64_t n_junctions =
       std::count_if(coupling.contacts.begin(), coupling.contacts.end(),

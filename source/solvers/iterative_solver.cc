@@ -188,7 +188,7 @@ void WholeSystemSolver::initialize(const UnassembledSystem &system, const std::v
 
 void WholeSystemSolver::apply_operator(Vector &product, const Vector &x) const
 {
-  matrix.vmult(block_kernels<double>(false), x.data(), product.data());
+  matrix.vmult(block_kernels<double>(1), x.data(), product.data());
   product.sum_copies();
 }
 

@@ -9,7 +9,7 @@ constexpr unsigned piece_size = 2048;
 
 void subtract(const unsigned n, const double *x, const double *y, double *difference)
 {
-  kernels().double_single.add_scaled(n, 1, x, -1, y, difference);
+  kernels().doubles[0].add_scaled(n, 1, x, -1, y, difference);
 }
 } // namespace
 

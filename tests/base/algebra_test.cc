@@ -26,7 +26,7 @@ SparseMatrix random_positive_definite(const unsigned n, std::mt19937 &random)
 }
 
 template <typename Number>
-void check_solves(const SparseMatrix &matrix, const bool lanes, const double tolerance)
+void check_solves(const SparseMatrix &matrix, const unsigned lanes, const double tolerance)
 {
   const PanelCholesky<Number> factor(matrix);
   const BlockKernels<Number> &kernels = block_kernels<Number>(lanes);
@@ -47,12 +47,73 @@ TEST(Algebra, FactorsSolveAtAnySizeAndWidth)
 {
   std::mt19937 random(1);
   for (const unsigned n : {1, 7, 8, 9, 65, 400})
-    for (const bool lanes : {false, true})
+    for (const unsigned lanes : {1, 2, 4, 8, 16})
     {
       const SparseMatrix matrix = random_positive_definite(n, random);
       check_solves<double>(matrix, lanes, 1e-12);
       check_solves<float>(matrix, lanes, 1e-4);
     }
+}
+
+TEST(Algebra, BorderedFactorsDropOnlyWhatUnusedUnknownsNeed)
+{
+  // Two matrices side by side, which only the border joins.
+  constexpr unsigned half = 90;
+  std::mt19937 random(5);
+  std::vector<SparseMatrix::Entry> entries;
+  std::vector<SparseMatrix::Entry> border_entries;
+  DenseMatrix dense(2 * half, 2 * half);
+  DenseMatrix columns(2 * half, 4); // r, and then the border's three rows
+  std::vector<char> is_used(2 * half, 0);
+  for (const unsigned first : {0U, half})
+    random_positive_definite(half, random)
+        .for_each(
+            [&](const unsigned i, const unsigned j, const double value) {
+              entries.push_back({first + i, first + j, dense(first + i, first + j) = value});
+            });
+  for (unsigned i = 0; i < 2 * half; ++i)
+  {
+    border_entries.push_back({i % 3, i, columns(i, 1 + i % 3) = std::cos(i)});
+    is_used[i] = static_cast<char>(i < half && i % 4 == 0);
+    columns(i, 0) = is_used[i] * std::sin(i);
+  }
+  const DenseMatrix solutions = solve_positive_definite(dense, columns);
+  const DenseMatrix products = columns.transposed() * solutions;
+
+  DenseMatrix gram;
+  const PanelCholesky<double> factor({2 * half, 2 * half, entries}, {3, 2 * half, border_entries},
+                                     &gram, PanelCholesky<double>::WeakPivots::refuse, is_used);
+  EXPECT_LT(factor.border(), half);
+  AlignedVector<double> work(factor.work_size(), 0.);
+  for (unsigned i = 0; i < half; i += 4)
+    work[factor.position(i)] = columns(i, 0);
+  factor.forward(block_kernels<double>(1), work.data());
+  for (unsigned k = 0; k < 3; ++k)
+  {
+    EXPECT_NEAR(work[factor.border() + k], -products(1 + k, 0), 1e-11);
+    work[factor.border() + k] = k == 1 ? 2 : 0;
+    for (unsigned l = 0; l < 3; ++l)
+      EXPECT_NEAR(gram(k, l), products(1 + k, 1 + l), 1e-11);
+  }
+  factor.backward(block_kernels<double>(1), work.data());
+  for (unsigned i = 0; i < half; i += 4)
+    EXPECT_NEAR(work[factor.position(i)], solutions(i, 0) - 2 * solutions(i, 2), 1e-11);
+}
+
+TEST(Algebra, PackedArraysOutliveTheirNeighbours)
+{
+  std::vector<PackedArray<unsigned>> arrays;
+  for (unsigned k = 0; k < 200; ++k)
+    arrays.emplace_back(consecutive(k, k % 50 == 1 ? 1500000 : 997 * k));
+  const std::vector kept{arrays[0], arrays[51], arrays[199]};
+  arrays.assign(100, PackedArray<unsigned>(std::vector(100000, 7U)));
+  EXPECT_EQ(kept[0].data(), nullptr);
+  for (const auto &[array, first] : {std::pair(kept[1], 51U), {kept[2], 199U}})
+  {
+    EXPECT_EQ(reinterpret_cast<std::uintptr_t>(array.data()) % 64, 0U);
+    EXPECT_EQ(std::vector(array.data(), array.data() + array.size()),
+              consecutive(first, array.size()));
+  }
 }
 
 TEST(Algebra, SlicedProductsEqualPlainOnes)
@@ -64,7 +125,7 @@ TEST(Algebra, SlicedProductsEqualPlainOnes)
     std::vector<double> x(n);
     std::vector<double> y(n, NAN);
     std::generate(x.begin(), x.end(), [&] { return random() % 100; });
-    SlicedMatrix(matrix).vmult(block_kernels<double>(false), x.data(), y.data());
+    SlicedMatrix(matrix).vmult(block_kernels<double>(1), x.data(), y.data());
     for (unsigned i = 0; i < n; ++i)
       ASSERT_NEAR(y[i], matrix.row_times(i, x.data()), 1e-11);
   }
@@ -73,9 +134,9 @@ TEST(Algebra, SlicedProductsEqualPlainOnes)
 TEST(Algebra, LaneMapsMoveEveryValueOnce)
 {
   std::mt19937 random(3);
-  const BlockKernels<float> &kernels = block_kernels<float>(true);
-  for (unsigned n_members = 2; n_members <= kernels.width; ++n_members)
+  for (unsigned n_members = 1; n_members <= block_kernels<float>(all_lanes).width; ++n_members)
   {
+    const BlockKernels<float> &kernels = block_kernels<float>(n_members);
     constexpr unsigned n = 90;
     std::vector<unsigned> positions = consecutive(0, n);
     std::shuffle(positions.begin(), positions.end(), random);

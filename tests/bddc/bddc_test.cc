@@ -137,10 +137,8 @@ TEST(Bddc, HasTheKnownConditionNumbers)
                         "Solver/Tolerance=1e-12", "Solver/BDDC/Precision=double", "Output/Probes="};
   const Overrides sheet{"Tissue/Framed lattice/Cells=8,8", "Solver/BDDC/Split bath=false",
                         "Time/Step=0.05"};
-  for (const auto &[space, scaling, expected] : {std::tuple("vertices", "rho", 14.),
-                                                 {"averages", "rho", 3.3},
-
-                                                 {"averages", "deluxe", 3.1}})
+  for (const auto &[space, scaling, expected] :
+       {std::tuple("vertices", "rho", 14.), {"averages", "rho", 3.3}, {"averages", "deluxe", 3.1}})
   {
     const Overrides choice{std::string("Solver/BDDC/Primal space=") + space,
                            std::string("Solver/BDDC/Scaling=") + scaling};
@@ -148,6 +146,39 @@ TEST(Bddc, HasTheKnownConditionNumbers)
                 0.05 * expected)
         << space << ", " << scaling;
   }
+}
+
+TEST(Bddc, TakesMlForManyRanksOrLittleMemory)
+{
+  constexpr double gigabyte = 1e9;
+  // 40×10×10 cells: a factor of 0.2 GB, which ML beats from 44 ranks on.
+  EXPECT_FALSE(bddc::is_multigrid_better(91319, 3, 32, 4 * gigabyte));
+  EXPECT_TRUE(bddc::is_multigrid_better(91319, 3, 64, 4 * gigabyte));
+  EXPECT_TRUE(bddc::is_multigrid_better(91319, 3, 8, gigabyte));
+  EXPECT_FALSE(bddc::is_multigrid_better(5039, 3, 1000, gigabyte));
+  EXPECT_FALSE(bddc::is_multigrid_better(322404, 2, 16, 8 * gigabyte));
+  EXPECT_TRUE(bddc::is_multigrid_better(322404, 2, 32, 8 * gigabyte));
+}
+
+// How the direct coarse solve is divided depends on the ranks; its result must not.
+TEST(ParallelBddc, HasTheSameConditionNumberOnAnyRanks)
+{
+  for (const std::string cells : {"40,2", "3,3"})
+    for (const std::string grounded : {"membrane current", "ground"})
+    {
+      const Overrides tissue = small_tissue(2) + Overrides{"Tissue/Framed lattice/Cells=" + cells,
+                                                           "Time/End=0.02",
+                                                           "Output/Probes=",
+                                                           "Solver/Tolerance=1e-10",
+                                                           "Solver/BDDC/Precision=double",
+                                                           "Solver/BDDC/Primal space=averages",
+                                                           "Solver/BDDC/Scaling=stiffness",
+                                                           "Stimuli/other/Type=" + grounded,
+                                                           "Stimuli/other/Upper corner=25,25"};
+      EXPECT_NEAR(run("", tissue)["condition_number"],
+                  run("", tissue, {MPI_COMM_SELF})["condition_number"], 1e-3)
+          << cells << ", " << grounded;
+    }
 }
 
 TEST(Adaptive, KeepsTheConditionNumberUnderThree)

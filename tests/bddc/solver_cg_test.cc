@@ -1,10 +1,9 @@
 #include "support/tissues.h"
 
+#include <emi/base/assembly.h>
 #include <emi/bddc/precondition_bddc.h>
 
 #include <deal.II/lac/solver_cg.h>
-#include <deal.II/lac/trilinos_sparse_matrix.h>
-#include <deal.II/lac/trilinos_sparsity_pattern.h>
 
 namespace emi::test
 {
@@ -21,16 +20,8 @@ TEST(ParallelSolverCG, TakesBddcOnTheWholeMatrixAndOnTheInterface)
   // The rows are dealt out with no regard to the subdomains.
   const dealii::IndexSet owned =
       dealii::Utilities::MPI::create_evenly_distributed_partitioning(MPI_COMM_WORLD, n);
-  dealii::TrilinosWrappers::SparsityPattern pattern(owned, MPI_COMM_WORLD);
-  for (const LocalProblem &problem : problems)
-    problem.matrix->for_each([&](const unsigned i, const unsigned j, double)
-                             { pattern.add(problem.indices[i], problem.indices[j]); });
-  pattern.compress();
-  dealii::TrilinosWrappers::SparseMatrix matrix(pattern);
-  for (const LocalProblem &problem : problems)
-    problem.matrix->for_each([&](const unsigned i, const unsigned j, const double value)
-                             { matrix.add(problem.indices[i], problem.indices[j], value); });
-  matrix.compress(dealii::VectorOperation::add);
+  dealii::TrilinosWrappers::SparseMatrix matrix;
+  assemble(problems, owned, MPI_COMM_WORLD, matrix);
 
   VectorType exact(owned, MPI_COMM_WORLD);
   for (const auto i : owned)

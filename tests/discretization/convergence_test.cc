@@ -220,9 +220,9 @@ TEST(ParallelConvergence, CurrentIsConservedAcrossContacts)
       EXPECT_GT(std::abs(leaving[0]), 0);
 
       const double area = std::pow(3 * Layers::width, dimension - 1);
-      EXPECT_NEAR(mpi::sum(MPI_COMM_WORLD, tissue->coupling().membrane_area), 2 * area,
+      EXPECT_NEAR(mpi::sum(MPI_COMM_WORLD, coupling_of(*tissue).membrane_area), 2 * area,
                   1e-13 * area);
-      EXPECT_NEAR(mpi::sum(MPI_COMM_WORLD, tissue->coupling().gap_area), area, 1e-13 * area);
+      EXPECT_NEAR(mpi::sum(MPI_COMM_WORLD, coupling_of(*tissue).gap_area), area, 1e-13 * area);
     }
 }
 } // namespace

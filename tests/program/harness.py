@@ -12,11 +12,17 @@ from pathlib import Path
 import numpy
 
 ROOT = Path(__file__).resolve().parents[2]
-EMI = Path(os.environ.get("EMI_BUILD_DIR", ROOT / "build")) / "emi"
+BUILD = Path(os.environ.get("EMI_BUILD_DIR", ROOT / "build"))
 STRAND = ROOT / "prm/strand.prm"
 
 
+def on_ranks(ranks):
+    return [] if ranks == 1 else [os.environ.get("EMI_MPIEXEC", "mpiexec"), "-n", str(ranks)]
+
+
 class ProgramTest(unittest.TestCase):
+    program = BUILD / "emi"
+
     def setUp(self):
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
@@ -25,8 +31,7 @@ class ProgramTest(unittest.TestCase):
 
     def command(self, *arguments, ranks=1):
         """Arguments with an '=' become --set."""
-        words = [] if ranks == 1 else [os.environ.get("EMI_MPIEXEC", "mpiexec"), "-n", str(ranks)]
-        words.append(str(EMI))
+        words = [*on_ranks(ranks), str(self.program)]
         for argument in map(str, arguments):
             words += ["--set", argument] if "=" in argument else [argument]
         return words

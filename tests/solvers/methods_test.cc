@@ -37,6 +37,14 @@ TEST(Methods, GainFromTheirHistory)
   EXPECT_LT(run(example("strand"), {})["iterations/mean"], previous / 3);
 }
 
+// With a history, the last iteration of a step is mostly not measured.
+TEST(Methods, MeetTheirToleranceWithAHistory)
+{
+  const Table direct = run(example("strand"), {"Solver/Method=direct"}).probes;
+  EXPECT_LT(difference(run(example("strand"), {}).probes, direct), 0.01);
+  EXPECT_LT(difference(run(example("strand"), {"Solver/Tolerance=1e-9"}).probes, direct), 1e-5);
+}
+
 TEST(ParallelMethods, MlRaisesIterationsByHalfAtMost)
 {
   for (const auto &[file, size] : {std::pair("paper", "Tissue/Framed lattice/Cells=24,24"),

@@ -5,6 +5,7 @@
 #include <stdexcept>
 #include <string>
 
+/// Everything of deal.EMI.
 namespace emi
 {
 /// The exit statuses of the program.

@@ -130,22 +130,8 @@ public:
   /// A parameter file with the values in use, or with every declared entry.
   std::string print(bool with_unused = false) const;
 
-  /// An entry in use.
-  struct Value
-  {
-    std::string name;    ///< `Section/Entry`.
-    std::string text;    ///< As the user wrote it.
-    std::string meaning; ///< Equal for texts that mean the same, such as `4` and `0.4 S/m`.
-    bool is_default;     ///< Whether the text is that of the default.
-  };
-
-  /// The entries in use.
-  std::vector<Value> values() const;
-
-  /// Says what an entry that was read stands for, such as a digest of the file that it names.
-  void set_meaning(const std::string &name, const std::string &meaning) const;
-
 private:
+  friend struct ParameterMeanings;
   struct Tree;
 
   std::string declare(const std::string &name, const std::string &fallback,

@@ -3,10 +3,9 @@
 #include <emi/base/parameters.h>
 #include <emi/base/version.h>
 
-#include <functional>
-#include <map>
 #include <memory>
 #include <string>
+#include <typeinfo>
 #include <vector>
 
 namespace emi
@@ -15,7 +14,17 @@ namespace emi
 namespace internal
 {
 // Stands in every plugin's binary, where the program looks for it before loading one.
-[[gnu::used]] constexpr char build_mark[] = "Built for deal.EMI: " EMI_VERSION;
+constexpr char build_mark[] = "Built for deal.EMI: " EMI_BUILD;
+
+using Factory = void *(*)(const Parameters &);
+
+// The tables are in the library, so that a plugin finds them whatever symbols it hides.
+void add_plugin(const std::type_info &interface, const char *name, Factory factory,
+                const char *mark) noexcept;
+void *select_plugin(const std::type_info &interface, void (*destroy)(void *),
+                    const Parameters &parameters, const std::string &entry,
+                    const std::string &fallback, const std::string &doc);
+std::vector<Factory> all_plugins(const std::type_info &interface);
 } // namespace internal
 /// @endcond
 
@@ -23,7 +32,8 @@ namespace internal
  * The plugins that implement @p Interface, by name.
  *
  * A plugin is a class whose constructor takes Parameters and does nothing but read them. Every
- * plugin is constructed in every run, so that its entries are known.
+ * plugin is constructed in every run, so that its entries are known. Two plugins of one interface
+ * must not have the same name.
  */
 template <typename Interface>
 class Registry
@@ -33,45 +43,36 @@ public:
   template <typename Plugin>
   static bool add(const char *name) noexcept
   {
-    factories()[name] = [](const Parameters &parameters) -> std::unique_ptr<Interface>
-    { return std::make_unique<Plugin>(parameters); };
+    internal::add_plugin(
+        typeid(Interface), name,
+        [](const Parameters &parameters) -> void *
+        { return static_cast<Interface *>(new Plugin(parameters)); },
+        internal::build_mark);
     return true;
   }
 
-  /// The plugin that the user chose with @p entry.
+  /// The plugin that the user chose with @p entry, whose default is @p fallback.
   static std::unique_ptr<Interface> select(const Parameters &parameters, const std::string &entry,
                                            const std::string &fallback, const std::string &doc)
   {
-    std::vector<std::string> names{fallback};
-    for (const auto &plugin : factories())
-      if (plugin.first != fallback)
-        names.push_back(plugin.first);
-
-    const std::string chosen = parameters.choice(entry, names, doc);
-    auto selected = factories().at(chosen)(parameters);
-    for (const std::string &name : names)
-      if (name != chosen)
-        factories().at(name)(parameters.unused());
-    return selected;
+    const auto destroy = [](void *plugin) { delete static_cast<Interface *>(plugin); };
+    return own(
+        internal::select_plugin(typeid(Interface), destroy, parameters, entry, fallback, doc));
   }
 
   /// One of each plugin, in the order of their names.
   static std::vector<std::unique_ptr<Interface>> create_all(const Parameters &parameters)
   {
     std::vector<std::unique_ptr<Interface>> plugins;
-    plugins.reserve(factories().size());
-    for (const auto &plugin : factories())
-      plugins.push_back(plugin.second(parameters));
+    for (const internal::Factory factory : internal::all_plugins(typeid(Interface)))
+      plugins.push_back(own(factory(parameters)));
     return plugins;
   }
 
 private:
-  using Factory = std::function<std::unique_ptr<Interface>(const Parameters &)>;
-
-  static std::map<std::string, Factory> &factories()
+  static std::unique_ptr<Interface> own(void *plugin)
   {
-    static std::map<std::string, Factory> all;
-    return all;
+    return std::unique_ptr<Interface>(static_cast<Interface *>(plugin));
   }
 };
 } // namespace emi

@@ -1,5 +1,6 @@
 #pragma once
 
+/// The choices of the preconditioner.
 namespace emi::bddc
 {
 /// The quantities that the preconditioner keeps continuous between subdomains.
@@ -23,7 +24,7 @@ enum class ScalingType
 enum class CoarseSolverType
 {
   automatic, ///< Directly while that is cheap, and with ML beyond.
-  direct,    ///< With a sparse Cholesky factor on every rank, or with ML if that fails.
+  direct,    ///< With a sparse Cholesky factor, or with ML if that fails.
   ml         ///< With multigrid, so that no rank holds the whole coarse matrix.
 };
 
@@ -43,8 +44,8 @@ struct Settings
   ScalingType scaling = ScalingType::deluxe;
 
   /**
-   * Below this share of a group's energy, holders are weak. A group with one strong holder gets
-   * the stiffness weights, which work as well there as deluxe ones and cost no dense product.
+   * Below this share of a group's energy, holders are weak. They get no deluxe weight, which
+   * spares dense products and a part of their factors, and in the tailored space fewer constraints.
    * With zero, and in the adaptive space, no holder is weak.
    */
   double cut_off = 0.1;

@@ -26,13 +26,10 @@ class Space;
 class Subdomain
 {
 public:
-  /// Used by Tissue: @p space, moved by @p shift, is the finite element space on @p mesh.
-  Subdomain(const SubdomainMesh &mesh, std::shared_ptr<const Space> space, const Point &shift);
-
   /// Its number among the subdomains of all ranks.
   std::int64_t id() const { return number; }
 
-  /// The number of the cell, or #bath.
+  /// The number of the cell, or emi::bath.
   std::int64_t cell() const { return cell_number; }
 
   /// The mesh tag of the cell, or of the first element of a piece of bath.
@@ -53,6 +50,8 @@ public:
 
 private:
   friend struct SubdomainAccess;
+
+  Subdomain(const SubdomainMesh &mesh, std::shared_ptr<const Space> space, const Point &shift);
 
   std::int64_t number;
   std::int64_t cell_number;

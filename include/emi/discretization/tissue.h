@@ -44,7 +44,8 @@ public:
 
   /**
    * Builds the triangulations of this rank's @p meshes, and finds their contacts on any rank.
-   * Where meshes do not match, integrals run over the intersections of their faces. Collective.
+   * Where meshes do not match, integrals run over the intersections of their faces. No two meshes
+   * may have the same id, or the same cell. Throws InputError. Collective.
    */
   Tissue(MPI_Comm communicator, std::vector<SubdomainMesh> meshes, const Settings &settings,
          Material material = {});
@@ -74,10 +75,11 @@ public:
    */
   std::vector<LocalProblem> local_problems(const MatrixFactors &factors) const;
 
-  /// The contacts and membrane nodes, for the library's own use.
-  const Coupling &coupling() const { return *contacts; }
-
 private:
+  /// @cond
+  friend const Coupling &coupling_of(const Tissue &tissue);
+  /// @endcond
+
   MPI_Comm comm;
   Settings settings;
   Material coefficients;

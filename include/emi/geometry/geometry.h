@@ -1,5 +1,6 @@
 #pragma once
 
+#include <emi/base/error.h>
 #include <emi/base/point.h>
 
 #include <mpi.h>
@@ -17,7 +18,7 @@ constexpr std::int64_t bath = -1;
 struct SubdomainMesh
 {
   std::int64_t id = 0;      ///< Its number among all subdomains of all ranks.
-  std::int64_t cell = bath; ///< The number of the cell, or #bath.
+  std::int64_t cell = bath; ///< The number of the cell, or emi::bath.
 
   /// The tag of each element, or one tag for all.
   std::vector<std::int64_t> tags{0};
@@ -30,11 +31,13 @@ struct SubdomainMesh
 
   unsigned refinement = 0; ///< How often the mesh is to be refined.
 
-  /// The mesh of a `dealii::Triangulation` without hanging nodes.
+  /// The mesh of a serial `dealii::Triangulation` in µm, without hanging nodes.
   template <typename Triangulation>
   static SubdomainMesh copy_of(const Triangulation &triangulation, const std::int64_t id,
                                const std::int64_t cell)
   {
+    if (triangulation.has_hanging_nodes())
+      throw InputError("The mesh of subdomain ", id, " has hanging nodes. Refine it globally.");
     SubdomainMesh mesh;
     mesh.id = id;
     mesh.cell = cell;
@@ -46,6 +49,8 @@ struct SubdomainMesh
     }
     for (const auto &element : triangulation.active_cell_iterators())
     {
+      if (!mesh.corners.empty() && mesh.corners_per_element != element->n_vertices())
+        throw InputError("The mesh of subdomain ", id, " has elements of more than one shape.");
       mesh.corners_per_element = element->n_vertices();
       for (const unsigned v : element->vertex_indices())
         mesh.corners.push_back(element->vertex_index(v));
@@ -59,7 +64,7 @@ struct Site
 {
   Point centre;             ///< In µm.
   double n_vertices = 1;    ///< Roughly; a measure of work.
-  std::int64_t cell = bath; ///< The number of the cell, or #bath.
+  std::int64_t cell = bath; ///< The number of the cell, or emi::bath.
   std::int64_t tag = 0;     ///< Its mesh tag.
 };
 
@@ -93,7 +98,7 @@ public:
   /// Where subdomain @p id lies. Every rank asks about every subdomain, so this must be cheap.
   virtual Site site(std::int64_t id) const = 0;
 
-  /// The meshes of this rank's subdomains. Called once, on all ranks.
+  /// The meshes of this rank's subdomains, one for each of @p ids. Called once, on all ranks.
   virtual std::vector<SubdomainMesh> build(MPI_Comm communicator,
                                            const std::vector<std::int64_t> &ids) = 0;
 };

@@ -14,7 +14,7 @@ namespace emi
  * emi::Simulation(emi::Parameters::from_file("tissue.prm"), MPI_COMM_WORLD).run();
  * @endcode
  * MPI must have been started, as by `dealii::Utilities::MPI::MPI_InitFinalize`. All members are
- * collective, and an object serves one call of run(), validate() or run_single_cell().
+ * collective, and an object serves one call of run() or of the members below it.
  */
 class Simulation
 {
@@ -51,6 +51,9 @@ public:
 
   /// Runs one isolated patch of membrane under the membrane stimuli.
   void run_single_cell();
+
+  /// Only builds the tissue, with its coefficients, for a time loop of the caller's own.
+  std::unique_ptr<Tissue> build_tissue();
 
 private:
   struct Parts;

@@ -34,7 +34,7 @@ std::vector<Batch<Number>> form_batches(const std::vector<Kind> &kind_of_item)
   for (const std::vector<unsigned> &items : classes)
     for (auto first = items.begin(); first != items.end();)
     {
-      const BlockKernels<Number> &kernels = block_kernels<Number>(items.end() - first > 1);
+      const BlockKernels<Number> &kernels = block_kernels<Number>(items.end() - first);
       const auto last = first + std::min<std::ptrdiff_t>(kernels.width, items.end() - first);
       batches.push_back({&kernels, {first, last}});
       first = last;

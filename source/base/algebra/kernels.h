@@ -94,10 +94,9 @@ struct Kernels
   template <InstructionSet set>
   static const Kernels &get();
 
-  BlockKernels<float> float_single;
-  BlockKernels<float> float_lanes;
-  BlockKernels<double> double_single;
-  BlockKernels<double> double_lanes;
+  /// For one vector, and for a quarter, a half and all of a register.
+  BlockKernels<float> floats[4];
+  BlockKernels<double> doubles[4];
 
   double (*dot)(std::size_t n, const double *x, const double *y);
 
@@ -131,13 +130,21 @@ void convert(const std::size_t n, const From *in, To *out)
     __builtin_memcpy(out, in, n * sizeof(To));
 }
 
-/// The kernels for one vector, or for as many as fill a register.
+/// As many vectors as fill a register.
+constexpr std::size_t all_lanes = 64;
+
+/// The narrowest kernels that take @p n_vectors, or else the widest.
 template <typename Number>
-const BlockKernels<Number> &block_kernels(const bool lanes)
+const BlockKernels<Number> &block_kernels(const std::size_t n_vectors)
 {
+  const BlockKernels<Number> *choices = nullptr;
   if constexpr (sizeof(Number) == sizeof(float))
-    return lanes ? kernels().float_lanes : kernels().float_single;
+    choices = kernels().floats;
   else
-    return lanes ? kernels().double_lanes : kernels().double_single;
+    choices = kernels().doubles;
+  unsigned k = 0;
+  while (k < 3 && choices[k].width < n_vectors)
+    ++k;
+  return choices[k];
 }
 } // namespace emi

@@ -317,6 +317,12 @@ constexpr BlockKernels<Number> block_table()
   return table;
 }
 
+template <typename Number, unsigned divisor>
+constexpr BlockKernels<Number> part_table()
+{
+  return block_table<Number, (n_lanes<Number> > divisor ? n_lanes<Number> / divisor : 1)>();
+}
+
 constexpr size_t lanes = n_lanes<double>;
 
 double sum_of(const Pack<double> &pack)
@@ -403,11 +409,10 @@ void combine(const size_t n, const unsigned m, const double *const *basis, const
 template <>
 const Kernels &Kernels::get<this_set>()
 {
-  static constexpr Kernels table{block_table<float, 1>(),
-                                 block_table<float, n_lanes<float>>(),
-                                 block_table<double, 1>(),
-                                 block_table<double, n_lanes<double>>(),
-
+  static constexpr Kernels table{{block_table<float, 1>(), part_table<float, 4>(),
+                                  part_table<float, 2>(), part_table<float, 1>()},
+                                 {block_table<double, 1>(), part_table<double, 4>(),
+                                  part_table<double, 2>(), part_table<double, 1>()},
                                  emi::dot,
                                  convert_all<double, float>,
                                  convert_all<float, double>,

@@ -18,26 +18,36 @@ NullSpace::NullSpace(const IndexLayout &layout, std::vector<unsigned> sets, cons
 
 void NullSpace::project_out(double *values) const
 {
-  if (sizes.empty())
-    return;
+  if (!sizes.empty())
+    subtract_means(values, layout->n_owned(), layout->size());
+}
+
+void NullSpace::project_out_of_summands(double *values) const
+{
+  if (!sizes.empty())
+    subtract_means(values, layout->size(), layout->n_owned());
+}
+
+void NullSpace::subtract_means(double *values, const unsigned n_read,
+                               const unsigned n_changed) const
+{
   if (is_one_constant)
   {
     const double mean =
-        mpi::sum(layout->communicator(), std::reduce(values, values + layout->n_owned())) /
-        sizes[0];
-    for (std::size_t i = 0, n = layout->size(); i < n; ++i)
+        mpi::sum(layout->communicator(), std::reduce(values, values + n_read)) / sizes[0];
+    for (std::size_t i = 0; i < n_changed; ++i)
       values[i] -= mean;
     return;
   }
 
   std::fill(means.begin(), means.end(), 0.);
-  for (unsigned i = 0; i < layout->n_owned(); ++i)
+  for (unsigned i = 0; i < n_read; ++i)
     if (set_at[i] != no_index)
       means[set_at[i]] += values[i];
   mpi::reduce(layout->communicator(), MPI_SUM, means.data(), means.size());
   for (unsigned s = 0; s < means.size(); ++s)
     means[s] /= std::max(sizes[s], 1.);
-  for (unsigned i = 0; i < layout->size(); ++i)
+  for (unsigned i = 0; i < n_changed; ++i)
     if (set_at[i] != no_index)
       values[i] -= means[set_at[i]];
 }

@@ -84,38 +84,54 @@ Row times(const Row &row, const Block &block, const double factor)
   return product;
 }
 
-/// The columns of L that a solve for the used unknowns reaches, and the others.
-std::array<std::vector<unsigned>, 2> kept_and_dropped(const SparseCholesky &factor,
-                                                      std::vector<char> is_kept)
+/// The columns of L that a solve for the used unknowns reaches.
+std::vector<unsigned> kept_columns(const SparseCholesky &factor, std::vector<char> is_kept)
 {
-  std::array<std::vector<unsigned>, 2> lists;
+  std::vector<unsigned> kept;
   for (unsigned j = 0; j < is_kept.size(); ++j)
   {
-    lists[is_kept[j] != 0 ? 0 : 1].push_back(j);
+    if (is_kept[j] == 0)
+      continue;
+    kept.push_back(j);
     const SparseCholesky::Column column = factor.column(j);
-    for (unsigned k = 0; is_kept[j] != 0 && k < column.size; ++k)
+    for (unsigned k = 0; k < column.size; ++k)
       if (const unsigned i = column.rows[k]; i < is_kept.size() && column.values[k] != 0)
         is_kept[i] = 1;
   }
-  return lists;
+  return kept;
 }
 
-/// Adds the products of the rows from @p border on, in the given columns of L, to @p gram.
-void add_border_products(const SparseCholesky &factor, const std::vector<unsigned> &columns,
+/// Adds the products of the rows from @p border on, in the columns @p first to @p end of L.
+void add_border_products(const SparseCholesky &factor, const unsigned first, const unsigned end,
                          const int border, DenseMatrix &gram)
 {
-  std::vector<std::pair<unsigned, double>> entries;
-  for (const unsigned j : columns)
+  std::vector<SparseMatrix::Entry> entries;
+  std::vector<unsigned> rows;
+  std::vector<unsigned> place(gram.n_rows, no_index);
+  for (unsigned j = first; j < end; ++j)
   {
     const SparseCholesky::Column column = factor.column(j);
-    entries.clear();
     for (unsigned k = column.size; k-- > 0 && column.rows[k] >= border;)
-      if (column.values[k] != 0)
-        entries.emplace_back(column.rows[k] - border, column.values[k]);
-    for (const auto &[b, b_value] : entries)
-      for (const auto &[a, a_value] : entries)
-        gram(a, b) += a_value * b_value;
+    {
+      const unsigned i = column.rows[k] - border;
+      if (place[i] == no_index)
+      {
+        place[i] = rows.size();
+        rows.push_back(i);
+      }
+      entries.push_back({place[i], j - first, column.values[k]});
+    }
   }
+  if (rows.empty())
+    return;
+
+  DenseMatrix block(rows.size(), end - first);
+  for (const auto &[i, j, value] : entries)
+    block(i, j) = value;
+  const DenseMatrix products = block * block.transposed();
+  for (unsigned b = 0; b < rows.size(); ++b)
+    for (unsigned a = 0; a < rows.size(); ++a)
+      gram(rows[a], rows[b]) += products(a, b);
 }
 
 /// A few columns of L by rows, without the zeros that CHOLMOD stores to fill its supernodes.
@@ -186,7 +202,7 @@ PanelCholesky<Number>::PanelCholesky(const SparseMatrix &k, const SparseMatrix &
     throw NumericalError("A subdomain's matrix is not positive definite. Check the coefficients "
                          "and the mesh.");
 
-  const auto [kept, dropped] = kept_and_dropped(*factor, std::move(is_kept));
+  const std::vector<unsigned> kept = kept_columns(*factor, std::move(is_kept));
   n_kept = kept.size();
   std::vector<unsigned> in_work = places_in(kept, n);
   positions = pick(in_work, column_of);
@@ -195,8 +211,10 @@ PanelCholesky<Number>::PanelCholesky(const SparseMatrix &k, const SparseMatrix &
   if (border_gram != nullptr)
   {
     *border_gram = DenseMatrix(n_border_rows, n_border_rows);
-    add_border_products(*factor, kept, n, *border_gram);
-    add_border_products(*factor, dropped, n, *border_gram);
+    constexpr unsigned columns_at_once = 64;
+    for (unsigned first = 0; first < n; first += columns_at_once)
+      add_border_products(*factor, first, std::min(first + columns_at_once, n), static_cast<int>(n),
+                          *border_gram);
   }
 
   PanelRows<Number> rows;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <emi/base/sparse_matrix.h>
+#include <emi/base/local_problem.h>
 
 #include <algorithm>
 #include <climits>
@@ -10,6 +10,9 @@ namespace emi
 {
 /// Stands where there is no index.
 constexpr unsigned no_index = UINT_MAX;
+
+/// Stands where there is no global index, as in a slot of a contact with one side.
+constexpr GlobalIndex no_unknown = UINT64_MAX;
 
 /// Moves rows and columns to new numbers, and drops those whose new number is no_index.
 inline SparseMatrix renumbered(const SparseMatrix &matrix, const std::vector<unsigned> &new_row,

@@ -58,7 +58,7 @@ public:
   /// *this = a x + b y.
   void set_sum(const double a, const Vector &x, const double b, const Vector &y)
   {
-    kernels().double_single.add_scaled(size(), a, x.data(), b, y.data(), data());
+    kernels().doubles[0].add_scaled(size(), a, x.data(), b, y.data(), data());
   }
 
   void add(const double a, const Vector &x) { set_sum(1, *this, a, x); }

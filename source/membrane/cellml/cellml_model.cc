@@ -1,3 +1,4 @@
+#include "base/parameter_meanings.h"
 #include "membrane/cellml/roles.h"
 #include "membrane/cellml/translator.h"
 #include "membrane/equations/calculus.h"
@@ -78,7 +79,8 @@ public:
     if (file.empty())
       parameters.refuse("File", "must name a CellML file");
     const FlatModel model(file);
-    parameters.set_meaning("File", "a model with the digest " + std::to_string(model.root->digest));
+    ParameterMeanings::set(parameters, "File",
+                           "a model with the digest " + std::to_string(model.root->digest));
     translate(model, Roles(model, entries));
   }
 

@@ -1,0 +1,19 @@
+# What `cpack` builds. No file is compiled for this machine's processor, so it runs on any.
+set(CPACK_GENERATOR DEB)
+set(CPACK_PACKAGE_NAME deal-emi)
+set(CPACK_PACKAGE_CONTACT "The deal.EMI developers")
+set(CPACK_PACKAGE_DESCRIPTION_SUMMARY ${PROJECT_DESCRIPTION})
+set(CPACK_DEBIAN_PACKAGE_DESCRIPTION
+  "Simulates heart tissue cell by cell (the EMI model), in 2D and 3D and with MPI.
+This package has the program emi, the library with its headers, and examples.")
+set(CPACK_STRIP_FILES ON)
+
+set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_GENERATE_SHLIBS ON)
+# Open MPI needs its help texts and tools even on one rank, which no symbol shows.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS openmpi-bin)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "libdeal.ii-dev, cmake, g++, make")
+set(CPACK_DEBIAN_PACKAGE_SUGGESTS "gmsh, paraview, python3")
+include(CPack)

@@ -1,0 +1,40 @@
+import re
+import subprocess
+
+from harness import BUILD, ROOT, main
+from installed import PREFIX, SHARE, WORK, InstalledTest, build
+
+
+class Installation(InstalledTest):
+    def test_the_moved_program_runs_the_examples_with_its_own_library(self):
+        libraries = subprocess.run(["ldd", self.program], capture_output=True, text=True).stdout
+        self.assertRegex(libraries, f"libemi.so.* => {re.escape(str(PREFIX))}")
+        self.emi(SHARE / "prm/strand.prm", ranks=2)
+        self.assertAlmostEqual(self.summary()["conduction_velocity"]["fitted_m_per_s"], 0.81,
+                               delta=0.01)
+        self.assertEqual(*({file.name for file in (place / "prm").glob("*.prm")}
+                           for place in (SHARE, ROOT)))
+
+    def test_the_package_names_no_path_of_the_checkout(self):
+        files = list(PREFIX.glob("lib*/**/cmake/emi/*.cmake"))
+        self.assertGreater(len(files), 3)
+        for file in files:
+            for path in (ROOT, BUILD):
+                self.assertNotIn(str(path), file.read_text(), file)
+
+    def test_each_header_compiles_alone(self):
+        project = WORK / "sources/headers"
+        project.mkdir(parents=True, exist_ok=True)
+        headers = [file.relative_to(PREFIX / "include") for file in PREFIX.glob("include/**/*.h")]
+        self.assertEqual(len(headers), len(list(ROOT.glob("include/**/*.h"))) + 1)
+        (project / "CMakeLists.txt").write_text(
+            "cmake_minimum_required(VERSION 3.18)\nproject(headers LANGUAGES CXX)\n"
+            "find_package(emi 1.0 REQUIRED)\nfind_package(emi REQUIRED)\n"
+            "add_library(headers OBJECT)\ntarget_link_libraries(headers PRIVATE emi::emi)\n"
+            + "".join(f'file(CONFIGURE OUTPUT {header}.cc CONTENT "#include \\"{header}\\"")\n'
+                      f"target_sources(headers PRIVATE ${{PROJECT_BINARY_DIR}}/{header}.cc)\n"
+                      for header in headers))
+        self.assertGreaterEqual(len(list(build(project).glob("**/*.o"))), len(headers))
+
+
+main()
