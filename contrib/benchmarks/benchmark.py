@@ -96,6 +96,8 @@ def compare(name: str, case: list[str]) -> None:
         "CHOLMOD": ["Solver/Method=direct"], "**BDDC**": [],
         "MUMPS": ["Solver/Method=direct", "Solver/Direct/Library=MUMPS"]}
     for peer, entries in MULTIGRID.items():
+        if peer == "ML" and case is SHEET:
+            entries = [*entries, "Solver/AMG/Threshold=0.01"]
         contestants[f"{peer}, projected guess"] = entries
         contestants[f"{peer}, previous solution"] = [*entries, "Solver/History=1"]
 

@@ -1,5 +1,6 @@
 #include "base/parameter_file.h"
 
+#include "base/input_file.h"
 #include "base/text.h"
 
 #include <emi/base/error.h>

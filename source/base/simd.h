@@ -1,7 +1,8 @@
 #pragma once
 
-// For files that are compiled once per instruction set. They must call no inline function that
-// other files use too, since the linker could keep the copy with the widest instructions.
+// For files, and their headers, that are compiled once per instruction set. They must call no
+// inline function that other files use too, since the linker could keep the copy with the widest
+// instructions.
 
 #include "base/instruction_set.h"
 

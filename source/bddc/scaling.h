@@ -1,7 +1,7 @@
 #pragma once
 
+#include "bddc/dense_averaging.h"
 #include "bddc/energy_shares.h"
-#include "bddc/group_blocks.h"
 #include "bddc/schur_complement.h"
 
 #include <emi/bddc/settings.h>
@@ -47,53 +47,14 @@ public:
   /// This rank's part of Σ R_iᵀ D_i z_i. Overwrites @p shares.
   void merge(Number *shares, Vector &result) const;
 
-  Cost cost() const { return total_cost; }
+  Cost cost() const { return dense.cost(); }
 
 private:
-  /// The weights of one kind of group.
-  struct DenseWeights
-  {
-    explicit DenseWeights(const GroupBlocks::Blocks &blocks);
-
-    unsigned stiffest = 0;             ///< Among the strong holders.
-    std::vector<DenseMatrix> matrices; ///< D_i for each strong holder. The stiffest needs none.
-  };
-
-  /// A group with dense weights.
-  struct Member
-  {
-    std::shared_ptr<const DenseWeights> weights;
-    std::vector<std::vector<unsigned>> places; ///< For each strong holder.
-  };
-
-  /// A holder other than the stiffest, of each group in a team.
-  struct Holder
-  {
-    PanelMatrix<Number> plain;
-    PanelMatrix<Number> transposed;
-    LaneMap<Number> map;
-  };
-
-  /// Groups with the same weights in the lanes, or groups with their own as one block matrix.
-  struct Team
-  {
-    const BlockKernels<Number> *kernels;
-    unsigned size;
-    unsigned first_place;
-    LaneMap<Number> stiffest;
-    std::vector<Holder> others;
-  };
-
-  std::vector<Member> dense_groups(const SchurComplement &schur, const std::vector<char> &contested,
-                                   const EnergyShares *shares, Links &links);
-  void form_teams(const std::vector<Member> &members);
-  void add_team_of_equals(const BlockKernels<Number> &kernels, const std::vector<Member> &members,
-                          bool is_like_last);
-  void add_team_of_loners(const std::vector<Member> &members);
+  std::vector<DenseGroup> dense_groups(const SchurComplement &schur,
+                                       const std::vector<char> &contested,
+                                       const EnergyShares *shares, Links &links);
 
   unsigned n_shares;
-  std::vector<Team> teams;
-  Cost total_cost;
-  mutable AlignedVector<Number> own, other, product, sum;
+  DenseAveraging<Number> dense;
 };
 } // namespace emi::bddc

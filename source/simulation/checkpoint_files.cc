@@ -1,6 +1,7 @@
 #include "simulation/checkpoint_files.h"
 
 #include "base/file.h"
+#include "base/input_file.h"
 #include "base/machine.h"
 #include "base/text.h"
 

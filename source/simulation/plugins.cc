@@ -1,6 +1,6 @@
 #include "simulation/plugins.h"
 
-#include "base/text.h"
+#include "base/input_file.h"
 
 #include <emi/base/registry.h>
 

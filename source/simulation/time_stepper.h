@@ -1,9 +1,8 @@
 #pragma once
 
-#include "base/console.h"
 #include "discretization/contact_operator.h"
 #include "simulation/checkpoint.h"
-#include "simulation/electrodes.h"
+#include "simulation/linear_system.h"
 #include "simulation/membrane_step.h"
 #include "solvers/solver.h"
 
@@ -11,16 +10,6 @@
 
 namespace emi
 {
-/// The system K, its electrodes, and the checks of the stimuli that need no solver.
-struct LinearSystem
-{
-  LinearSystem(const Tissue &tissue, Stimuli &stimuli, const Scheme &scheme,
-               const Console &console);
-
-  std::optional<Electrodes> electrodes;
-  std::optional<UnassembledSystem> matrix;
-};
-
 /// The potentials, and the step that advances them. All members are collective.
 class TimeStepper
 {

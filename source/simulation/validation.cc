@@ -1,8 +1,9 @@
 #include "base/machine.h"
 #include "base/text.h"
+#include "discretization/coupling.h"
 #include "discretization/space.h"
+#include "simulation/linear_system.h"
 #include "simulation/setup.h"
-#include "simulation/time_stepper.h"
 
 #include <numeric>
 #include <set>

@@ -50,6 +50,7 @@ TEST(ParallelSolverCG, TakesBddcOnTheWholeMatrixAndOnTheInterface)
   bddc.extend(u, x, rhs);
   EXPECT_LT(error_in(u), 1e-7);
   EXPECT_LT(x.size(), n);
+  EXPECT_THAT(bddc.n_coarse_dofs(), AllOf(testing::Gt(0U), testing::Lt(x.size() / 4)));
   EXPECT_STREQ(bddc.trilinos_operator().Label(), "BDDC");
 }
 

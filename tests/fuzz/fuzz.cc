@@ -1,5 +1,6 @@
 // Feeds mutated samples to each of our parsers. Anything but success or an InputError is a fault.
 
+#include "base/input_file.h"
 #include "base/text.h"
 #include "geometry/mesh_regions.h"
 #include "membrane/membrane.h"

@@ -1,5 +1,6 @@
 #include "support/run.h"
 
+#include "base/input_file.h"
 #include "base/text.h"
 #include "output/time_series.h"
 

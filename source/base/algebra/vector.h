@@ -74,6 +74,7 @@ public:
   double operator*(const Vector &x) const { return mpi::sum(map->communicator(), local_dot(x)); }
   double l2_norm() const { return std::sqrt(*this * *this); }
 
+  // SolverCG needs these two.
   double add_and_dot(const double a, const Vector &x, const Vector &y)
   {
     add(a, x);

@@ -1,3 +1,4 @@
+#include "base/input_file.h"
 #include "base/machine.h"
 #include "base/text.h"
 #include "geometry/readers/raw_mesh.h"

@@ -1,5 +1,6 @@
 // Gmsh's MSH format, versions 2 and 4.1, as text or binary.
 
+#include "base/input_file.h"
 #include "base/text.h"
 #include "geometry/readers/raw_mesh.h"
 #include "geometry/readers/scanner.h"

@@ -1,6 +1,7 @@
 #include "membrane/cellml/document.h"
 
 #include "base/hash.h"
+#include "base/input_file.h"
 #include "base/text.h"
 
 #include <charconv>

@@ -1,0 +1,68 @@
+#pragma once
+
+#include "base/algebra/lane_map.h"
+#include "base/algebra/panel_matrix.h"
+#include "bddc/group_blocks.h"
+
+namespace emi::bddc
+{
+/// The weights of one kind of group.
+struct DenseWeights
+{
+  explicit DenseWeights(const GroupBlocks::Blocks &blocks);
+
+  unsigned stiffest = 0;             ///< Among the strong holders.
+  std::vector<DenseMatrix> matrices; ///< D_i for each strong holder. The stiffest needs none.
+};
+
+/// A group with dense weights.
+struct DenseGroup
+{
+  std::shared_ptr<const DenseWeights> weights;
+  std::vector<std::vector<unsigned>> places; ///< For each strong holder.
+};
+
+/// Applies the dense weights of some groups to a vector of shares. See Scaling.
+template <typename Number>
+class DenseAveraging
+{
+public:
+  DenseAveraging() = default;
+  explicit DenseAveraging(const std::vector<DenseGroup> &members);
+
+  /// Moves D_iᵀ r from each group's stiffest holder to the others.
+  void split(Number *shares) const;
+
+  /// Leaves Σ D_i z_i with each group's stiffest holder.
+  void merge(Number *shares) const;
+
+  Cost cost() const { return total_cost; }
+
+private:
+  /// A holder other than the stiffest, of each group in a team.
+  struct Holder
+  {
+    PanelMatrix<Number> plain;
+    PanelMatrix<Number> transposed;
+    LaneMap<Number> map;
+  };
+
+  /// Groups with the same weights in the lanes, or groups with their own as one block matrix.
+  struct Team
+  {
+    const BlockKernels<Number> *kernels;
+    unsigned size;
+    unsigned first_place;
+    LaneMap<Number> stiffest;
+    std::vector<Holder> others;
+  };
+
+  void add_team_of_equals(const BlockKernels<Number> &kernels,
+                          const std::vector<DenseGroup> &members, bool is_like_last);
+  void add_team_of_loners(const std::vector<DenseGroup> &members);
+
+  std::vector<Team> teams;
+  Cost total_cost;
+  mutable AlignedVector<Number> own, other, product, sum;
+};
+} // namespace emi::bddc
