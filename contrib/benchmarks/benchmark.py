@@ -5,6 +5,7 @@ import json
 import os
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Callable
@@ -45,6 +46,9 @@ class Run:
         line = next(line for line in self.lines if line[:2] == ["kernel", name])
         return [float(word) for word in line[2:]]
 
+    def distance(self, other: "Run") -> float:
+        return float(abs(self.voltages - other.voltages).max())
+
     @property
     def step_ms(self) -> float:
         return 1000 * self.seconds("solve") / int(self.summary["steps"])
@@ -56,8 +60,16 @@ class Run:
 
 FIGURES = ["set-up, s", "of it the solver, s", "ms a step", "iterations", "MiB"]
 
+# Other work on the machine only ever adds time, so a ratio takes the fastest of some runs.
+REPEATS = 3
 
-def run(case: list[str], *more: str, ranks: int = 1, count_messages: bool = False) -> Run:
+
+def fastest(runs: list[Run]) -> Run:
+    return min(runs, key=lambda result: result.step_ms)
+
+
+def run(case: list[str], *more: str, ranks: int = 1, count_messages: bool = False,
+        folder: str = "output") -> Run:
     if case is IRREGULAR and not (WORK / "irregular.msh").exists():
         subprocess.run([ROOT / "contrib/make_tissue", WORK / "irregular.msh"], check=True,
                        stdout=sys.stderr)
@@ -66,15 +78,15 @@ def run(case: list[str], *more: str, ranks: int = 1, count_messages: bool = Fals
         command += ["env", f"LD_PRELOAD={PLUGINS}/libemi_message_count.so"]
     command += [str(BUILD / "emi"), case[0], "--overwrite"]
     for entry in [*case[1:], *more, f"Plugins={PLUGINS}/libemi_benchmark.so", "Output/Probes=",
-                  f"Output/Directory={WORK}/output", "Output/Field interval=0",
+                  f"Output/Directory={WORK / folder}", "Output/Field interval=0",
                   "Output/Checkpoint interval=0"]:
         command += ["--set", entry]
     result = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
     if result.returncode != 0:
         sys.exit(f"{command} failed:\n{result.stderr}")
-    return Run(json.loads((WORK / "output/summary.json").read_text()),
+    return Run(json.loads((WORK / folder / "summary.json").read_text()),
                [line.split() for line in result.stdout.splitlines() if line],
-               numpy.fromfile(WORK / "output/voltages.bin") if ranks == 1 else None)
+               numpy.fromfile(WORK / folder / "voltages.bin") if ranks == 1 else None)
 
 
 def row(*cells: object) -> None:
@@ -91,7 +103,6 @@ def table(title: str, *columns: str) -> None:
 
 def compare(name: str, case: list[str]) -> None:
     """Our default against each peer. A method counts only within 0.01 mV of CHOLMOD."""
-    table(name, "method", *FIGURES, "error, mV")
     contestants: dict[str, list[str]] = {
         "CHOLMOD": ["Solver/Method=direct"], "**BDDC**": [],
         "MUMPS": ["Solver/Method=direct", "Solver/Direct/Library=MUMPS"]}
@@ -102,19 +113,27 @@ def compare(name: str, case: list[str]) -> None:
         contestants[f"{peer}, previous solution"] = [*entries, "Solver/History=1"]
 
     results: dict[str, Run] = {}
-    for method, entries in contestants.items():
+    for method, entries in list(contestants.items()):
         for tolerance in ("1e-6", "3e-7", "1e-7", "1e-8"):
-            results[method] = run(case, *entries, f"Solver/Tolerance={tolerance}")
-            error = float(abs(results[method].voltages - results["CHOLMOD"].voltages).max())
-            if error <= 0.01:
+            tightened = [*entries, f"Solver/Tolerance={tolerance}"]
+            results[method] = run(case, *tightened)
+            if results[method].distance(results["CHOLMOD"]) <= 0.01:
                 break
         else:
-            sys.exit(f"{method} stays {error} mV from the direct solution.")
-        note = "" if tolerance == "1e-6" else f" (tolerance {tolerance})"
-        row(method + note, *results[method].figures(), f"{error:.1g}")
+            sys.exit(f"{method} does not come within 0.01 mV of the direct solution.")
+        contestants[method] = tightened
+        print(f"{name}: {method}, {results[method].step_ms:.3g} ms", file=sys.stderr)
 
-    ours = results.pop("**BDDC**")
-    best = min(results, key=lambda method: results[method].step_ms)
+    best = min(set(results) - {"**BDDC**"}, key=lambda method: results[method].step_ms)
+    for method in ["**BDDC**", best] * (REPEATS - 1):
+        results[method] = fastest([results[method], run(case, *contestants[method])])
+
+    table(name, "method", *FIGURES, "error, mV")
+    for method, result in results.items():
+        tolerance = contestants[method][-1].split("=")[1]
+        row(method + ("" if tolerance == "1e-6" else f" (tolerance {tolerance})"),
+            *result.figures(), f"{result.distance(results['CHOLMOD']):.1g}")
+    ours = results["**BDDC**"]
     direct = results["CHOLMOD"]
     print(f"\nA BDDC step is {results[best].step_ms / ours.step_ms:.2f} times as fast as the"
           f" fastest peer's ({best}), and {direct.step_ms / ours.step_ms:.2f} times as fast as"
@@ -189,10 +208,18 @@ def coarse() -> None:
 
 
 def two_ranks() -> None:
-    table("Two ranks", "workload", "ms a step on one", "on two", "gain")
+    """Two separate runs side by side show what the cores lose by sharing memory."""
+    table("Two ranks", "workload", "ms a step on one", "on two", "gain",
+          "gain of two separate runs")
     for name, case in (("block", BLOCK), ("irregular", IRREGULAR)):
-        one, two = (run(case, ranks=ranks).step_ms for ranks in (1, 2))
-        row(name, one, two, one / two)
+        rounds = []
+        for _ in range(REPEATS):
+            times = [run(case, ranks=ranks).step_ms for ranks in (1, 2)]
+            with ThreadPoolExecutor() as pool:
+                pair = [pool.submit(run, case, folder=folder) for folder in ("output", "other")]
+            rounds.append([*times, max(each.result().step_ms for each in pair)])
+        one, two, side_by_side = numpy.min(rounds, axis=0)
+        row(name, one, two, one / two, 2 * one / side_by_side)
 
 
 def weak_scaling() -> None:

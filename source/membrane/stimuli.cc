@@ -4,6 +4,17 @@
 
 namespace emi
 {
+double level_in_step(const Stimulus &stimulus, const double time, const double step,
+                     const bool is_second_order)
+{
+  if (!is_second_order)
+    return stimulus.waveform(time, step);
+  // BDF2 wants the end of the step. Membrane currents are extrapolated there with the ionic ones.
+  if (stimulus.is_smooth() && stimulus.kind() != Stimulus::Kind::membrane_current)
+    return stimulus.waveform(time + step, step);
+  return stimulus.mean_waveform(time, step);
+}
+
 Stimuli::Stimuli(const Parameters &root)
 {
   const Parameters all = root.subsection("Stimuli");
@@ -21,17 +32,20 @@ Stimuli::Stimuli(const Parameters &root)
   on_membrane.resize(list.size());
 }
 
-bool Stimuli::set_levels(const double time, const double step, const bool as_means)
+Stimuli::Change Stimuli::set_levels(const double time, const double step,
+                                    const bool is_second_order)
 {
-  bool changed = false;
+  Change change = Change::none;
   for (Item &item : list)
   {
-    const double level =
-        as_means ? item.stimulus->mean_waveform(time, step) : item.stimulus->waveform(time, step);
-    changed = changed || level != item.level;
+    const double level = level_in_step(*item.stimulus, time, step, is_second_order);
+    if (level != item.level)
+      change =
+          std::max(change, item.stimulus->is_smooth() && !std::isnan(item.level) ? Change::smooth
+                                                                                 : Change::jump);
     item.level = level;
   }
-  return changed;
+  return change;
 }
 
 std::vector<std::uint64_t> Stimuli::attach(const std::vector<Place> &nodes)

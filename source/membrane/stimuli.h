@@ -6,6 +6,9 @@
 
 namespace emi
 {
+/// The value of a stimulus's waveform that the step from @p time uses.
+double level_in_step(const Stimulus &stimulus, double time, double step, bool is_second_order);
+
 /// The stimuli of a parameter file, and the level of each in the present step.
 class Stimuli
 {
@@ -21,9 +24,15 @@ public:
 
   const std::vector<Item> &items() const { return list; }
 
-  /// Sets the levels for the step from @p time: at its start, or as means. Returns whether any
-  /// changed.
-  bool set_levels(double time, double step, bool as_means);
+  enum class Change
+  {
+    none,
+    smooth,
+    jump
+  };
+
+  /// Sets the levels for the step from @p time. Returns the roughest change among them.
+  Change set_levels(double time, double step, bool is_second_order);
 
   /// Samples the membrane currents at the nodes. Returns how many nodes each stimulus reaches.
   std::vector<std::uint64_t> attach(const std::vector<Place> &nodes);

@@ -17,8 +17,9 @@ MembraneStep::MembraneStep(Membrane &membrane, Stimuli &stimuli, const Scheme &s
 const std::vector<double> &MembraneStep::advance(const std::vector<double> &voltage,
                                                  const double time, const bool is_first)
 {
-  is_at_kink = stimuli.set_levels(time, scheme.step, scheme.is_second_order) || is_first;
-  if (!std::exchange(has_advanced, true) || is_at_kink)
+  const Stimuli::Change change = stimuli.set_levels(time, scheme.step, scheme.is_second_order);
+  is_at_kink = change == Stimuli::Change::jump || is_first;
+  if (!std::exchange(has_advanced, true) || is_first || change != Stimuli::Change::none)
   {
     std::fill(current.begin(), current.end(), 0.);
     stimuli.add_to(current.data(), 1);

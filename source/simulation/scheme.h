@@ -1,8 +1,9 @@
 #pragma once
 
+#include "membrane/stimuli.h"
+
 #include <emi/base/parameters.h>
 #include <emi/discretization/tissue.h>
-#include <emi/membrane/stimulus.h>
 
 namespace emi
 {
@@ -33,8 +34,7 @@ struct Scheme
   /// The waveform of a stimulus in the step with that number, counted from zero.
   double level(const Stimulus &stimulus, const std::uint64_t number) const
   {
-    const double time = static_cast<double>(number) * step;
-    return is_second_order ? stimulus.mean_waveform(time, step) : stimulus.waveform(time, step);
+    return level_in_step(stimulus, static_cast<double>(number) * step, step, is_second_order);
   }
 
   double step;

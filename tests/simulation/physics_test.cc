@@ -1,6 +1,9 @@
 #include "support/meshes.h"
 #include "support/run.h"
 
+#include <emi/base/registry.h>
+#include <emi/membrane/stimulus.h>
+
 namespace emi::test
 {
 namespace
@@ -33,6 +36,47 @@ TEST(TimeSchemes, HaveOrdersOneAndTwo)
           order, 0.15)
           << model << ", " << scheme;
     }
+}
+
+/// A sine of current into the first cell.
+template <Stimulus::Kind type>
+struct Sine final : Stimulus
+{
+  explicit Sine(const Parameters &) {}
+  Kind kind() const override { return type; }
+  bool is_smooth() const override { return true; }
+  double waveform(const double time, double) const override { return std::sin(5 * time); }
+  std::optional<double> pattern(const Place &place, const Point &) const override
+  {
+    return place.cell == 0 ? std::optional(type == Kind::membrane_current ? 50 : 1.2)
+                           : std::nullopt;
+  }
+};
+
+// One cell with 240 µm of membrane and no leak integrates the sine.
+TEST(TimeSchemes, KeepTheSecondOrderUnderSmoothStimuli)
+{
+  Registry<Stimulus>::add<Sine<Stimulus::Kind::membrane_current>>("sine through the membrane");
+  Registry<Stimulus>::add<Sine<Stimulus::Kind::cell_current>>("sine from a pipette");
+  for (const std::string type : {"sine through the membrane", "sine from a pipette"})
+  {
+    const auto error = [&](const double step)
+    {
+      const Table rows =
+          run("", {"Tissue/Framed lattice/Cells=1,1", "Tissue/Extracellular conductivity=1e5",
+                   "Tissue/Intracellular conductivity=1e5", "Membrane/Model=passive",
+                   "Membrane/Passive/Conductance=0", "Stimuli/sine/Type=" + type,
+                   "Stimuli/return/Type=ground", "Stimuli/return/Upper corner=0,60",
+                   "Solver/Method=direct", "Output/Probes=A: 70, 20", "Time/End=1",
+                   "Time/Scheme=second order", concatenate("Time/Step=", step)})
+              .probes;
+      double largest = 0;
+      for (const auto &row : rows)
+        largest = std::max(largest, std::abs(row[1] + 85 - 10 * (1 - std::cos(5 * row[0]))));
+      return largest;
+    };
+    EXPECT_NEAR(std::log2(error(0.02) / error(0.01)), 2, 0.15) << type;
+  }
 }
 
 // In a disc of bath with the flux of the field through its rim, v = v∞ cos θ (1 − exp(−t/t0)).

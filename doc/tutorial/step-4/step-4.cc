@@ -35,6 +35,7 @@ public:
   explicit SmoothPulse(const emi::Parameters &) {}
 
   Kind kind() const override { return Kind::membrane_current; }
+  bool is_smooth() const override { return true; }
 
   std::optional<double> pattern(const emi::Place &place, const emi::Point &) const override
   {

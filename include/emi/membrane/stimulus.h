@@ -74,6 +74,12 @@ public:
     return waveform(time + step / 2, step);
   }
 
+  /**
+   * Whether the waveform and its slope are continuous. If not, the second-order scheme restarts
+   * whenever the waveform changes, so that nothing overshoots, and is of first order meanwhile.
+   */
+  virtual bool is_smooth() const { return false; }
+
   /// The time after which the waveform repeats, in ms; zero if it does not.
   virtual double period() const { return 0; }
 };
