@@ -32,5 +32,8 @@ struct LocalProblem
 
   /// The subdomain's diffusion coefficient, which only the scaling `rho` uses.
   double coefficient = 1;
+
+  /// The problem for a subdomain's matrix in the global numbering: its rows that are not zero.
+  static LocalProblem from_summand(const SparseMatrix &summand);
 };
 } // namespace emi

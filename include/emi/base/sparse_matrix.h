@@ -5,7 +5,7 @@
 
 namespace emi
 {
-/// A matrix in compressed rows. The columns of a row ascend. Stored zeros count as couplings.
+/// A matrix in compressed rows. The columns of a row ascend.
 struct SparseMatrix
 {
   /// One entry, or one summand of it.

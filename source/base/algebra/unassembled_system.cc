@@ -55,7 +55,13 @@ std::vector<Piece> connected_pieces(const std::shared_ptr<const SparseMatrix> &m
                                     MatrixPool<SparseMatrix> &pool)
 {
   DisjointSets sets(matrix->n_rows());
-  matrix->for_each([&](const unsigned i, const unsigned j, double) { sets.unite(i, j); });
+  // Constrained unknowns often keep their row of zeros, but must not hide that the rest floats.
+  matrix->for_each(
+      [&](const unsigned i, const unsigned j, const double value)
+      {
+        if (value != 0)
+          sets.unite(i, j);
+      });
   unsigned n_pieces = 0;
   const std::vector<unsigned> label = sets.labels(n_pieces);
 
