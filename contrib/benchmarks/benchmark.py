@@ -178,10 +178,9 @@ def adaptive() -> None:
              "mod(floor(x / 110) + floor(y / 30) + floor(z / 30), 2) ? 20 : 0.002",
              "Gap junctions/Resistance=mod(cell, 2) ? 0.0045 : 45"]
     lattice = [*BLOCK, "Tissue/Embedded lattice/Cells=3,3,3"]
-    for name, case, more in (("embedded 3×3×3", lattice, []),
-                             ("the same with jumps of 10⁴", lattice, jumps),
-                             ("irregular", IRREGULAR, [])):
-        plain, adapted = (run(case, *more, "Time/End=0.02", "Solver/Tolerance=1e-10",
+    for name, case in (("embedded 3×3×3", lattice), ("the same with jumps of 10⁴", lattice + jumps),
+                       ("irregular", IRREGULAR)):
+        plain, adapted = (run(case, "Time/End=0.02", "Solver/Tolerance=1e-10",
                               f"Solver/BDDC/Primal space={space}")
                           for space in ("averages", "adaptive"))
         row(name, plain.summary["condition_number"], adapted.summary["condition_number"],

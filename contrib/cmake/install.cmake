@@ -12,7 +12,7 @@ install(DIRECTORY include/emi ${PROJECT_BINARY_DIR}/include/emi TYPE INCLUDE)
 install(PROGRAMS contrib/make_tissue TYPE BIN RENAME emi-make-tissue)
 
 # Running an example in the checkout leaves these behind.
-set(leftovers REGEX "/(build|output)[^/]*$|\\.(csv|p?vtu|log)$" EXCLUDE)
+set(leftovers REGEX "/(build|output)$|\\.(csv|p?vtu|log)$" EXCLUDE)
 install(DIRECTORY prm contrib/plugin_example doc/tutorial
         DESTINATION ${CMAKE_INSTALL_DATADIR}/emi ${leftovers})
 install(FILES README.md TYPE DOC)

@@ -12,8 +12,11 @@ class Installation(InstalledTest):
         self.emi(SHARE / "prm/strand.prm", ranks=2)
         self.assertAlmostEqual(self.summary()["conduction_velocity"]["fitted_m_per_s"], 0.81,
                                delta=0.01)
-        self.assertEqual(*({file.name for file in (place / "prm").glob("*.prm")}
-                           for place in (SHARE, ROOT)))
+
+    def test_examples_and_manual_are_whole(self):
+        for place, pattern in ((SHARE, "prm/*.prm"), (PREFIX / "share/doc/emi", "doc/**/*.md")):
+            self.assertEqual(*({file.relative_to(top) for file in top.glob(pattern)}
+                               for top in (place, ROOT)))
 
     def test_the_package_names_no_path_of_the_checkout(self):
         files = list(PREFIX.glob("lib*/**/cmake/emi/*.cmake"))
