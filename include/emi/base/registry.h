@@ -43,11 +43,7 @@ public:
   template <typename Plugin>
   static bool add(const char *name) noexcept
   {
-    internal::add_plugin(
-        typeid(Interface), name,
-        [](const Parameters &parameters) -> void *
-        { return static_cast<Interface *>(new Plugin(parameters)); },
-        internal::build_mark);
+    internal::add_plugin(typeid(Interface), name, &create<Plugin>, internal::build_mark);
     return true;
   }
 
@@ -70,6 +66,12 @@ public:
   }
 
 private:
+  template <typename Plugin>
+  static void *create(const Parameters &parameters)
+  {
+    return static_cast<Interface *>(std::make_unique<Plugin>(parameters).release());
+  }
+
   static std::unique_ptr<Interface> own(void *plugin)
   {
     return std::unique_ptr<Interface>(static_cast<Interface *>(plugin));
