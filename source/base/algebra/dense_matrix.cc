@@ -2,13 +2,18 @@
 
 #include <emi/base/error.h>
 
-#include <cblas.h>
 #define LAPACK_COMPLEX_CPP
 #define HAVE_LAPACK_CONFIG_H
 #include <lapacke.h>
 
+#include <array>
 #include <cmath>
 #include <limits>
+
+// Not cblas_dgemm, for which deal.II brings in the slow one of GSL.
+extern "C" void dgemm_(const char *, const char *, const int *, const int *, const int *,
+                       const double *, const double *, const int *, const double *, const int *,
+                       const double *, double *, const int *, std::size_t, std::size_t);
 
 namespace emi
 {
@@ -64,9 +69,13 @@ double DenseMatrix::trace() const
 DenseMatrix operator*(const DenseMatrix &a, const DenseMatrix &b)
 {
   DenseMatrix c(a.n_rows, b.n_columns);
-  cblas_dgemm(CblasColMajor, CblasNoTrans, CblasNoTrans, rows(a), columns(b), columns(a), 1.,
-              a.values.data(), stride(a), b.values.data(), stride(b), 0., c.values.data(),
-              stride(c));
+  const int m = rows(a);
+  const int n = columns(b);
+  const int k = columns(a);
+  const std::array<int, 3> strides{stride(a), stride(b), stride(c)};
+  const double one = 1;
+  dgemm_("N", "N", &m, &n, &k, &one, a.values.data(), &strides[0], b.values.data(), &strides[1],
+         &one, c.values.data(), &strides[2], 1, 1);
   return c;
 }
 
