@@ -31,7 +31,8 @@ template <typename Number>
 class DirectCoarseSolver final : public CoarseSolver
 {
 public:
-  DirectCoarseSolver(const IndexLayout &layout, SparseMatrix share, const NullSpace &null_space)
+  DirectCoarseSolver(const IndexLayout &layout, SparseMatrix share, const NullSpace &null_space,
+                     const std::vector<char> &is_nodal)
       : comm(layout.communicator()), null_space(null_space)
   {
     const std::vector<char> is_private = private_positions(layout, share);
@@ -39,12 +40,18 @@ public:
       (is_private[i] != 0 ? inner : outer).push_back(i);
     const unsigned n = number_outer_unknowns(layout);
 
+    const std::vector<double> constant(is_nodal.begin(), is_nodal.end());
     null_space.ground(share);
     std::vector<SparseMatrix::Entry> entries;
-    mpi::collectively(comm, [&] { entries = eliminate_inner_unknowns(share); });
+    mpi::collectively(comm, [&] { entries = eliminate_inner_unknowns(share, constant); });
     share = {};
     const SparseMatrix rest(n, n, mpi::all_gather(comm, std::exchange(entries, {})));
-    mpi::collectively(comm, [&] { common = PanelCholesky<Number>(rest); });
+    // Owned positions come first, and their numbers ascend with the rank.
+    std::vector<unsigned> owned = outer;
+    owned.resize(n_owned_outer(layout));
+    FactorOptions options;
+    options.smoothest_mode = mpi::all_gather(comm, pick(constant, owned));
+    mpi::collectively(comm, [&] { common = PanelCholesky<Number>(rest, {}, options); });
     for (unsigned &number : numbers)
       number = common.position(number);
     own_work.resize(own.work_size());
@@ -86,11 +93,15 @@ public:
   }
 
 private:
+  std::size_t n_owned_outer(const IndexLayout &layout) const
+  {
+    return std::lower_bound(outer.begin(), outer.end(), layout.n_owned()) - outer.begin();
+  }
+
   /// Returns their count on all ranks.
   unsigned number_outer_unknowns(const IndexLayout &layout)
   {
-    const std::uint64_t n_owned =
-        std::lower_bound(outer.begin(), outer.end(), layout.n_owned()) - outer.begin();
+    const std::uint64_t n_owned = n_owned_outer(layout);
     const std::uint64_t first = mpi::offset(comm, n_owned);
     Vector names(layout);
     for (unsigned k = 0; k < n_owned; ++k)
@@ -102,14 +113,20 @@ private:
   }
 
   /// Returns this rank's summand of the Schur complement.
-  std::vector<SparseMatrix::Entry> eliminate_inner_unknowns(const SparseMatrix &share)
+  std::vector<SparseMatrix::Entry> eliminate_inner_unknowns(const SparseMatrix &share,
+                                                            const std::vector<double> &constant)
   {
     const unsigned n = share.n_rows();
     DenseMatrix fill;
+    FactorOptions options;
+    options.border_gram = inner.empty() ? nullptr : &fill;
+    options.smoothest_mode = pick(constant, inner);
+    for (const unsigned position : outer)
+      options.smoothest_mode.push_back(constant[position]);
     own = PanelCholesky<Number>(
         submatrix(share, inner),
         renumbered(share, places_in(outer, n), outer.size(), places_in(inner, n), inner.size()),
-        inner.empty() ? nullptr : &fill);
+        options);
 
     std::vector<SparseMatrix::Entry> entries;
     submatrix(share, outer)
@@ -136,15 +153,19 @@ private:
 } // namespace
 
 template <typename Number>
-std::unique_ptr<CoarseSolver> direct_coarse_solver(const IndexLayout &layout,
-                                                   const SparseMatrix &share,
-                                                   const NullSpace &null_space)
+std::unique_ptr<CoarseSolver>
+direct_coarse_solver(const IndexLayout &layout, const SparseMatrix &share,
+                     const NullSpace &null_space, const std::vector<char> &is_nodal)
 {
-  return std::make_unique<DirectCoarseSolver<Number>>(layout, share, null_space);
+  return std::make_unique<DirectCoarseSolver<Number>>(layout, share, null_space, is_nodal);
 }
 
-template std::unique_ptr<CoarseSolver>
-direct_coarse_solver<float>(const IndexLayout &, const SparseMatrix &, const NullSpace &);
-template std::unique_ptr<CoarseSolver>
-direct_coarse_solver<double>(const IndexLayout &, const SparseMatrix &, const NullSpace &);
+template std::unique_ptr<CoarseSolver> direct_coarse_solver<float>(const IndexLayout &,
+                                                                   const SparseMatrix &,
+                                                                   const NullSpace &,
+                                                                   const std::vector<char> &);
+template std::unique_ptr<CoarseSolver> direct_coarse_solver<double>(const IndexLayout &,
+                                                                    const SparseMatrix &,
+                                                                    const NullSpace &,
+                                                                    const std::vector<char> &);
 } // namespace emi::bddc

@@ -48,8 +48,8 @@ CoarseProblem::CoarseProblem(const Interface &interface, const PrimalConstraints
     try
     {
       inverse = settings.single_precision
-                    ? direct_coarse_solver<float>(unknowns, share, null_space)
-                    : direct_coarse_solver<double>(unknowns, share, null_space);
+                    ? direct_coarse_solver<float>(unknowns, share, null_space, is_nodal)
+                    : direct_coarse_solver<double>(unknowns, share, null_space, is_nodal);
     }
     catch (const Error &)
     {

@@ -53,9 +53,9 @@ bool is_multigrid_better(double n_unknowns, unsigned dimension, int n_ranks, dou
 
 /// Factorises S_c, in part or whole on every rank. Throws NumericalError if that fails. Collective.
 template <typename Number>
-std::unique_ptr<CoarseSolver> direct_coarse_solver(const IndexLayout &layout,
-                                                   const SparseMatrix &share,
-                                                   const NullSpace &null_space);
+std::unique_ptr<CoarseSolver>
+direct_coarse_solver(const IndexLayout &layout, const SparseMatrix &share,
+                     const NullSpace &null_space, const std::vector<char> &is_nodal);
 
 /// Keeps S_c spread over the ranks, and approximates its inverse with ML. Collective.
 std::unique_ptr<CoarseSolver> multigrid_coarse_solver(const IndexLayout &layout,

@@ -9,7 +9,8 @@ namespace emi::bddc
 template <typename Number>
 ConstrainedSolver<Number>::ConstrainedSolver(const LocalSchur &local,
                                              const SparseMatrix &constraints,
-                                             const std::vector<unsigned> &active)
+                                             const std::vector<unsigned> &active,
+                                             const bool is_unshared)
 {
   if (local.n_boundary() == 0)
     return;
@@ -30,17 +31,24 @@ ConstrainedSolver<Number>::ConstrainedSolver(const LocalSchur &local,
   border.row_start.push_back(border.columns.size());
 
   const std::vector<unsigned> unknowns = pick(local.boundary_unknowns(), active);
-  std::vector<char> is_used(diagonal.size(), 0);
+  DenseMatrix gram;
+  FactorOptions options{&gram, true, std::vector<char>(diagonal.size(), 0), {}};
   for (const unsigned i : unknowns)
   {
-    is_used[i] = 1;
+    options.is_used[i] = 1;
     if (basis.twin[i] != no_index)
-      is_used[basis.twin[i]] = 1;
+      options.is_used[basis.twin[i]] = 1;
+  }
+  if (is_unshared)
+  {
+    // The constant, and the force at the pin that gives it.
+    for (const unsigned twin : basis.twin)
+      options.smoothest_mode.push_back(twin == no_index ? 1 : 0);
+    options.smoothest_mode.resize(diagonal.size() + border.n_rows(), 0);
+    options.smoothest_mode.back() = -diagonal[pin];
   }
 
-  DenseMatrix gram;
-  factor = PanelCholesky<Number>(pinned, border, &gram,
-                                 PanelCholesky<Number>::WeakPivots::reinforce, is_used);
+  factor = PanelCholesky<Number>(pinned, border, options);
   const unsigned n = constraints.n_rows();
   gram(n, n) -= 1 / diagonal[pin];
   // For a floating subdomain that entry is now zero, so it cannot give the scale of its row.
@@ -114,24 +122,35 @@ std::vector<std::shared_ptr<const ConstrainedSolver<Number>>>
 constrained_solvers(const SchurComplement &schur, const PrimalConstraints &constraints,
                     const std::vector<std::vector<unsigned>> &active)
 {
-  using Pointer = std::shared_ptr<const ConstrainedSolver<Number>>;
+  using Kind =
+      std::tuple<const LocalSchur *, std::shared_ptr<const SparseMatrix>, std::vector<unsigned>>;
+  struct Sharers
+  {
+    unsigned count = 0;
+    std::shared_ptr<const ConstrainedSolver<Number>> solver;
+  };
   MatrixPool<SparseMatrix> pool;
-  std::map<std::tuple<const LocalSchur *, const SparseMatrix *, std::vector<unsigned>>, Pointer>
-      known;
-  std::vector<Pointer> solvers;
+  std::map<Kind, Sharers> kinds;
+  std::vector<typename decltype(kinds)::iterator> kind_of_part;
+  for (unsigned p = 0; p < schur.locals().size(); ++p)
+  {
+    const LocalSchur *local = schur.locals()[p];
+    const Kind kind{local, pool.share(constraints.rows(p)),
+                    active.empty() ? consecutive(0, local->n_boundary()) : active[p]};
+    ++kind_of_part.emplace_back(kinds.try_emplace(kind).first)->second.count;
+  }
+
+  std::vector<std::shared_ptr<const ConstrainedSolver<Number>>> solvers;
   mpi::collectively(schur.interface().communicator(),
                     [&]
                     {
-                      for (unsigned p = 0; p < schur.locals().size(); ++p)
+                      for (const auto &kind : kind_of_part)
                       {
-                        const LocalSchur *local = schur.locals()[p];
-                        const auto rows = pool.share(constraints.rows(p));
-                        const std::vector<unsigned> places =
-                            active.empty() ? consecutive(0, local->n_boundary()) : active[p];
-                        Pointer &solver = known[{local, rows.get(), places}];
+                        const auto &[local, rows, places] = kind->first;
+                        auto &[count, solver] = kind->second;
                         if (!solver)
-                          solver =
-                              std::make_shared<ConstrainedSolver<Number>>(*local, *rows, places);
+                          solver = std::make_shared<ConstrainedSolver<Number>>(*local, *rows,
+                                                                               places, count == 1);
                         solvers.push_back(solver);
                       }
                     });

@@ -19,9 +19,12 @@ template <typename Number>
 class ConstrainedSolver
 {
 public:
-  /// r is given, and the solution wanted, only at the places @p active of the boundary.
+  /**
+   * r is given, and the solution wanted, only at the places @p active of the boundary. A solver
+   * that @p is_unshared takes one vector at a time, if it works in single precision.
+   */
   ConstrainedSolver(const LocalSchur &local, const SparseMatrix &constraints,
-                    const std::vector<unsigned> &active);
+                    const std::vector<unsigned> &active, bool is_unshared);
 
   unsigned n_primal() const { return coarse.n_rows; }
   const DenseMatrix &coarse_matrix() const { return coarse; }

@@ -1,17 +1,15 @@
 #include "bddc/preconditioner.h"
 
 #include "base/algebra/sparse_tools.h"
-#include "base/hash.h"
 #include "base/machine.h"
 #include "bddc/adaptive_modes.h"
 #include "bddc/constrained_solver.h"
 #include "bddc/deluxe.h"
 #include "bddc/moments.h"
+#include "bddc/precision_trial.h"
 #include "bddc/scaling.h"
 
 #include <emi/base/error.h>
-
-#include <optional>
 
 namespace emi::bddc
 {
@@ -134,46 +132,6 @@ private:
   mutable Vector coarse_values;
 };
 
-/// How far, in energy, two applications that differ only in their rounding end apart.
-double rounding_error(const SchurComplement &schur, const Preconditioner &preconditioner)
-{
-  const IndexLayout &layout = schur.interface().layout();
-  Vector first(layout);
-  Vector second(layout);
-  Vector residual(layout);
-  // The unknowns of a group move together, so that smooth errors take part.
-  for (const Interface::Group &group : schur.interface().groups())
-    std::fill_n(&first[group.start], group.size,
-                to_unit_interval(mix(0, layout.index(group.start))));
-  schur.vmult(residual, first);
-  preconditioner.vmult(first, residual);
-  const double energy = first * residual;
-  residual.equ(3, residual);
-  preconditioner.vmult(second, residual);
-  second.sadd(1. / 3, -1, first);
-  schur.vmult(residual, second);
-  return std::sqrt(std::abs(second * residual / energy));
-}
-
-/**
- * The smooth modes of a subdomain far larger than the rest cancel badly in the bordered factor.
- * Their error is too small for a trial to show, yet gives CG outlying eigenvalues.
- */
-bool has_outsized_subdomain(const SchurComplement &schur)
-{
-  MPI_Comm comm = schur.interface().communicator();
-  double largest = 0;
-  double total = 0;
-  for (const LocalSchur *local : schur.locals())
-  {
-    largest = std::max<double>(largest, local->n_boundary());
-    total += local->n_boundary();
-  }
-  const double mean =
-      mpi::sum(comm, total) / mpi::sum(comm, static_cast<double>(schur.locals().size()));
-  return mpi::max(comm, largest) > 8 * mean;
-}
-
 void check(const Settings &settings)
 {
   if (settings.dimension != 2 && settings.dimension != 3)
@@ -208,13 +166,25 @@ std::unique_ptr<Preconditioner> Preconditioner::create(const SchurComplement &sc
   if (is_adaptive)
     add_adaptive_modes(schur, contested, settings.adaptive_threshold, constraints);
 
-  // CG notices nothing at 0.005. At 0.05, as with conductivities 10⁴ apart, it breaks down.
-  if (settings.single_precision && !has_outsized_subdomain(schur))
-    if (auto single = std::make_unique<PreconditionerIn<float>>(schur, settings, contested,
-                                                                shares.get(), constraints);
-        rounding_error(schur, *single) < 0.015)
+  std::unique_ptr<Preconditioner> single;
+  if (settings.single_precision)
+  {
+    single = std::make_unique<PreconditionerIn<float>>(schur, settings, contested, shares.get(),
+                                                       constraints);
+    const Trial trial = run_trial(schur, *single);
+    single->single_precision_condition = trial.condition_number;
+    // At a condition number of 3, CG hardly notices rounding of 0.005, and can break down at 0.03.
+    if (!(trial.rounding_error * std::max(trial.condition_number, 3.) < 0.04))
+      single.reset();
+    else if (trial.condition_number < 8)
       return single;
-  return std::make_unique<PreconditionerIn<double>>(schur, settings, contested, shares.get(),
-                                                    constraints);
+  }
+  auto exact = std::make_unique<PreconditionerIn<double>>(schur, settings, contested, shares.get(),
+                                                          constraints);
+  // A larger condition number can be the method's own.
+  if (single &&
+      single->single_precision_condition < 1.05 * run_trial(schur, *exact).condition_number)
+    return single;
+  return exact;
 }
 } // namespace emi::bddc

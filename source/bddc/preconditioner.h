@@ -5,6 +5,8 @@
 
 #include <emi/bddc/settings.h>
 
+#include <optional>
+
 namespace emi::bddc
 {
 /// M⁻¹ = Σ R_iᵀ D_i N_i D_iᵀ R_i + Φ S_c⁻¹ Φᵀ, on the interface.
@@ -24,5 +26,8 @@ public:
   const char *coarse_solver_name() const { return coarse_problem().solver().name(); }
 
   virtual Cost cost() const = 0;
+
+  /// The condition number in the trial, if this works in single precision.
+  std::optional<double> single_precision_condition;
 };
 } // namespace emi::bddc

@@ -53,8 +53,8 @@ bddc::Settings read_settings(const Parameters &parameters)
                                                     "The solver of the coarse problem.");
   settings.single_precision =
       parameters.choice("Precision", {"auto", "double"},
-                        "With auto, the preconditioner works in single precision if no subdomain "
-                        "is outsized and a trial finds that accurate enough. Residuals and "
+                        "With auto, the preconditioner works in single precision, with some "
+                        "factors in 16 bits, if a trial finds that accurate enough. Residuals and "
                         "solutions are always in double precision.") == "auto";
   return settings;
 }
@@ -79,6 +79,16 @@ BddcSolver::BddcSolver(const Parameters &parameters)
 void BddcSolver::initialize(const UnassembledSystem &system, const std::vector<char> &retained)
 {
   SchurSolver::initialize(system, retained);
+  bddc = bddc::Preconditioner::create(schur_complement(), settings);
+  // No trial sees every residual. Twice CG's bound shows that rounding spoils this one.
+  if (const std::optional<double> condition = bddc->single_precision_condition)
+    patience = 10 + static_cast<unsigned>(std::sqrt(*condition) * std::log(2 / tolerance));
+}
+
+void BddcSolver::fall_back()
+{
+  settings.single_precision = false;
+  bddc.reset();
   bddc = bddc::Preconditioner::create(schur_complement(), settings);
 }
 

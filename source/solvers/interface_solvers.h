@@ -32,7 +32,7 @@ private:
 };
 
 /// The method `bddc`: the same, with the preconditioner.
-class BddcSolver final : public SchurSolver
+class BddcSolver : public SchurSolver
 {
 public:
   explicit BddcSolver(const Parameters &parameters);
@@ -45,6 +45,7 @@ public:
 
 private:
   bool is_preconditioned() const override { return true; }
+  void fall_back() override;
 
   bddc::Settings settings;
   std::unique_ptr<bddc::Preconditioner> bddc;

@@ -116,7 +116,7 @@ private:
     const double goal = method.tolerance * reference;
     if (error <= (can_foresee && step < method.iteration_limit ? polish : 1) * goal)
       return success;
-    return step < method.iteration_limit ? iterate : failure;
+    return step < method.iteration_limit && step != method.patience ? iterate : failure;
   }
 
   /// ‖M⁻¹b‖, or an estimate from below, once the error of the start is measured.
@@ -174,7 +174,16 @@ SolveReport IterativeSolver::solve(const Vector &rhs, Vector &solution)
 {
   if (!iteration)
     iteration = std::make_unique<Iteration>(*this);
-  return iteration->solve(rhs, solution);
+  const SolveReport first = iteration->solve(rhs, solution);
+  if (first.failure == nullptr || first.iterations != patience)
+    return first;
+
+  patience.reset();
+  fall_back();
+  iteration = std::make_unique<Iteration>(*this);
+  SolveReport second = iteration->solve(rhs, solution);
+  second.iterations += first.iterations;
+  return second;
 }
 
 void WholeSystemSolver::initialize(const UnassembledSystem &system, const std::vector<char> &)

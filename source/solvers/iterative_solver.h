@@ -26,13 +26,20 @@ protected:
   /// Whether M⁻¹ approximates the inverse, so that a good guess has the size of M⁻¹b.
   virtual bool is_preconditioned() const { return false; }
 
+  /// Changes to a safer preconditioner, with which the solve that ran out of #patience starts anew.
+  virtual void fall_back() {}
+
+  /// The iterations after which fall_back() is called, once.
+  std::optional<unsigned> patience;
+
+  double tolerance;
+
   /// On layout(). Solutions are kept free of it, or the history could let them drift without bound.
   NullSpace null_space;
 
 private:
   class Iteration;
 
-  double tolerance;
   unsigned history_length;
   unsigned iteration_limit;
   std::unique_ptr<Iteration> iteration;

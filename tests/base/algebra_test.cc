@@ -82,7 +82,7 @@ TEST(Algebra, BorderedFactorsDropOnlyWhatUnusedUnknownsNeed)
 
   DenseMatrix gram;
   const PanelCholesky<double> factor({2 * half, 2 * half, entries}, {3, 2 * half, border_entries},
-                                     &gram, PanelCholesky<double>::WeakPivots::refuse, is_used);
+                                     {&gram, false, is_used, {}});
   EXPECT_LT(factor.border(), half);
   AlignedVector<double> work(factor.work_size(), 0.);
   for (unsigned i = 0; i < half; i += 4)
@@ -98,6 +98,55 @@ TEST(Algebra, BorderedFactorsDropOnlyWhatUnusedUnknownsNeed)
   factor.backward(block_kernels<double>(1), work.data());
   for (unsigned i = 0; i < half; i += 4)
     EXPECT_NEAR(work[factor.position(i)], solutions(i, 0) - 2 * solutions(i, 2), 1e-11);
+}
+
+// A grid that is grounded at one corner, with the sum over one side as its border.
+TEST(Algebra, CompactFactorsKeepTheConstant)
+{
+  constexpr unsigned side = 60;
+  constexpr unsigned n = side * side;
+  for (const double unit : {1e-6, 1., 1e6})
+  {
+    std::mt19937 random(3);
+    std::vector<SparseMatrix::Entry> entries{{0, 0, unit}};
+    std::vector<SparseMatrix::Entry> border_entries;
+    for (unsigned i = 0; i < n; ++i)
+      for (const unsigned j : {i % side == 0 ? n : i - 1, i + side})
+        if (const double w = unit * std::uniform_real_distribution<>(1, 9)(random); j < n)
+          entries.insert(entries.end(), {{i, i, w}, {j, j, w}, {i, j, -w}, {j, i, -w}});
+    for (unsigned i = 1; i <= side; ++i)
+      border_entries.push_back({0, n - i, 1});
+    border_entries.push_back({1, 0, 1});
+    const SparseMatrix matrix(n, n, entries);
+    const SparseMatrix border(2, n, border_entries);
+
+    FactorOptions options;
+    options.smoothest_mode.assign(n, 1);
+    options.smoothest_mode.insert(options.smoothest_mode.end(), {0, -unit});
+    const PanelCholesky<float> factor(matrix, border, options);
+    EXPECT_LT(factor.cost().bytes, 0.7 * PanelCholesky<float>(matrix, border).cost().bytes);
+
+    // The current that holds the corner at one lifts all others to one.
+    AlignedVector<float> work(factor.work_size(), 0);
+    work[factor.border() + 1] = static_cast<float>(-unit);
+    factor.backward(block_kernels<float>(1), work.data());
+    for (unsigned i = 0; i < n; ++i)
+      ASSERT_NEAR(work[factor.position(i)], 1, 3e-6) << unit;
+
+    const auto exact = [](const unsigned i) { return 1 + std::sin(i); };
+    work.assign(work.size(), 0);
+    matrix.for_each([&](const unsigned i, const unsigned j, const double value)
+                    { work[factor.position(i)] += static_cast<float>(value * exact(j)); });
+    factor.forward(block_kernels<float>(1), work.data());
+    double sum = 0;
+    for (unsigned i = 1; i <= side; ++i)
+      sum += exact(n - i);
+    EXPECT_NEAR(work[factor.border()], -sum, 0.01 * sum) << unit;
+    std::fill(work.begin() + factor.border(), work.end(), 0);
+    factor.backward(block_kernels<float>(1), work.data());
+    for (unsigned i = 0; i < n; ++i)
+      ASSERT_NEAR(work[factor.position(i)], exact(i), 0.01) << unit;
+  }
 }
 
 TEST(Algebra, PackedArraysOutliveTheirNeighbours)

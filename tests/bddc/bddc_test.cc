@@ -148,6 +148,43 @@ TEST(Bddc, HasTheKnownConditionNumbers)
   }
 }
 
+TEST(ParallelBddc, LosesNoIterationsToItsPrecision)
+{
+  const Overrides common{"Time/End=0.05", "Time/Step=0.05",
+                         "Output/Probes=", "Solver/Tolerance=1e-8"};
+  const std::string sigma = "Tissue/Intracellular conductivity=";
+  const std::string block = "Tissue/Embedded lattice/Cells=4,2,2";
+  for (const auto &[file, variant] :
+       {std::pair("paper",
+                  Overrides{"Tissue/Framed lattice/Cells=16,16", "Solver/BDDC/Split bath=false"}),
+        {"paper-method", {"Tissue/Framed lattice/Cells=32,32"}},
+        {"paper", {"Tissue/Framed lattice/Cells=400,1"}},
+        {"paper", {sigma + "0.003 + 0.003*random"}},
+        {"block", {block, sigma + "2 + 4*random"}},
+        {"block", {block, sigma + "10^(-3*random)", "Solver/BDDC/Primal space=averages"}},
+        {"block", {block, sigma + "10^(-4*random)", "Solver/BDDC/Primal space=averages"}}})
+  {
+    const double exact =
+        run(example(file),
+            common + variant + Overrides{"Solver/BDDC/Precision=double"})["iterations/max"];
+    EXPECT_LE(run(example(file), common + variant)["iterations/max"], 1.1 * exact + 1)
+        << variant.back();
+  }
+}
+
+TEST(Bddc, ReadsAThirdAsMuchInSinglePrecisionWhereNothingIsShared)
+{
+  const Operators operators(local_problems(
+      example("block"), {"Tissue/Embedded lattice/Cells=2,2,2",
+                         "Output/Probes=", "Tissue/Intracellular conductivity=2 + 4*random",
+                         "Tissue/Extracellular conductivity=20 + x/100"}));
+  bddc::Settings settings;
+  settings.dimension = 3;
+  const double exact = bddc::Preconditioner::create(operators.schur, settings)->cost().bytes;
+  settings.single_precision = true;
+  EXPECT_LT(bddc::Preconditioner::create(operators.schur, settings)->cost().bytes, 0.4 * exact);
+}
+
 TEST(Bddc, TakesMlForManyRanksOrLittleMemory)
 {
   constexpr double gigabyte = 1e9;

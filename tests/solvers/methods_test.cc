@@ -1,4 +1,5 @@
-#include "support/run.h"
+#include "solvers/interface_solvers.h"
+#include "support/tissues.h"
 
 namespace emi::test
 {
@@ -43,6 +44,37 @@ TEST(Methods, MeetTheirToleranceWithAHistory)
   const Table direct = run(example("strand"), {"Solver/Method=direct"}).probes;
   EXPECT_LT(difference(run(example("strand"), {}).probes, direct), 0.01);
   EXPECT_LT(difference(run(example("strand"), {"Solver/Tolerance=1e-9"}).probes, direct), 1e-5);
+}
+
+TEST(ParallelMethods, FallBackToDoublePrecision)
+{
+  struct Impatient : BddcSolver
+  {
+    using BddcSolver::BddcSolver;
+    using BddcSolver::patience;
+  };
+  const UnassembledSystem system(MPI_COMM_WORLD, local_problems("", small_tissue(2)));
+  Impatient solver(Parameters::from_text("", {"Dimension=2", "History=0", "Tolerance=1e-10"}));
+  solver.initialize(system, {});
+  Vector exact(solver.layout());
+  for (unsigned i = 0; i < exact.size(); ++i)
+    exact[i] = std::sin(solver.layout().index(i));
+  Vector rhs(solver.layout());
+  solver.apply_operator(rhs, exact);
+
+  Vector solution(solver.layout());
+  const unsigned usual = solver.solve(rhs, solution).iterations;
+  EXPECT_GT(solver.patience, 2 * usual);
+  EXPECT_TRUE(solver.preconditioner().single_precision_condition);
+
+  solver.patience = 4;
+  const SolveReport report = solver.solve(rhs, solution);
+  EXPECT_EQ(report.failure, nullptr);
+  EXPECT_NEAR(report.iterations, 4 + usual, 2);
+  EXPECT_FALSE(solver.preconditioner().single_precision_condition);
+  solver.apply_operator(exact, solution);
+  exact.add(-1, rhs);
+  EXPECT_LT(exact.l2_norm(), 1e-8 * rhs.l2_norm());
 }
 
 TEST(ParallelMethods, MlRaisesIterationsByHalfAtMost)

@@ -3,6 +3,7 @@
 #include "base/instruction_set.h"
 
 #include <cstddef>
+#include <cstdint>
 
 namespace emi
 {
@@ -20,6 +21,17 @@ struct PanelView
   const unsigned *start;
   const unsigned *rows;
   const Number *values;
+};
+
+/// See CompactFactor. Each panel has eight steps and its D⁻¹, and rows 2k and 2k + 1 share words.
+struct CompactView
+{
+  unsigned n_panels;
+  const unsigned *start;
+  const unsigned *rows;
+  const std::uint32_t *pairs;
+  const float *steps;
+  const float *inverses;
 };
 
 /// The number of rows in a slice.
@@ -97,6 +109,9 @@ struct Kernels
   /// For one vector, and for a quarter, a half and all of a register.
   BlockKernels<float> floats[4];
   BlockKernels<double> doubles[4];
+
+  void (*compact_forward)(CompactView factor, float *work);
+  void (*compact_backward)(CompactView factor, float *work);
 
   double (*dot)(std::size_t n, const double *x, const double *y);
 

@@ -1,5 +1,6 @@
 #include "base/algebra/kernels.h"
 
+#include "base/algebra/simd/compact_sweeps.h"
 #include "base/algebra/simd/moves.h"
 #include "base/algebra/simd/products.h"
 #include "base/algebra/simd/vectors.h"
@@ -37,7 +38,6 @@ constexpr BlockKernels<Number> part_table()
 {
   return block_table<Number, (n_lanes<Number> > divisor ? n_lanes<Number> / divisor : 1)>();
 }
-
 } // namespace
 
 template <>
@@ -47,6 +47,8 @@ const Kernels &Kernels::get<this_set>()
                                   part_table<float, 2>(), part_table<float, 1>()},
                                  {block_table<double, 1>(), part_table<double, 4>(),
                                   part_table<double, 2>(), part_table<double, 1>()},
+                                 emi::compact_forward,
+                                 emi::compact_backward,
                                  emi::dot,
                                  convert_all<double, float>,
                                  convert_all<float, double>,

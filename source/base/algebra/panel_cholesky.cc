@@ -6,7 +6,6 @@
 #include <emi/base/error.h>
 
 #include <algorithm>
-#include <optional>
 
 namespace emi
 {
@@ -181,8 +180,7 @@ private:
 
 template <typename Number>
 PanelCholesky<Number>::PanelCholesky(const SparseMatrix &k, const SparseMatrix &c,
-                                     DenseMatrix *border_gram, const WeakPivots weak,
-                                     const std::vector<char> &is_used)
+                                     const FactorOptions &options)
     : n_border_rows(c.n_rows())
 {
   const unsigned n = k.n_rows();
@@ -190,13 +188,14 @@ PanelCholesky<Number>::PanelCholesky(const SparseMatrix &k, const SparseMatrix &
     return;
   std::vector<unsigned> order = SparseCholesky::fill_reducing_order(k);
   const std::vector<unsigned> column_of = places_in(order, n);
-  std::vector<char> is_kept = is_used.empty() ? std::vector<char>(n, 1) : pick(is_used, order);
+  std::vector<char> is_kept =
+      options.is_used.empty() ? std::vector<char>(n, 1) : pick(options.is_used, order);
   for (unsigned i = 0; i < n_border_rows; ++i)
     order.push_back(n + i);
 
   SparseMatrix whole = bordered(k, c);
   std::optional<SparseCholesky> factor(std::in_place, whole, order);
-  if (weak == WeakPivots::reinforce)
+  if (options.reinforce_weak_pivots)
     reinforce(factor, whole, order, k.diagonal());
   if (!factor->succeeded())
     throw NumericalError("A subdomain's matrix is not positive definite. Check the coefficients "
@@ -208,7 +207,7 @@ PanelCholesky<Number>::PanelCholesky(const SparseMatrix &k, const SparseMatrix &
   positions = pick(in_work, column_of);
   for (unsigned i = 0; i < n_border_rows; ++i)
     in_work.push_back(border() + i);
-  if (border_gram != nullptr)
+  if (DenseMatrix *border_gram = options.border_gram)
   {
     *border_gram = DenseMatrix(n_border_rows, n_border_rows);
     constexpr unsigned columns_at_once = 64;
@@ -237,6 +236,17 @@ PanelCholesky<Number>::PanelCholesky(const SparseMatrix &k, const SparseMatrix &
     rows.close_panel(first);
   }
   factor.reset();
+
+  if constexpr (can_be_compact)
+    if (!options.smoothest_mode.empty())
+    {
+      std::vector<double> mode(work_size(), 0);
+      for (unsigned j = 0; j < order.size(); ++j)
+        if (in_work[j] != no_index)
+          mode[in_work[j]] = options.smoothest_mode[order[j]];
+      compact.emplace(std::move(rows), std::move(mode));
+      return;
+    }
   panels = PanelMatrix<Number>(rows);
 }
 

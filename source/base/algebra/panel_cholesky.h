@@ -1,9 +1,28 @@
 #pragma once
 
-#include "base/algebra/panel_matrix.h"
+#include "base/algebra/compact_factor.h"
+
+#include <optional>
 
 namespace emi
 {
+struct FactorOptions
+{
+  /// Receives C K⁻¹ Cᵀ.
+  DenseMatrix *border_gram = nullptr;
+
+  /// Stiffens the directions with almost no energy, which is enough for a preconditioner.
+  bool reinforce_weak_pivots = false;
+
+  /// If given, r is zero and the solution not wanted where it is false. Columns that serve only
+  /// such unknowns are dropped.
+  std::vector<char> is_used;
+
+  /// If given, for the rows of K and then of C, a factor of floats becomes a CompactFactor with
+  /// this mode. It then takes only one vector at a time.
+  std::vector<double> smoothest_mode;
+};
+
 /**
  * A Cholesky factor of K, laid out for fast solves, and bordered by the rows of a matrix C.
  *
@@ -17,22 +36,11 @@ template <typename Number>
 class PanelCholesky
 {
 public:
-  /// What to do if K is singular to working precision.
-  enum class WeakPivots
-  {
-    refuse,   ///< Throw NumericalError if K is not positive definite.
-    reinforce ///< Stiffen the directions with almost no energy: enough for a preconditioner.
-  };
-
   PanelCholesky() = default;
 
-  /**
-   * If @p border_gram is given, it receives C K⁻¹ Cᵀ. If @p is_used is, r is zero and the solution
-   * not wanted where it is false. Columns that serve only such unknowns are dropped.
-   */
+  /// Throws NumericalError if K is not positive definite.
   explicit PanelCholesky(const SparseMatrix &k, const SparseMatrix &c = {},
-                         DenseMatrix *border_gram = nullptr, WeakPivots weak = WeakPivots::refuse,
-                         const std::vector<char> &is_used = {});
+                         const FactorOptions &options = {});
 
   unsigned position(const unsigned unknown) const { return positions[unknown]; }
   unsigned border() const { return round_up(n_kept, panel_width); }
@@ -42,23 +50,32 @@ public:
 
   void forward(const BlockKernels<Number> &kernels, Number *work) const
   {
+    if constexpr (can_be_compact)
+      if (compact)
+        return compact->forward(work);
     kernels.scatter_product(panels.view(), panel_width, work, work);
   }
 
   void backward(const BlockKernels<Number> &kernels, Number *work) const
   {
+    if constexpr (can_be_compact)
+      if (compact)
+        return compact->backward(work);
     kernels.gather_product(panels.view(), work, work);
   }
 
   /// Of one sweep.
-  Cost cost() const { return panels.cost(); }
+  Cost cost() const { return compact ? compact->cost() : panels.cost(); }
 
 private:
+  static constexpr bool can_be_compact = std::is_same_v<Number, float>;
+
   std::vector<unsigned> positions;
   unsigned n_kept = 0;
   unsigned n_border_rows = 0;
 
   /// A block LDLᵀ factorisation: each panel holds D⁻¹ in its first rows, and then −L.
   PanelMatrix<Number> panels;
+  std::optional<CompactFactor> compact; ///< Takes their place.
 };
 } // namespace emi

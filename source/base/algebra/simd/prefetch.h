@@ -26,5 +26,13 @@ inline void warm_up(const T *items, const size_t n, const size_t most_bytes = 8 
   for (size_t offset = 0; offset < n * sizeof(T) && offset < most_bytes; offset += 64)
     prefetch(items, static_cast<std::ptrdiff_t>(offset));
 }
+
+/// Asks for the end of an array, which the prefetches inside a backward sweep never reach.
+template <typename T>
+inline void warm_up_end(const T *items, const size_t n, const size_t most_bytes)
+{
+  for (size_t back = 0; back < n * sizeof(T) && back < most_bytes; back += 64)
+    prefetch(items + n, -1 - static_cast<std::ptrdiff_t>(back));
+}
 } // namespace
 } // namespace emi

@@ -15,22 +15,6 @@ inline void prefetch_rows(const Number *rows, const std::ptrdiff_t offset)
     prefetch(rows + k, offset);
 }
 
-/// Asks for the end of the arrays, which the prefetches inside a backward sweep never reach.
-template <typename Number>
-void warm_up_backwards(const PanelView<Number> &a)
-{
-  if (a.n_panels == 0)
-    return;
-  warm_up(a.start, a.n_panels);
-  const size_t n_rows = a.start[a.n_panels];
-  const auto size = static_cast<std::ptrdiff_t>(n_rows * panel_width * sizeof(Number));
-  for (std::ptrdiff_t back = 0; back < prefetch_distance && back < size; back += 64)
-  {
-    prefetch(a.values + n_rows * panel_width, -back - 1);
-    prefetch(a.rows + n_rows, -back / 4 - 1);
-  }
-}
-
 template <typename Number, unsigned w>
 void scatter_lanes(const PanelView<Number> a, const unsigned skip, const Number *in, Number *out)
 {
@@ -82,6 +66,19 @@ Row add_neighbours(const Row &a, const Row &b)
          __builtin_shufflevector(a, b, 1, 3, 9, 11, 5, 7, 13, 15);
 }
 
+/// out[places[i]] += rows[i]·x.
+template <typename Row, typename Number>
+inline void add_products(const Row (&rows)[panel_row_step], const Row &x, const unsigned *places,
+                         Number *out)
+{
+  const Row halves = add_neighbours(add_neighbours(rows[0] * x, rows[1] * x),
+                                    add_neighbours(rows[2] * x, rows[3] * x));
+  const auto sums = __builtin_shufflevector(halves, halves, 0, 1, 2, 3) +
+                    __builtin_shufflevector(halves, halves, 4, 5, 6, 7);
+  for (unsigned i = 0; i < panel_row_step; ++i)
+    out[places[i]] += sums[i];
+}
+
 template <typename Number>
 void scatter_single(const PanelView<Number> a, const unsigned skip, const Number *in, Number *out)
 {
@@ -95,13 +92,9 @@ void scatter_single(const PanelView<Number> a, const unsigned skip, const Number
       const Number *rows = a.values + k * w;
       prefetch_rows(rows, prefetch_distance);
       prefetch(a.rows + k, prefetch_distance / 4);
-      const auto halves =
-          add_neighbours(add_neighbours(load<w>(rows) * x, load<w>(rows + w) * x),
-                         add_neighbours(load<w>(rows + 2 * w) * x, load<w>(rows + 3 * w) * x));
-      const auto sums = __builtin_shufflevector(halves, halves, 0, 1, 2, 3) +
-                        __builtin_shufflevector(halves, halves, 4, 5, 6, 7);
-      for (unsigned i = 0; i < panel_row_step; ++i)
-        out[a.rows[k + i]] += sums[i];
+      const Pack<Number, w> values[] = {load<w>(rows), load<w>(rows + w), load<w>(rows + 2 * w),
+                                        load<w>(rows + 3 * w)};
+      add_products(values, x, a.rows + k, out);
     }
   }
 }
@@ -110,8 +103,12 @@ template <typename Number>
 void gather_single(const PanelView<Number> a, const Number *in, Number *out)
 {
   constexpr size_t w = panel_width;
+  if (a.n_panels == 0)
+    return;
   warm_up(in, a.n_panels * w);
-  warm_up_backwards(a);
+  warm_up(a.start, a.n_panels);
+  warm_up_end(a.values, a.start[a.n_panels] * w, prefetch_distance);
+  warm_up_end(a.rows, a.start[a.n_panels], prefetch_distance / 4);
   for (size_t p = a.n_panels; p-- > 0;)
   {
     Pack<Number, w> sum[panel_row_step] = {};
