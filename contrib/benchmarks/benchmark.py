@@ -164,8 +164,10 @@ def growth() -> None:
     table("Growth", "tissue", "cells", "unknowns", *FIGURES)
     for case, lattice, sizes in ((SHEET, "Framed", ["32,32", "101,101"]),
                                  (BLOCK, "Embedded", ["16,4,4", "40,8,8", "40,10,10"])):
-        for size in sizes:
-            result = run(case, f"Tissue/{lattice} lattice/Cells={size}")
+        rounds = [[run(case, f"Tissue/{lattice} lattice/Cells={size}") for size in sizes]
+                  for _ in range(REPEATS)]
+        for size, results in zip(sizes, zip(*rounds)):
+            result = fastest(list(results))
             row(size.replace(",", "×"), result.summary["cells"], result.summary["dofs"],
                 *result.figures())
 

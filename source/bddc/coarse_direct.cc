@@ -26,6 +26,16 @@ std::vector<char> private_positions(const IndexLayout &layout, const SparseMatri
   return is_private;
 }
 
+/// Rounding breaks a lattice's symmetry and so costs 5% more iterations: too much within the
+/// caches.
+FactorOptions compact_if_large(std::vector<double> constant)
+{
+  FactorOptions options;
+  options.smoothest_mode = std::move(constant);
+  options.compact_from_bytes = std::size_t{8} << 20;
+  return options;
+}
+
 /// Each rank factorises its own unknowns, and all repeat the factorisation of what is left.
 template <typename Number>
 class DirectCoarseSolver final : public CoarseSolver
@@ -49,8 +59,7 @@ public:
     // Owned positions come first, and their numbers ascend with the rank.
     std::vector<unsigned> owned = outer;
     owned.resize(n_owned_outer(layout));
-    FactorOptions options;
-    options.smoothest_mode = mpi::all_gather(comm, pick(constant, owned));
+    const FactorOptions options = compact_if_large(mpi::all_gather(comm, pick(constant, owned)));
     mpi::collectively(comm, [&] { common = PanelCholesky<Number>(rest, {}, options); });
     for (unsigned &number : numbers)
       number = common.position(number);
@@ -118,9 +127,8 @@ private:
   {
     const unsigned n = share.n_rows();
     DenseMatrix fill;
-    FactorOptions options;
+    FactorOptions options = compact_if_large(pick(constant, inner));
     options.border_gram = inner.empty() ? nullptr : &fill;
-    options.smoothest_mode = pick(constant, inner);
     for (const unsigned position : outer)
       options.smoothest_mode.push_back(constant[position]);
     own = PanelCholesky<Number>(

@@ -14,12 +14,13 @@ bool is_multigrid_better(const double n_unknowns, const unsigned dimension, cons
   const double size = n_unknowns / 90000;
   const double factor_bytes =
       dimension == 2 ? 75e6 * std::pow(size, 1.14) : 210e6 * std::pow(size, 4. / 3);
-  // Computing the factor takes five times its memory, and the subdomains need the other half.
+  // Computing the factor takes five times its size in floats, and the subdomains need the other
+  // half.
   if (10 * factor_bytes > bytes_per_rank)
     return true;
   // With many ranks each repeats the direct solve, while ML's work is divided among them. A small
   // problem would leave ML nothing but its messages.
-  const double break_even_ranks = dimension == 2 ? 39 / std::pow(size, 0.2) : 45 / std::cbrt(size);
+  const double break_even_ranks = dimension == 2 ? 160 / std::pow(size, 0.2) : 70 / std::cbrt(size);
   return n_unknowns >= 20000 && n_ranks >= break_even_ranks;
 }
 

@@ -172,6 +172,16 @@ TEST(ParallelBddc, LosesNoIterationsToItsPrecision)
   }
 }
 
+TEST(ParallelBddc, LosesNoIterationsToACompactCoarseFactor)
+{
+  const Overrides large{"Time/End=0.05", "Output/Probes=", "Tissue/Framed lattice/Cells=80,80",
+                        "Tissue/Framed lattice/Elements per cell=4,2"};
+  EXPECT_LE(
+      run(example("paper"), large)["iterations/max"],
+      run(example("paper"), large + Overrides{"Solver/BDDC/Precision=double"})["iterations/max"] +
+          1);
+}
+
 TEST(Bddc, ReadsAThirdAsMuchInSinglePrecisionWhereNothingIsShared)
 {
   const Operators operators(local_problems(
@@ -188,13 +198,13 @@ TEST(Bddc, ReadsAThirdAsMuchInSinglePrecisionWhereNothingIsShared)
 TEST(Bddc, TakesMlForManyRanksOrLittleMemory)
 {
   constexpr double gigabyte = 1e9;
-  // 40×10×10 cells: a factor of 0.2 GB, which ML beats from 44 ranks on.
-  EXPECT_FALSE(bddc::is_multigrid_better(91319, 3, 32, 4 * gigabyte));
-  EXPECT_TRUE(bddc::is_multigrid_better(91319, 3, 64, 4 * gigabyte));
+  // 40×10×10 cells: a factor of 0.2 GB in floats, which ML beats from 73 ranks on.
+  EXPECT_FALSE(bddc::is_multigrid_better(91319, 3, 48, 4 * gigabyte));
+  EXPECT_TRUE(bddc::is_multigrid_better(91319, 3, 96, 4 * gigabyte));
   EXPECT_TRUE(bddc::is_multigrid_better(91319, 3, 8, gigabyte));
   EXPECT_FALSE(bddc::is_multigrid_better(5039, 3, 1000, gigabyte));
-  EXPECT_FALSE(bddc::is_multigrid_better(322404, 2, 16, 8 * gigabyte));
-  EXPECT_TRUE(bddc::is_multigrid_better(322404, 2, 32, 8 * gigabyte));
+  EXPECT_FALSE(bddc::is_multigrid_better(322404, 2, 96, 8 * gigabyte));
+  EXPECT_TRUE(bddc::is_multigrid_better(322404, 2, 192, 8 * gigabyte));
 }
 
 // How the direct coarse solve is divided depends on the ranks; its result must not.

@@ -7,8 +7,8 @@ namespace emi
 {
 namespace
 {
-/// Beside L's unit diagonal. At ten times this, iterations begin to rise.
-constexpr float negligible = 3e-5F;
+/// Beside L's unit diagonal. With more, iterations begin to rise.
+constexpr float negligible = 1e-5F;
 
 /// Leaves room below 2¹⁵ for what an entry takes over from the others.
 constexpr double levels = 30000;

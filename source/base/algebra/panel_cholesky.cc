@@ -238,7 +238,8 @@ PanelCholesky<Number>::PanelCholesky(const SparseMatrix &k, const SparseMatrix &
   factor.reset();
 
   if constexpr (can_be_compact)
-    if (!options.smoothest_mode.empty())
+    if (!options.smoothest_mode.empty() &&
+        rows.values.size() * sizeof(Number) >= options.compact_from_bytes)
     {
       std::vector<double> mode(work_size(), 0);
       for (unsigned j = 0; j < order.size(); ++j)
