@@ -1,3 +1,4 @@
+import contextlib
 import os
 import pty
 import subprocess
@@ -58,9 +59,16 @@ class CommandLine(ProgramTest):
             self.assertEqual(log.count(" left\n"), 10)
             self.assertNotIn("\033", log)
         screen, terminal = pty.openpty()
-        subprocess.run(self.command(*arguments, "Solver/History=0"), cwd=self.folder,
-                       stdout=terminal, check=True)
-        text = os.read(screen, 1 << 16).decode()
+        process = subprocess.Popen(self.command(*arguments, "Solver/History=0"), cwd=self.folder,
+                                   stdout=terminal)
+        os.close(terminal)
+        shown = b""
+        # A terminal gives its text in pieces, and ends with an error.
+        with contextlib.suppress(OSError):
+            while piece := os.read(screen, 4096):
+                shown += piece
+        self.assertEqual(process.wait(), 0)
+        text = shown.decode()
         self.assertIn(" left\r\033[K", text)
         self.assertIn("report.html", text)
 
