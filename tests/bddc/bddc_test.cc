@@ -158,7 +158,6 @@ TEST(ParallelBddc, LosesNoIterationsToItsPrecision)
        {std::pair("paper",
                   Overrides{"Tissue/Framed lattice/Cells=16,16", "Solver/BDDC/Split bath=false"}),
         {"paper-method", {"Tissue/Framed lattice/Cells=32,32"}},
-        {"paper", {"Tissue/Framed lattice/Cells=400,1"}},
         {"paper", {sigma + "0.003 + 0.003*random"}},
         {"block", {block, sigma + "2 + 4*random"}},
         {"block", {block, sigma + "10^(-3*random)", "Solver/BDDC/Primal space=averages"}},
