@@ -1,7 +1,10 @@
 #include "membrane/recorded_states.h"
 
+#include "base/indices.h"
 #include "base/text.h"
+#include "membrane/variable_names.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace emi
@@ -22,18 +25,17 @@ RecordedStates::RecordedStates(const Parameters &output, const Membrane &membran
                          "such as Ca_i, with commas between them."),
              ','))
   {
-    // Models often have states whose names differ only in case.
-    auto found = std::find(known.begin(), known.end(), name);
-    if (found == known.end())
-      found = std::find_if(known.begin(), known.end(),
-                           [&](const std::string &other) { return fold(other) == fold(name); });
-    if (found == known.end())
+    const std::vector<std::string> found = pick(known, variables_called(name, known));
+    if (found.empty())
       output.refuse(entry,
                     "has '" + name + "', which is no state of an ionic model. " +
                         (known.empty() ? "They have none" : "They are " + join(known, ", ")));
+    if (found.size() > 1)
+      output.refuse(entry,
+                    "has '" + name + "', which is ambiguous. Write one of: " + join(found, ", "));
     if (const std::vector<std::string> taken = names();
-        std::count(taken.begin(), taken.end(), *found) == 0)
-      present.emplace_back(*found, std::vector<double>());
+        std::count(taken.begin(), taken.end(), found[0]) == 0)
+      present.emplace_back(found[0], std::vector<double>());
   }
   previous = present;
 }

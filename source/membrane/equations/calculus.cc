@@ -48,6 +48,8 @@ Term chain_rule(const Operation operation, const Term &f, const std::vector<Term
     return (f + 1) * dx[0];
   case Operation::log:
     return dx[0] / x[0];
+  case Operation::log10:
+    return dx[0] / (std::log(10.) * x[0]);
   case Operation::pow:
     return x[1] * pow(x[0], x[1] - 1) * dx[0] + f * log(x[0]) * dx[1];
   case Operation::remainder:

@@ -42,6 +42,8 @@ double apply(const Operation operation, const double a, const double b, const do
     return std::expm1(a);
   case Operation::log:
     return std::log(a);
+  case Operation::log10:
+    return std::log10(a);
   case Operation::pow:
     return std::pow(a, b);
   case Operation::floor:

@@ -28,6 +28,7 @@ enum class Operation : unsigned char
   exp,
   expm1,
   log,
+  log10, ///< Exact at the powers of ten, unlike a quotient of logarithms.
   pow,
   floor,
   remainder, ///< With the sign of a, and exact.

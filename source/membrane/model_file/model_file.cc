@@ -4,6 +4,7 @@
 #include "base/input_file.h"
 #include "base/text.h"
 #include "membrane/cellml/cellml_file.h"
+#include "membrane/myokit/comments.h"
 #include "membrane/myokit/myokit_file.h"
 
 #include <emi/base/error.h>
@@ -12,18 +13,6 @@ namespace emi::model_file
 {
 namespace
 {
-/// The text from the first character that is neither blank nor in a comment.
-std::string_view after_comments(std::string_view text)
-{
-  for (;;)
-  {
-    text.remove_prefix(std::min(text.find_first_not_of(" \t\n"), text.size()));
-    if (text.empty() || text[0] != '#')
-      return text;
-    text.remove_prefix(std::min(text.find('\n'), text.size()));
-  }
-}
-
 bool is_gotran(const std::string &text)
 {
   const std::vector<std::string> lines = split(text, '\n');
@@ -37,8 +26,8 @@ bool is_gotran(const std::string &text)
 std::unique_ptr<const ModelFile> ModelFile::read(const std::string &path)
 {
   const std::string text = decode_text(read_file(path, "model file", file_size_limit));
-  const std::string_view start = after_comments(text);
-  if (start.substr(0, 2) == "[[")
+  const std::string start = trim(myokit::without_comments(text)).substr(0, 2);
+  if (start == "[[")
     return myokit::read_myokit(path, text);
   if (start.substr(0, 1) == "<")
     return cellml::read_cellml(path);

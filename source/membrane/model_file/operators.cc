@@ -73,7 +73,8 @@ std::optional<Term> apply_unary(const std::string_view name, const Term &a,
   if (name.substr(0, 3) == "arc" && reciprocals.count(name.substr(3)) != 0)
     return unary_functions().at("arc" + std::string(reciprocals.at(name.substr(3))))(1 / a);
   if (name == "log")
-    return log(a) / log(qualifier.value_or(10));
+    return Graph::as_number(qualifier.value_or(10)) == 10. ? basic<Operation::log10>(a)
+                                                           : log(a) / log(*qualifier);
   if (name == "root")
   {
     const Term degree = qualifier.value_or(2);

@@ -3,17 +3,26 @@
 #include "base/text.h"
 #include "membrane/equations/calculus.h"
 #include "membrane/model_file/translator.h"
+#include "membrane/variable_names.h"
+
+#include <algorithm>
 
 namespace emi::model_file
 {
 namespace
 {
-std::string list_names(const ModelFile &model, const std::vector<unsigned> &quantities)
+std::vector<std::string> names_of(const ModelFile &model, const std::vector<unsigned> &quantities)
 {
-  std::vector<std::string> names(std::min<std::size_t>(quantities.size(), 50));
-  for (std::size_t k = 0; k < names.size(); ++k)
-    names[k] = model.quantities[quantities[k]].name;
-  return join(names, ", ");
+  std::vector<std::string> names;
+  for (const unsigned quantity : quantities)
+    names.push_back(model.quantities[quantity].name);
+  return names;
+}
+
+std::string list_names(const ModelFile &model, std::vector<unsigned> quantities)
+{
+  quantities.resize(std::min<std::size_t>(quantities.size(), 50));
+  return join(names_of(model, quantities), ", ");
 }
 
 /// The file's own value of a quantity at the start, if that is a number.
@@ -98,18 +107,69 @@ std::optional<double> size_in(const ModelFile &model, const unsigned quantity, c
                                                         : std::nullopt;
 }
 
+/// The states from which a quantity is computed.
+std::vector<unsigned> states_behind(const ModelFile &model, const unsigned quantity)
+{
+  std::vector<unsigned> states;
+  std::set<unsigned> seen;
+  for (std::vector<unsigned> pending{quantity}; !pending.empty();)
+  {
+    const unsigned next = pending.back();
+    pending.pop_back();
+    if (model.quantities[next].is_state)
+      states.push_back(next);
+    else if (model.quantities[next].has_equation)
+      for (const unsigned named : model.named_by(next))
+        if (seen.insert(named).second)
+          pending.push_back(named);
+  }
+  std::sort(states.begin(), states.end());
+  return states;
+}
+
+/// Throws if the voltage is among @p quantities, and follows from states that are no voltage.
+void refuse_computed_voltage(const ModelFile &model, const std::vector<unsigned> &quantities)
+{
+  for (const unsigned quantity : quantities)
+    if (const std::vector<unsigned> states = states_behind(model, quantity);
+        !model.quantities[quantity].is_state && !states.empty() &&
+        (states.size() > 1 || !size_in(model, states[0], "volt")))
+      model.fail(quantity,
+                 concatenate("the voltage '", model.quantities[quantity].name,
+                             "' is no state, but is computed from ", list_names(model, states),
+                             ", as in a model that takes it from the cell's charge. The tissue "
+                             "sets the voltage, so use a form of the model with an equation for "
+                             "dV/dt"));
+}
+
 unsigned find_voltage(const ModelFile &model, const RoleEntries &entries)
 {
   const std::vector<unsigned> states = list_quantities(model, true);
+  const auto others_called = [&](const std::string &name)
+  {
+    const std::vector<unsigned> others = list_quantities(model, false);
+    return pick(others, variables_called(name, names_of(model, others)));
+  };
   if (!entries.voltage.empty())
+  {
+    if (variables_called(entries.voltage, names_of(model, states)).empty())
+      refuse_computed_voltage(model, others_called(entries.voltage));
     return find_quantity(model, states, entries.voltage, entries.parameters, "Voltage variable");
+  }
 
   const std::set<unsigned> annotated = model.marked_as(ModelFile::Role::voltage);
   if (annotated.size() == 1 && model.quantities[*annotated.begin()].is_state)
     return *annotated.begin();
+  if (annotated.size() == 1)
+    refuse_computed_voltage(model, {*annotated.begin()});
   std::vector<unsigned> candidates;
   std::copy_if(states.begin(), states.end(), std::back_inserter(candidates),
                [&](const unsigned state) { return size_in(model, state, "volt").has_value(); });
+  for (const char *usual : {"V", "Vm", "V_m"})
+    if (candidates.empty() && variables_called(usual, names_of(model, states)).empty())
+      for (const unsigned other : others_called(usual))
+        if (size_in(model, other, "volt"))
+          refuse_computed_voltage(model, {other});
   if (candidates.size() != 1)
     entries.parameters.refuse(
         "Voltage variable", "must say which state of " + model.path + " is the membrane voltage: " +
@@ -153,8 +213,7 @@ std::vector<unsigned> timed_currents(const ModelFile &model, const unsigned volt
         return !Graph::as_number(value) && plain.graph.node_of(value) < flags.size() &&
                flags[plain.graph.node_of(value)] != 0;
       };
-      const std::string &name = model.quantities[quantity].name;
-      const std::string own_name = fold(name.substr(name.find('.') + 1));
+      const std::string own_name = fold(short_name(model.quantities[quantity].name));
       if (is_flagged(uses_states))
         pending.push_back(quantity);
       else if ((is_flagged(uses_time) || own_name == "i_stim" || own_name == "istim") &&
@@ -211,17 +270,10 @@ unsigned find_quantity(const ModelFile &model, const std::vector<unsigned> &cand
                        const std::string &name, const Parameters &parameters,
                        const std::string &entry)
 {
-  const bool has_component = name.find('.') != std::string::npos;
-  std::vector<std::string> names;
-  std::array<std::vector<unsigned>, 2> matches; // In the same letter case, and in any.
-  for (const unsigned quantity : candidates)
-  {
-    const std::string &full = model.quantities[quantity].name;
-    names.push_back(has_component ? full : full.substr(full.find('.') + 1));
-    if (fold(names.back()) == fold(name))
-      matches[names.back() == name ? 0 : 1].push_back(quantity);
-  }
-  const std::vector<unsigned> &found = matches[matches[0].empty() ? 1 : 0];
+  std::vector<std::string> names = names_of(model, candidates);
+  const std::vector<unsigned> found = pick(candidates, variables_called(name, names));
+  if (found.empty() && name.find('.') == std::string::npos)
+    std::transform(names.begin(), names.end(), names.begin(), short_name);
   if (found.empty())
     parameters.refuse(entry,
                       "names nothing of that kind in " + model.path + "." + suggest(name, names));

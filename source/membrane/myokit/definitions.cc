@@ -62,9 +62,9 @@ private:
   void read_in_header()
   {
     const Reference subject{text.name(true), text.position};
-    if (text.take(":"))
-      text.remark();
-    else if (text.take("("))
+    if (text.remark())
+      return;
+    if (text.take("("))
       read_function(subject.name);
     else
     {
@@ -101,10 +101,10 @@ private:
     const unsigned owner = open_variables.empty() ? no_index : open_variables.back().second;
 
     const std::string word = text.name();
-    if (text.take(":"))
+    if (const std::optional<std::string> remark = text.remark())
     {
-      if (const std::string remark = text.remark(); word == "oxmeta" && owner != no_index)
-        model.annotations.emplace(remark, owner);
+      if (word == "oxmeta" && owner != no_index)
+        model.annotations.emplace(*remark, owner);
     }
     else if (word == "use")
       read_aliases();
@@ -169,8 +169,7 @@ private:
     for (const char *keyword : {"in", "bind", "label"})
       if (text.take(keyword))
         read_property(keyword, number);
-    if (text.take(":"))
-      text.remark();
+    text.remark();
   }
 
   /// A name with its component, or else a child of @p user or of what that is nested in.

@@ -10,7 +10,7 @@ namespace emi::myokit
 /// What the section [[model]] of a `.mmt` file defines, with its names resolved.
 struct Definitions
 {
-  /// Throws InputError with the line of a fault.
+  /// @p text is without_comments(). Throws InputError with the line of a fault.
   Definitions(const std::string &path, std::string_view text);
 
   struct Variable

@@ -1,10 +1,12 @@
 #include "membrane/myokit/myokit_file.h"
 
 #include "membrane/model_file/translator.h"
+#include "membrane/myokit/comments.h"
 #include "membrane/myokit/definitions.h"
 #include "membrane/myokit/units.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace emi::myokit
 {
@@ -20,11 +22,17 @@ bool is_name(const Expression::Item &item)
   return item.kind == Expression::Kind::name || item.kind == Expression::Kind::derivative;
 }
 
+/// `infinity` and `nan` are no values for an entry, so a variable with one is no constant.
+bool needs_equation(const Expression::Item &item)
+{
+  return is_name(item) || !std::isfinite(item.number);
+}
+
 /// Each variable of the file is one quantity, with the same number.
 class MyokitFile final : public ModelFile
 {
 public:
-  MyokitFile(const std::string &file, const std::string &text) : model(file, text)
+  MyokitFile(const std::string &file, const std::string &text) : model(file, without_comments(text))
   {
     path = file;
     digest = digest_of(text);
@@ -32,9 +40,9 @@ public:
     for (const Definitions::Variable &variable : model.variables)
     {
       const std::vector<Expression::Item> &items = variable.expression.items;
-      quantities.push_back({names.add(variable.name), units_text(variable).value_or(""),
-                            variable.is_state,
-                            variable.is_state || std::any_of(items.begin(), items.end(), is_name)});
+      quantities.push_back(
+          {names.add(variable.name), units_text(variable).value_or(""), variable.is_state,
+           variable.is_state || std::any_of(items.begin(), items.end(), needs_equation)});
     }
     if (std::none_of(quantities.begin(), quantities.end(),
                      [](const Quantity &quantity) { return quantity.is_state; }))

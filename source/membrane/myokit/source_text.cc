@@ -3,6 +3,7 @@
 #include "base/text.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace emi::myokit
 {
@@ -20,11 +21,17 @@ bool is_digit(const char c)
 
 bool is_in_word(const char c)
 {
-  return is_letter(c) || is_digit(c) || c == '_';
+  const bool is_beyond_ascii = static_cast<unsigned char>(c) > 127;
+  return is_letter(c) || is_digit(c) || c == '_' || is_beyond_ascii;
 }
-
-constexpr std::string_view quotes = R"(""")";
 } // namespace
+
+std::size_t start_of_text(const std::string_view text, std::size_t colon)
+{
+  for (std::size_t k = colon + 1; k < text.size() && (is_in_word(text[k]) || text[k] == ':'); ++k)
+    colon = text[k] == ':' ? k : colon;
+  return std::min(text.find_first_not_of(" \t", colon + 1), text.size());
+}
 
 std::string_view SourceText::advance(const std::size_t n)
 {
@@ -39,13 +46,9 @@ void SourceText::skip_blanks()
   for (;;)
   {
     advance(rest.find_first_not_of(open_parentheses > 0 ? " \t\n" : " \t"));
-    if (rest.substr(0, 1) == "#")
-      advance(rest.find('\n'));
-    else if (const std::size_t next = rest.find_first_not_of(" \t", 1);
-             rest.substr(0, 1) == "\\" && next != std::string_view::npos && rest[next] == '\n')
-      advance(next + 1);
-    else
+    if (rest.substr(0, 2) != "\\\n" && rest != "\\")
       return;
+    advance(2);
   }
 }
 
@@ -103,15 +106,19 @@ std::string SourceText::name(const bool may_be_qualified)
 {
   if (!has_name())
     fail_to_find("a name");
-  const auto *end = std::find_if_not(rest.begin(), rest.end(),
-                                     [&](const char c)
-                                     { return is_in_word(c) || (may_be_qualified && c == '.'); });
-  return std::string(advance(end - rest.begin()));
+  const auto *end = std::find_if_not(rest.begin(), rest.end(), is_in_word);
+  std::string text(advance(end - rest.begin()));
+  while (may_be_qualified && take("."))
+    text += "." + name();
+  return text;
 }
 
 std::optional<double> SourceText::number()
 {
-  skip_blanks();
+  if (take("infinity"))
+    return INFINITY;
+  if (take("nan"))
+    return NAN;
   if (rest.empty() || !(is_digit(rest[0]) || rest[0] == '.'))
     return std::nullopt;
   const std::optional<double> value = take_number(rest);
@@ -129,20 +136,18 @@ std::optional<std::string> SourceText::units()
   return text;
 }
 
-std::string SourceText::remark()
+std::optional<std::string> SourceText::remark()
 {
-  // A key may have several parts, as in 'group:key: text'.
-  const auto *after_keys = std::find_if_not(rest.begin(), rest.end(),
-                                            [](const char c) { return is_in_word(c) || c == ':'; });
-  const std::size_t start = rest.find_first_not_of(" \t", after_keys - rest.begin());
-  if (start != std::string_view::npos && rest.substr(start, quotes.size()) == quotes)
+  if (!has(":"))
+    return std::nullopt;
+  advance(start_of_text(rest, 0));
+  if (rest.substr(0, triple_quotes.size()) == triple_quotes)
   {
-    const std::size_t end = rest.find(quotes, start + quotes.size());
-    if (end == std::string_view::npos)
+    if (rest.find(triple_quotes, triple_quotes.size()) == std::string_view::npos)
       fail("the text in triple quotes does not end. The file may be cut off");
-    advance(start + quotes.size());
-    std::string text = trim(advance(rest.find(quotes)));
-    advance(quotes.size());
+    advance(triple_quotes.size());
+    std::string text = trim(advance(rest.find(triple_quotes)));
+    advance(triple_quotes.size());
     return text;
   }
   std::string text = trim(advance(rest.find('\n')));

@@ -22,6 +22,11 @@ struct Position
   std::string component;
 };
 
+constexpr std::string_view triple_quotes = R"(""")";
+
+/// Where the free text after the @p colon of a key begins. A key can have parts, as in `a:b: text`.
+std::size_t start_of_text(std::string_view text, std::size_t colon);
+
 /**
  * Reads the words of a `.mmt` file, statement by statement. A statement ends with its line, unless
  * that ends with a backslash or within parentheses.
@@ -29,7 +34,7 @@ struct Position
 class SourceText
 {
 public:
-  /// The text must outlive this object.
+  /// The text must be without_comments(), and outlive this object.
   SourceText(std::string path, std::string_view text) : path(std::move(path)), rest(text) {}
 
   /// Moves to the next statement, and returns its indentation; or nothing at the end.
@@ -55,8 +60,8 @@ public:
   /// What stands between square brackets, if those come next.
   std::optional<std::string> units();
 
-  /// The free text after a colon, up to the end of the statement.
-  std::string remark();
+  /// If a colon comes next: the free text after it, up to the end of the statement.
+  std::optional<std::string> remark();
 
   template <typename... Parts>
   [[noreturn]] void fail(const Parts &...parts) const
