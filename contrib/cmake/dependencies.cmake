@@ -34,6 +34,7 @@ emi_require(pugixml pugixml.hpp libpugixml-dev)
 emi_require(teem teem/nrrd.h libteem-dev)
 emi_require(nifti2 nifti2_io.h libnifti2-dev)
 emi_require(tiff tiffio.h libtiff-dev)
+emi_require(png png.h libpng-dev)
 
 # The HDF5 that deal.II is built with, since a program can hold only one.
 set(HDF5_PREFER_PARALLEL ON)

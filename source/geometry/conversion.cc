@@ -179,6 +179,11 @@ void convert_image(const std::string &source, const std::string &target, const C
     for (const double label : image->read_slice({{}, image->size}, z))
       largest = std::max(largest, std::abs(label));
 
+  for (const std::string &warning : image->warnings)
+    console.warn(warning);
+  if (!image->doubt_about_spacing.empty())
+    console.warn(source, " ", image->doubt_about_spacing, ".");
+
   image = open_image(source);
   const std::string partial = target + partial_suffix;
   try

@@ -63,7 +63,8 @@ public:
   explicit LabelImage(const Parameters &tissue)
       : StoredGeometry("The 'Voxel size' of the image"),
         parameters(tissue.subsection("Label image")),
-        file(parameters.path("File", "A NRRD, NIfTI or TIFF file with a label in each voxel.")),
+        file(parameters.path("File",
+                             "A NRRD, NIfTI, TIFF, PNG or .npy file with a label in each voxel.")),
         bath_labels(read_bath_labels(parameters)),
         voxel_size(
             read_axis_lengths(parameters, "Voxel size", "",
@@ -77,7 +78,10 @@ public:
         largest_speck(parameters.integer(
             "Largest speck", 8, {0, 1e9},
             "A piece of a label with at most this many elements, and at most a tenth of a typical "
-            "cell's, joins what surrounds it."))
+            "cell's, joins what surrounds it.")),
+        checks_for_grey(parameters.flag("Grey check", true,
+                                        "Whether an image is refused if its values look like "
+                                        "shades of grey. Labels of very thin cells can."))
   {
   }
 
@@ -173,7 +177,9 @@ private:
     if (dimension == 2 ? image->size[2] > 1 : image->size[2] == 1 && !voxel_size)
       image->fail("the image has ",
                   dimension == 2 ? concatenate(image->size[2], " slices") : "one slice",
-                  ", but 'Dimension' is ", dimension);
+                  ", but 'Dimension' is ", dimension,
+                  dimension == 2 ? ". Set it to 3, or save one slice alone"
+                                 : ". Set it to 2, or give the slice a depth in 'Voxel size'");
 
     Point spacing = voxel_size.value_or(image->spacing);
     spacing[2] = dimension == 3 ? spacing[2] : 0;
@@ -189,6 +195,7 @@ private:
     }
     outline.facts.emplace_back("Image",
                                join(counts, " × ") + " voxels of " + join(edges, " × ") + " µm");
+    add_warnings(*image, spacing, join(edges, " × "), outline.notes);
     mpi::collectively(readers,
                       [&] { check_memory(*image, join(counts, " × "), mpi::size(readers)); });
 
@@ -198,7 +205,24 @@ private:
     const ImageShare share(readers, coarse_size(image->size, coarsening),
                            splits_bath() ? largest_brick : Box::far,
                            corrects_area ? reach_of_area_weights(element_size) : Index3{1, 1, 1});
-    return read_labels(*image, share, spacing, coarsening, bath_labels, outline.notes);
+    return read_labels(*image, share, spacing, coarsening, bath_labels, checks_for_grey,
+                       outline.notes);
+  }
+
+  void add_warnings(const ImageFile &image, const Point &spacing, const std::string &edges,
+                    std::vector<std::string> &notes) const
+  {
+    notes.insert(notes.end(), image.warnings.begin(), image.warnings.end());
+    if (!voxel_size && !image.doubt_about_spacing.empty())
+      notes.push_back(file + " " + image.doubt_about_spacing + ". 'Voxel size' overrides that.");
+    // Thick sections under a fine microscope reach about 20.
+    constexpr double most_aspect = 50;
+    const auto [shortest, longest] =
+        std::minmax_element(spacing.begin(), spacing.begin() + parameters.dimension());
+    if (*longest > most_aspect * *shortest)
+      notes.push_back(concatenate("The voxels of ", file, " are ", edges, " µm, an aspect of ",
+                                  format_number(*longest / *shortest, 3),
+                                  " to 1. One edge may be in another unit. Check 'Voxel size'."));
   }
 
   void check_memory(const ImageFile &image, const std::string &size, const int n_readers) const
@@ -277,6 +301,7 @@ private:
   bool corrects_area;
   Index3 coarsening;
   unsigned largest_speck;
+  bool checks_for_grey;
 };
 
 const bool registered = Registry<Geometry>::add<LabelImage>("label image");

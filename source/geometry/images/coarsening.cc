@@ -84,7 +84,7 @@ Index3 coarse_size(const Index3 &n_voxels, const Index3 &coarsening)
 
 LabelGrid read_labels(ImageFile &image, const ImageShare &share, const Point &spacing,
                       const Index3 &coarsening, const std::set<std::int64_t> &bath_labels,
-                      std::vector<std::string> &notes)
+                      const bool checks_for_grey, std::vector<std::string> &notes)
 {
   LabelGrid result{share, share.window.size(), {}, {}, bath_labels};
   Point element_size;
@@ -100,11 +100,16 @@ LabelGrid read_labels(ImageFile &image, const ImageShare &share, const Point &sp
 
   LabelCensus voxels(box.size(), spacing, bath_labels);
   LabelCensus elements(result.size, element_size, bath_labels);
+  // Returns whether a doubt is left.
   const auto refuse_grey = [&](const double n_changes, const double thin_share)
   {
-    if (voxels.n_at_changes > n_changes && voxels.looks_grey(thin_share))
-      image.fail("this is a grey-level image: its ", voxels.n_labels,
-                 " values change from voxel to voxel. ", segment_first);
+    const bool is_suspect =
+        checks_for_grey && voxels.n_at_changes > n_changes && voxels.has_thin_pieces(thin_share);
+    if (is_suspect && voxels.is_scattered())
+      image.fail("this seems to be a grey-level image: its ", voxels.n_labels,
+                 " values change from voxel to voxel. ", segment_first,
+                 ". If they are labels, set 'Tissue/Label image/Grey check = false'");
+    return is_suspect;
   };
   const auto read_window = [&]
   {
@@ -129,7 +134,10 @@ LabelGrid read_labels(ImageFile &image, const ImageShare &share, const Point &sp
   mpi::collectively(share.comm, read_window);
   voxels.sum_over(share.comm);
   elements.sum_over(share.comm);
-  refuse_grey(100, 0.4);
+  if (refuse_grey(100, 0.4))
+    notes.push_back("Most cells of " + image.path +
+                    " are one voxel thin. If its values are shades of grey, segment it first. "
+                    "If not, 'Tissue/Label image/Grey check = false' ends this warning.");
   compare(voxels, elements, notes);
   return result;
 }

@@ -10,18 +10,36 @@ namespace emi
 {
 namespace
 {
-std::string symbol_of(const std::string &unit)
+/// Throws InputError for what is no length.
+double micrometres_in(const std::string &unit)
 {
-  static const std::map<std::string, std::string> symbols{
-      {"", "um"},           {"micron", "um"},     {"\\u00b5m", "um"},   {"\\u03bcm", "um"},
-      {"micrometer", "um"}, {"micrometre", "um"}, {"nanometer", "nm"},  {"nanometre", "nm"},
-      {"millimeter", "mm"}, {"millimetre", "mm"}, {"centimeter", "cm"}, {"centimetre", "cm"},
-      {"meter", "m"},       {"metre", "m"}};
-  std::string word = fold(unit);
-  if (word.size() > 5 && word.back() == 's')
-    word.pop_back();
-  const auto known = symbols.find(word);
-  return known != symbols.end() ? known->second : word;
+  static const std::map<std::string, double> by_name{{"", 1},
+                                                     {"micron", 1},
+                                                     {"\\u00b5m", 1},
+                                                     {"\\u03bcm", 1},
+                                                     {"micrometer", 1},
+                                                     {"micrometre", 1},
+                                                     {"nanometer", 1e-3},
+                                                     {"nanometre", 1e-3},
+                                                     {"millimeter", 1e3},
+                                                     {"millimetre", 1e3},
+                                                     {"centimeter", 1e4},
+                                                     {"centimetre", 1e4},
+                                                     {"meter", 1e6},
+                                                     {"metre", 1e6},
+                                                     {"inch", 25400},
+                                                     {"inches", 25400},
+                                                     {"in", 25400},
+                                                     {"thou", 25.4},
+                                                     {"angstrom", 1e-4},
+                                                     {"\u00C5", 1e-4},
+                                                     {"\u212B", 1e-4},
+                                                     {"\\u00c5", 1e-4}};
+  const std::string word = fold(unit);
+  auto known = by_name.find(word);
+  if (known == by_name.end() && word.size() > 5 && word.back() == 's')
+    known = by_name.find(word.substr(0, word.size() - 1));
+  return known != by_name.end() ? known->second : conversion_factor(word, "µm");
 }
 } // namespace
 
@@ -79,12 +97,28 @@ void ImageFile::set_spacing(const unsigned axis, const double value, const std::
   try
   {
     if (std::isfinite(value))
-      spacing[axis] = std::abs(value) * conversion_factor(symbol_of(unit), "µm");
+      spacing[axis] = std::abs(value) * micrometres_in(unit);
   }
   catch (const InputError &)
   {
     spacing_problem = "has the unit '" + unit + "', which is no known length";
   }
+}
+
+void ImageFile::require_right_angles(const std::vector<Point> &directions)
+{
+  for (std::size_t a = 0; a < directions.size(); ++a)
+    for (std::size_t b = 0; b < a; ++b)
+      if (size[a] > 1 && size[b] > 1 &&
+          std::abs(dot(directions[a], directions[b])) >
+              0.01 * norm(directions[a]) * norm(directions[b]))
+      {
+        spacing = {};
+        spacing_problem = "has axes that are not at right angles. Resample the image, or give a "
+                          "size to take them as if they were";
+        warn("has axes that are not at right angles. They are taken as if they were");
+        return;
+      }
 }
 
 std::unique_ptr<ImageFile> open_image(const std::string &path)
@@ -97,14 +131,23 @@ std::unique_ptr<ImageFile> open_image(const std::string &path)
 
   if (has(344, "n+1\0"sv) || has(344, "ni1\0"sv) || has(4, "n+2\0"sv) || has(4, "ni2\0"sv))
     return open_nifti(path);
+  if (has(0, "PK\3\4"))
+    throw InputError(path,
+                     " is a zip archive, such as a .npz file. Unpack it, and name the image.");
   const bool is_tiff =
       has(0, "II*\0"sv) || has(0, "MM\0*"sv) || has(0, "II+\0"sv) || has(0, "MM\0+"sv);
-  if (!is_tiff && !has(0, "NRRD"))
-    throw InputError(path, head.empty() ? " is empty."
-                                        : " is not an image in one of the formats NRRD, NIfTI and "
-                                          "TIFF. Of a header and a data file, name the header.");
+  const auto open = is_tiff               ? open_tiff
+                    : has(0, "NRRD")      ? open_nrrd
+                    : has(0, "\x89PNG")   ? open_png
+                    : has(0, "\x93NUMPY") ? open_npy
+                                          : nullptr;
+  if (open == nullptr)
+    throw InputError(path, head.empty()
+                               ? " is empty."
+                               : " is not an image in one of the formats NRRD, NIfTI, TIFF, "
+                                 "PNG and .npy. Of a header and a data file, name the header.");
   if (stream.is_compressed())
     throw InputError(path, " is packed with gzip as a whole. Unpack it first.");
-  return is_tiff ? open_tiff(path) : open_nrrd(path);
+  return open(path);
 }
 } // namespace emi

@@ -10,6 +10,9 @@ namespace emi
 {
 constexpr const char *segment_first = "Segment it first, so that each cell has one whole number";
 
+/// In pixels an inch. A program that knows no size writes a screen's or a printer's resolution.
+constexpr double finest_print = 1200;
+
 /// An image with one number in each voxel. Opening it reads only the header.
 class ImageFile
 {
@@ -42,9 +45,18 @@ public:
   /// Completes "The file ..." where a spacing is zero.
   std::string spacing_problem = "does not state it";
 
+  /// Completes "The file ..." where a spacing may not be what its author meant. Mostly empty.
+  std::string doubt_about_spacing;
+
+  /// Whole sentences on what else was assumed.
+  std::vector<std::string> warnings;
+
 protected:
   /// All values of the next plane, for an image that is not raw.
   virtual std::vector<double> next_slice() = 0;
+
+  /// @p doubt completes "The file ...".
+  void warn(const std::string &doubt) { warnings.push_back(path + " " + doubt + "."); }
 
   /// Takes over a @p file whose voxels begin where it stands.
   void set_raw(std::FILE *file, NumberType type, bool is_swapped);
@@ -58,6 +70,9 @@ protected:
 
   /// @p unit is a length as images spell it, or empty for µm.
   void set_spacing(unsigned axis, double value, const std::string &unit);
+
+  /// Drops the spacing unless the @p directions of the axes are at right angles.
+  void require_right_angles(const std::vector<Point> &directions);
 
 private:
   struct Raw
@@ -79,4 +94,10 @@ std::unique_ptr<ImageFile> open_image(const std::string &path);
 std::unique_ptr<ImageFile> open_nrrd(const std::string &path);
 std::unique_ptr<ImageFile> open_nifti(const std::string &path);
 std::unique_ptr<ImageFile> open_tiff(const std::string &path);
+std::unique_ptr<ImageFile> open_png(const std::string &path);
+std::unique_ptr<ImageFile> open_npy(const std::string &path);
+
+/// The image in which the axis k of @p stored is the axis `axes[k]`.
+std::unique_ptr<ImageFile> with_axes(std::unique_ptr<ImageFile> stored,
+                                     const std::array<unsigned, 3> &axes);
 } // namespace emi

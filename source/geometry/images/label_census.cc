@@ -42,9 +42,12 @@ void LabelCensus::add_slice(const std::int64_t *labels)
       n_at_changes += left != own || right != own || below != own || above != own ? 1 : 0;
       n_thin +=
           is_in_cell && ((left != own && right != own) || (below != own && above != own)) ? 1 : 0;
+      const std::int64_t behind = previous.empty() ? own : previous[i];
+      n_corners +=
+          is_in_cell && left != own && below != own && (behind != own || size[2] == 1) ? 1 : 0;
       add_face(own, left, 0);
       add_face(own, below, 1);
-      add_face(own, previous.empty() ? own : previous[i], 2);
+      add_face(own, behind, 2);
     }
   previous.assign(labels, labels + width * size[1]);
   n_voxels += static_cast<double>(previous.size());
@@ -54,13 +57,19 @@ void LabelCensus::add_slice(const std::int64_t *labels)
 void LabelCensus::sum_over(MPI_Comm comm)
 {
   for (double *count :
-       {&membrane_area, &junction_area, &n_at_changes, &n_voxels, &n_in_cells, &n_thin})
+       {&membrane_area, &junction_area, &n_at_changes, &n_voxels, &n_in_cells, &n_thin, &n_corners})
     *count = mpi::sum(comm, *count);
   n_labels = mpi::size_of_union(comm, present);
 }
 
-bool LabelCensus::looks_grey(const double share) const
+bool LabelCensus::has_thin_pieces(const double share) const
 {
   return n_labels > 4 && n_thin > share * n_at_changes;
+}
+
+// A box has one such corner.
+bool LabelCensus::is_scattered() const
+{
+  return n_corners > std::min(2 * static_cast<double>(n_labels), n_in_cells / 3);
 }
 } // namespace emi

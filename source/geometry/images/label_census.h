@@ -15,11 +15,11 @@ public:
   /// Adds what the other ranks have counted. Their margins count twice. Collective.
   void sum_over(MPI_Comm comm);
 
-  /**
-   * Whether the values so far look like shades of grey: more than @p share of the voxels at which
-   * they change differ from both sides. In a label image, that is a cell one voxel thin.
-   */
-  bool looks_grey(double share) const;
+  /// Whether more than @p share of the voxels at which the values change differ from both sides.
+  bool has_thin_pieces(double share) const;
+
+  /// Whether a value mostly lies in many places or in single voxels, as a shade of grey does.
+  bool is_scattered() const;
 
   double cell_fraction() const { return n_in_cells / n_voxels; }
 
@@ -39,5 +39,6 @@ private:
   double n_voxels = 0;
   double n_in_cells = 0;
   double n_thin = 0;
+  double n_corners = 0; ///< Voxels that differ from the one before them along every axis.
 };
 } // namespace emi

@@ -7,6 +7,7 @@
 
 #include <nifti2_io.h>
 
+#include <algorithm>
 #include <cstring>
 #include <filesystem>
 #include <map>
@@ -55,12 +56,7 @@ private:
     for (int d = 1; d <= header.dim[0]; ++d)
       lengths.push_back(static_cast<double>(header.dim[d]));
     set_size(lengths);
-    const int unit = XYZT_TO_SPACE(header.xyzt_units);
-    for (unsigned d = 0; d < 3 && d < lengths.size(); ++d)
-      set_spacing(d, header.pixdim[d + 1],
-                  unit == NIFTI_UNITS_METER ? "m"
-                  : unit == NIFTI_UNITS_MM  ? "mm"
-                                            : "");
+    read_spacing(header, std::min<std::size_t>(lengths.size(), 3));
     set_type(header.datatype);
     if (std::isfinite(header.scl_slope) && header.scl_slope != 0)
     {
@@ -81,6 +77,30 @@ private:
       fseeko(file, start, SEEK_SET);
       set_raw(file, type, is_swapped);
     }
+  }
+
+  /// The matrix `sform` maps the voxels to space by itself. Without it, `pixdim` scales them.
+  template <typename Header>
+  void read_spacing(const Header &header, const unsigned dimension)
+  {
+    const int code = XYZT_TO_SPACE(header.xyzt_units);
+    const char *unit = code == NIFTI_UNITS_METER ? "m" : code == NIFTI_UNITS_MM ? "mm" : "";
+    std::vector<Point> directions;
+    for (unsigned d = 0; d < dimension; ++d)
+    {
+      const Point &column =
+          directions.emplace_back(header.srow_x[d], header.srow_y[d], header.srow_z[d]);
+      const double edge = std::abs(header.pixdim[d + 1]);
+      // Where the two agree, `pixdim` is free of the rounding of a rotation.
+      const bool differs = header.sform_code > 0 && norm(column) > 0 &&
+                           !(std::abs(norm(column) - edge) < 1e-4 * edge);
+      set_spacing(d, differs ? norm(column) : edge, unit);
+      if (differs && size[d] > 1)
+        doubt_about_spacing = "has other sizes in its 'sform' than in its 'pixdim'. Those of the "
+                              "'sform' are taken";
+    }
+    if (header.sform_code > 0)
+      require_right_angles(directions);
   }
 
   void set_type(const int code)

@@ -3,6 +3,8 @@
 
 #include <teem/nrrd.h>
 
+#include <algorithm>
+
 namespace emi
 {
 namespace
@@ -14,31 +16,21 @@ public:
   explicit NrrdFile(const std::string &path) : ImageFile(path)
   {
     load(false);
-    std::vector<double> lengths;
-    std::vector<Point> directions;
-    for (unsigned a = 0; a < image->dim; ++a)
-    {
-      const NrrdAxisInfo &axis = image->axis[a];
-      const bool has_direction = image->spaceDim > 0 && !std::isnan(axis.spaceDirection[0]);
-      const bool is_in_space =
-          axis.kind == nrrdKindUnknown || axis.kind == nrrdKindDomain || axis.kind == nrrdKindSpace;
-      if (is_in_space)
-      {
-        if (lengths.size() < 3 && has_direction)
-          read_direction(lengths.size(), axis, directions);
-        else if (lengths.size() < 3)
-          read_spacing(lengths.size(), axis);
-        lengths.push_back(static_cast<double>(axis.size));
-      }
-      else if (axis.size > 1)
-        fail("each voxel has ", axis.size, " values (of the kind '",
-             airEnumStr(nrrdKind, axis.kind),
-             "'), and not one label. In 3D Slicer, export the segments to one label map");
-    }
-    set_size(lengths);
     if (image->type == nrrdTypeBlock)
       fail("the voxels have the type 'block', and not one label each");
-    check_right_angles(directions);
+    const std::vector<const NrrdAxisInfo *> axes = axes_in_space();
+    std::vector<double> lengths;
+    for (const NrrdAxisInfo *axis : axes)
+      lengths.push_back(static_cast<double>(axis->size));
+    set_size(lengths);
+
+    std::vector<Point> directions;
+    for (unsigned d = 0; d < axes.size() && d < 3; ++d)
+      if (has_direction(*axes[d]))
+        read_direction(d, *axes[d], directions);
+      else
+        read_spacing(d, *axes[d]);
+    require_right_angles(directions);
   }
 
   double bytes_to_read() const override
@@ -93,6 +85,50 @@ private:
             state.endian != airEndianUnknown && state.endian != airMyEndian());
   }
 
+  /// Beyond three coordinates, a direction points into time.
+  bool has_direction(const NrrdAxisInfo &axis) const
+  {
+    return std::any_of(axis.spaceDirection, axis.spaceDirection + std::min(image->spaceDim, 3U),
+                       [](const double step) { return std::abs(step) > 0; });
+  }
+
+  /// Throws if another axis has more than one value.
+  std::vector<const NrrdAxisInfo *> axes_in_space() const
+  {
+    const NrrdAxisInfo *first = image->axis;
+    const NrrdAxisInfo *last = first + image->dim;
+    const bool has_directions =
+        std::any_of(first, last, [&](const NrrdAxisInfo &axis) { return has_direction(axis); });
+    std::vector<const NrrdAxisInfo *> axes;
+    for (const NrrdAxisInfo *axis = first; axis != last; ++axis)
+    {
+      const bool may_be_space = axis->kind == nrrdKindUnknown || axis->kind == nrrdKindDomain ||
+                                axis->kind == nrrdKindSpace;
+      const bool is_spare = image->dim > 3 && axis->size == 1 && std::isnan(axis->spacing);
+      if (may_be_space && (has_directions ? has_direction(*axis) : !is_spare))
+        axes.push_back(axis);
+      else if (axis->size > 1)
+        fail("each voxel has ", axis->size, " values (",
+             may_be_space ? "along an axis with no direction in space"
+                          : concatenate("of the kind '", airEnumStr(nrrdKind, axis->kind), "'"),
+             "), as of channels or times, and not one label. Save the labels alone; in 3D Slicer, "
+             "export the segments to one label map");
+    }
+    return axes;
+  }
+
+  /// 3D Slicer names no unit, and means mm. Its segmentations are known by their keys.
+  std::string unit_or_default(const char *unit) const
+  {
+    if (unit != nullptr && unit[0] != '\0')
+      return unit;
+    for (std::size_t k = 0; k < image->kvpArr->len; ++k)
+      if (const std::string_view key = image->kvp[2 * k];
+          key.rfind("Segment", 0) == 0 && key.find('_') != std::string_view::npos)
+        return "mm";
+    return "";
+  }
+
   void read_direction(const unsigned d, const NrrdAxisInfo &axis, std::vector<Point> &directions)
   {
     Point &direction = directions.emplace_back();
@@ -100,7 +136,7 @@ private:
     for (unsigned c = 0; c < std::min(image->spaceDim, 3U); ++c)
     {
       spacing[d] = 0;
-      set_spacing(d, 1, image->spaceUnits[c] != nullptr ? image->spaceUnits[c] : "");
+      set_spacing(d, 1, unit_or_default(image->spaceUnits[c]));
       has_lengths = has_lengths && spacing[d] > 0;
       direction[c] = spacing[d] * axis.spaceDirection[c];
     }
@@ -111,19 +147,7 @@ private:
   {
     const double n_steps = static_cast<double>(axis.size) - (axis.center == nrrdCenterNode ? 1 : 0);
     set_spacing(d, std::isnan(axis.spacing) ? (axis.max - axis.min) / n_steps : axis.spacing,
-                axis.units != nullptr ? axis.units : "");
-  }
-
-  void check_right_angles(const std::vector<Point> &directions)
-  {
-    for (std::size_t a = 0; a < directions.size(); ++a)
-      for (std::size_t b = 0; b < a; ++b)
-        if (std::abs(dot(directions[a], directions[b])) >
-            0.01 * norm(directions[a]) * norm(directions[b]))
-        {
-          spacing = {};
-          spacing_problem = "has axes that are not at right angles";
-        }
+                unit_or_default(axis.units));
   }
 
   std::unique_ptr<Nrrd, Nrrd *(*)(Nrrd *)> image{nrrdNew(), nrrdNuke};

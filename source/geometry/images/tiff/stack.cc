@@ -1,10 +1,12 @@
+#include "base/input_file.h"
 #include "geometry/images/byte_stream.h"
 #include "geometry/images/image_file.h"
-#include "geometry/images/tiff_description.h"
+#include "geometry/images/tiff/description.h"
 #include "geometry/readers/number_arrays.h"
 
 #include <tiffio.h>
 
+#include <algorithm>
 #include <cstdarg>
 #include <cstring>
 
@@ -12,7 +14,7 @@ namespace emi
 {
 namespace
 {
-/// A page for each slice.
+/// Mostly with a page for each slice.
 class TiffStack final : public ImageFile
 {
 public:
@@ -21,29 +23,22 @@ public:
     open();
     const char *text = "";
     TIFFGetField(file.get(), TIFFTAG_IMAGEDESCRIPTION, &text);
-    const TiffDescription description(path, text);
-    if (description.n_channels > 1)
-      fail("the image has ", description.n_channels, " channels. Save the labels alone");
-    // A stack whose slices are marked as times is common, and means the same.
-    if (description.n_times > 1 && description.n_slices > 1)
-      fail("the image holds ", description.n_times, " times. Save one alone");
+    const std::string decoded = decode_text(text);
+    const std::vector<std::uint64_t> all_pages = list_pages();
+    read_description(decoded);
+    for (const std::string &doubt : description.doubts)
+      warn(doubt);
+    doubt_about_spacing = description.doubt_about_spacing;
+    choose_pages(all_pages);
 
-    read_spacing(description);
     const auto [width, height] = page_size();
-    const std::uint64_t first_offset = TIFFGetStrileOffset(file.get(), 0);
-    auto n_slices = static_cast<double>(count_pages());
-    // Beyond 4 GB, ImageJ describes only the first page, and writes the others right behind it.
-    if (description.is_from_imagej && n_slices == 1 && description.n_images > 1 &&
-        field<std::uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_NONE)
-    {
-      n_slices = description.n_images;
-      undescribed.emplace(path).move_to(first_offset);
-    }
-    if (description.n_images > n_slices)
-      fail("the file has only ", n_slices, " of its ", description.n_images, " slices");
-    set_size({1. * width, 1. * height, n_slices});
-    page_type();
+    set_size({1. * width, 1. * height, description.n_slices.value_or(pages.size())});
+    read_spacing();
+    if (const NumberType type = page_type(); type.kind == 'u' && type.size == 2)
+      intercept = description.offset;
   }
+
+  const std::array<unsigned, 3> &axes() const { return description.axes; }
 
   std::vector<double> next_slice() override
   {
@@ -51,7 +46,9 @@ public:
       return page_type().decode(
           undescribed->read(std::size_t{size[0]} * size[1] * page_type().size),
           TIFFIsByteSwapped(file.get()) != 0);
-    check(TIFFSetSubDirectory(file.get(), pages[n_slices_read++]) != 0);
+    const unsigned slice = n_slices_read++;
+    const unsigned plane = description.are_planes_slices ? slice : 0;
+    check(TIFFSetSubDirectory(file.get(), pages[slice - plane]) != 0);
     if (page_size() != std::pair(size[0], size[1]))
       fail("the pages differ in size, so they are no stack");
 
@@ -62,7 +59,9 @@ public:
                                 ? field<std::uint32_t>(TIFFTAG_TILELENGTH)
                                 : std::min(field<std::uint32_t>(TIFFTAG_ROWSPERSTRIP), size[1]);
     check(width > 0 && height > 0);
-    for (unsigned y = 0, number = 0; y < size[1]; y += height)
+    unsigned number = is_tiled ? TIFFComputeTile(file.get(), 0, 0, 0, plane)
+                               : TIFFComputeStrip(file.get(), 0, plane);
+    for (unsigned y = 0; y < size[1]; y += height)
       for (unsigned x = 0; x < size[0]; x += width)
       {
         const unsigned n_rows = std::min(height, size[1] - y);
@@ -114,25 +113,79 @@ private:
     return {field<std::uint32_t>(TIFFTAG_IMAGEWIDTH), field<std::uint32_t>(TIFFTAG_IMAGELENGTH)};
   }
 
-  /// Leaves previews out.
-  std::size_t count_pages()
+  /// Returns the places of all pages, and keeps those that are no previews.
+  std::vector<std::uint64_t> list_pages()
   {
+    std::vector<std::uint64_t> all;
     for (bool is_last = false; !is_last;)
     {
+      all.push_back(TIFFCurrentDirOffset(file.get()));
       if ((field<std::uint32_t>(TIFFTAG_SUBFILETYPE) & FILETYPE_REDUCEDIMAGE) == 0)
-        pages.push_back(TIFFCurrentDirOffset(file.get()));
+        pages.push_back(all.back());
       is_last = TIFFLastDirectory(file.get()) != 0;
       check(is_last || TIFFReadDirectory(file.get()) != 0);
     }
     check(!pages.empty() && TIFFSetSubDirectory(file.get(), pages[0]) != 0);
-    return pages.size();
+    return all;
+  }
+
+  unsigned n_planes() const
+  {
+    return field<std::uint16_t>(TIFFTAG_PLANARCONFIG) == PLANARCONFIG_SEPARATE
+               ? field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL)
+               : 1;
+  }
+
+  void read_description(const std::string &text)
+  {
+    const tiff::Pages facts{path, pages.size(), page_size().first, page_size().second, n_planes()};
+    for (const auto read : {tiff::read_imagej, tiff::read_ome, tiff::read_tifffile})
+      if (std::optional<tiff::Description> found = read(text, facts))
+      {
+        description = std::move(*found);
+        return;
+      }
+  }
+
+  /// Leaves the pages of the slices in #pages, in their order.
+  void choose_pages(const std::vector<std::uint64_t> &all)
+  {
+    const auto n_pages = static_cast<double>(pages.size());
+    const double n_slices = description.n_slices.value_or(n_pages);
+    const double n_stored = description.are_planes_slices ? n_pages * n_planes() : n_pages;
+    // For a large stack, ImageJ and tifffile can describe only the first page, and write the other
+    // slices right behind it.
+    if (n_slices > 1 && n_stored == 1 && description.may_omit_pages && page_type().size > 0 &&
+        field<std::uint16_t>(TIFFTAG_COMPRESSION) == COMPRESSION_NONE &&
+        TIFFIsTiled(file.get()) == 0)
+      return undescribed.emplace(path).move_to(TIFFGetStrileOffset(file.get(), 0));
+    if (n_slices > n_stored)
+      fail("the file has only ", n_stored, " of its ", n_slices,
+           " slices. Save the whole stack as one file");
+    if (n_slices < n_stored)
+      warn(concatenate("has ", n_stored, " pages, but only ", n_slices,
+                       " belong to the image that it describes. The others are left out"));
+    if (description.page_of_slice.empty())
+      return;
+    pages.clear();
+    for (const std::size_t page : description.page_of_slice)
+    {
+      if (page >= all.size())
+        fail("its description names the page ", page, ", but its last is ", all.size() - 1,
+             ". Save the whole stack as one file");
+      pages.push_back(all[page]);
+    }
+    check(TIFFSetSubDirectory(file.get(), pages[0]) != 0);
   }
 
   /// The size is zero for less than a byte.
   NumberType page_type() const
   {
-    if (const unsigned n = field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL); n != 1)
-      fail("each pixel has ", n, " values, as in a colour image, and not one label");
+    if (const unsigned n = field<std::uint16_t>(TIFFTAG_SAMPLESPERPIXEL);
+        n != 1 && !description.are_planes_slices)
+      fail("each pixel has ", n,
+           " values, as in a colour image, and not one label. Save the labels as grey values; "
+           "tifffile does so with photometric='minisblack'");
     if (field<std::uint32_t>(TIFFTAG_IMAGEDEPTH) > 1)
       fail("a page holds several slices. Save the stack with a page for each");
     const unsigned bits = field<std::uint16_t>(TIFFTAG_BITSPERSAMPLE);
@@ -168,37 +221,38 @@ private:
     return values;
   }
 
-  void read_spacing(const TiffDescription &description)
+  void read_spacing()
   {
     for (unsigned d = 0; d < 3; ++d)
     {
-      TiffDescription::Length length = description.spacing[d];
+      tiff::Description::Length length = description.spacing[d];
       if (d < 2 && length.value == 0)
-        length = pixel_size(d, length.unit, description.is_from_imagej);
+        length = pixel_size(d, length.unit);
       set_spacing(d, length.value, length.unit);
     }
   }
 
-  TiffDescription::Length pixel_size(const unsigned axis, const std::string &unit,
-                                     const bool is_from_imagej) const
+  /// From the page's resolution. @p unit is that of the description.
+  tiff::Description::Length pixel_size(const unsigned axis, const std::string &unit) const
   {
     const double resolution = field<float>(axis == 0 ? TIFFTAG_XRESOLUTION : TIFFTAG_YRESOLUTION);
-    if (!unit.empty())
-      return {resolution > 0 ? 1 / resolution : 1, unit};
+    if (!(resolution > 0))
+      return {};
     const unsigned code = field<std::uint16_t>(TIFFTAG_RESOLUTIONUNIT);
     if (code == RESUNIT_CENTIMETER)
       return {1 / resolution, "cm"};
-    // ITK writes pixels per inch. Programs that know no size write a screen's or a printer's.
-    if (code == RESUNIT_INCH && resolution > 1200)
-      return {25.4 / resolution, "mm"};
-    if (code == RESUNIT_NONE && resolution != 1 && is_from_imagej)
-      return {1 / resolution, ""};
+    if (code == RESUNIT_INCH && resolution > finest_print)
+      return {1 / resolution, "inch"};
+    if (description.resolution_counts_units &&
+        (!unit.empty() || (code == RESUNIT_NONE && resolution != 1)))
+      return {1 / resolution, unit};
     return {};
   }
 
   std::string error;
   std::string warning;
   std::unique_ptr<TIFF, void (*)(TIFF *)> file{nullptr, TIFFClose};
+  tiff::Description description;
   std::vector<std::uint64_t> pages; ///< Their places in the file.
   std::optional<ByteStream> undescribed;
   unsigned n_slices_read = 0;
@@ -207,6 +261,8 @@ private:
 
 std::unique_ptr<ImageFile> open_tiff(const std::string &path)
 {
-  return std::make_unique<TiffStack>(path);
+  auto stack = std::make_unique<TiffStack>(path);
+  const std::array<unsigned, 3> axes = stack->axes();
+  return with_axes(std::move(stack), axes);
 }
 } // namespace emi
