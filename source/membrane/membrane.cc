@@ -251,6 +251,20 @@ void Membrane::advance_driven(const double *voltage, const double *total_current
   }
 }
 
+std::uint64_t Membrane::n_smooth_ticks(const double *voltage, const double tick, std::uint64_t most)
+{
+  for (unsigned r = 0; r < list.size(); ++r)
+    most = list[r].model->n_smooth_ticks(patch(r, voltage), tick, most);
+  return most;
+}
+
+void Membrane::set_time(const double time)
+{
+  for (Region &region : list)
+    if (const std::optional<std::size_t> clock = region.model->time_state)
+      std::fill(region.states[*clock].begin(), region.states[*clock].end(), time);
+}
+
 double Membrane::largest_distance_from(const double *voltage)
 {
   double largest = 0;

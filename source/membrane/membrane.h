@@ -93,7 +93,13 @@ public:
   void advance_driven(const double *voltage, const double *total_current, std::uint64_t n_ticks,
                       const Substeps::Settings &settings, double *current);
 
-  /// After that: how far, at most, those voltages have ended from @p voltage, in mV.
+  /// The least of the models' IonicModel::n_smooth_ticks() on this rank.
+  std::uint64_t n_smooth_ticks(const double *voltage, double tick, std::uint64_t most);
+
+  /// Sets the clocks of the models that have one, in ms.
+  void set_time(double time);
+
+  /// After advance_driven(): how far, at most, those voltages have ended from @p voltage, in mV.
   double largest_distance_from(const double *voltage);
 
   /// Takes the states back to where the last advance_driven() found them.

@@ -81,7 +81,7 @@ void Stimuli::attach_to_patch(const Place &place)
 {
   for (std::size_t s = 0; s < list.size(); ++s)
     if (list[s].stimulus->kind() == Stimulus::Kind::membrane_current)
-      on_membrane[s].emplace_back(0, list[s].stimulus->on_single_cell(place));
+      on_membrane[s] = {{0, list[s].stimulus->on_single_cell(place)}};
 }
 
 std::vector<double> Stimuli::levels() const

@@ -19,6 +19,7 @@ public:
   };
 
   explicit Stimuli(const Parameters &root);
+  explicit Stimuli(std::vector<Item> items) : list(std::move(items)), on_membrane(list.size()) {}
 
   const std::vector<Item> &items() const { return list; }
 

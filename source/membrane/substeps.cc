@@ -12,10 +12,35 @@ namespace
 /// So many sites go through the whole step together, while their copies stay in the cache.
 constexpr std::size_t sites_at_once = 1024;
 
+/// A switch is found to this many halvings of a tick. Sub-steps are counted in that unit.
+constexpr unsigned tick_level = 3;
+
 /// The k of the largest 2^k that divides @p n.
 unsigned power_of_two_in(const std::uint64_t n)
 {
   return __builtin_ctzll(n);
+}
+
+/**
+ * Whether to keep a sub-step of 2^level units, whose @p error is a multiple of the tolerance.
+ * Sets the @p next one's level, which counts from that of a tick.
+ */
+bool judge(const double error, const bool has_switched, const unsigned level, double &next)
+{
+  const double own = static_cast<double>(level) - tick_level;
+  if (has_switched && level > 0)
+  {
+    next = own - 1;
+    return false;
+  }
+  // The error goes with the square of the length. NaN counts as too large.
+  if (own < 0)
+    next = 0;
+  else if (!(error <= 1))
+    next = std::max(own - 1, 0.);
+  else
+    next = error < 0.25 ? std::max(next, own + 1) : own;
+  return error <= 2 || own <= 0;
 }
 } // namespace
 
@@ -45,8 +70,12 @@ void Substeps::advance(IonicModel &model, const Problem &problem, const std::uin
   negligible_sizes.clear();
   for (std::size_t s = 0; s < model.states.size(); ++s)
     negligible_sizes.push_back(model.negligible_size(s));
-  ticks_done.assign(problem.size, 0);
-  sites_at_level.resize(power_of_two_in(n_ticks) + 1);
+  const std::uint64_t n_units = n_ticks << tick_level;
+  units_done.assign(problem.size, 0);
+  sites_at_level.resize(power_of_two_in(n_units) + 1);
+  branches.resize(problem.size);
+  has_branches = model.mark_branches(
+      {problem.size, problem.voltage, problem.states, problem.parameters}, branches.data());
 
   std::vector<unsigned> active;
   for (std::size_t first = 0; first < problem.size; first += sites_at_once)
@@ -57,8 +86,8 @@ void Substeps::advance(IonicModel &model, const Problem &problem, const std::uin
     {
       // A sub-step starts at a multiple of its length, so that none passes the end.
       for (const unsigned site : active)
-        sites_at_level[std::min(static_cast<unsigned>(problem.levels[site]),
-                                power_of_two_in(n_ticks - ticks_done[site]))]
+        sites_at_level[std::min(static_cast<unsigned>(problem.levels[site] + tick_level),
+                                power_of_two_in(n_units - units_done[site]))]
             .push_back(site);
       for (unsigned level = 0; level < sites_at_level.size(); ++level)
         if (std::vector<unsigned> &sites = sites_at_level[level]; !sites.empty())
@@ -67,7 +96,7 @@ void Substeps::advance(IonicModel &model, const Problem &problem, const std::uin
           sites.clear();
         }
       active.erase(std::remove_if(active.begin(), active.end(),
-                                  [&](const unsigned site) { return ticks_done[site] == n_ticks; }),
+                                  [&](const unsigned site) { return units_done[site] == n_units; }),
                    active.end());
     }
   }
@@ -112,29 +141,27 @@ void Substeps::attempt(IonicModel &model, const Problem &problem,
   parameters.gather(problem.parameters, model.varying_parameters.size(), sites);
   forcing.gather(std::array{problem.drive, problem.factor}.data(), 2, sites);
   current.resize(sites.size());
-  const double length = std::ldexp(settings.tick, static_cast<int>(level));
+  const double length =
+      std::ldexp(settings.tick, static_cast<int>(level) - static_cast<int>(tick_level));
   take_step(model, whole, length);
   take_step(model, halves, length / 2);
   take_step(model, halves, length / 2);
 
   estimate_errors(settings);
+  end_branches.resize(sites.size());
+  if (has_branches)
+    model.mark_branches(
+        {sites.size(), halves.rows.back(), halves.rows.data(), parameters.rows.data()},
+        end_branches.data());
   kept.clear();
   for (unsigned k = 0; k < sites.size(); ++k)
   {
-    // The error goes with the square of the length. NaN counts as too large.
-    const double error = errors[k];
-    double &next_level = problem.levels[sites[k]];
-    if (!(error <= 1))
-      next_level = std::max(level, 1U) - 1;
-    else if (error < 0.25)
-      next_level = std::max(next_level, level + 1.);
-    else
-      next_level = level;
-    if (error <= 2 || level == 0)
-    {
-      kept.push_back(k);
-      ticks_done[sites[k]] += std::uint64_t{1} << level;
-    }
+    const bool has_switched = has_branches && std::abs(end_branches[k] - branches[sites[k]]) > 0;
+    if (!judge(errors[k], has_switched, level, problem.levels[sites[k]]))
+      continue;
+    kept.push_back(k);
+    units_done[sites[k]] += std::uint64_t{1} << level;
+    branches[sites[k]] = end_branches[k];
   }
 
   // The same weights for all states keep the sum of a chain.

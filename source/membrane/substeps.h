@@ -11,7 +11,7 @@ namespace emi
  *
  * A sub-step is the model's first-order step, taken once whole and once in two halves. The
  * difference estimates the error, and extrapolates the result to second order. So any model will
- * do.
+ * do. A sub-step in which the equations switch is halved, down to an eighth of a tick.
  *
  * Each site has sub-steps of its own, of tick · 2^level. The sites that are at one level are
  * gathered and advanced together, and none depends on the others.
@@ -21,7 +21,7 @@ class Substeps
 public:
   struct Settings
   {
-    double tick;               ///< The shortest sub-step, in ms. It is taken whatever its error.
+    double tick;               ///< In ms. A sub-step of this length is kept whatever its error.
     double tolerance;          ///< For the error of v in the first-order sub-step, in mV.
     double relative_tolerance; ///< For that of each state.
   };
@@ -64,7 +64,7 @@ private:
   void take_step(IonicModel &model, Copies &copies, double length);
 
   std::vector<double *> variables; ///< The states, and then v.
-  std::vector<std::uint64_t> ticks_done;
+  std::vector<std::uint64_t> units_done;
   std::vector<std::vector<unsigned>> sites_at_level;
   Copies whole;
   Copies halves;
@@ -74,5 +74,8 @@ private:
   std::vector<double> current;
   std::vector<double> errors;
   std::vector<unsigned> kept;
+  bool has_branches = false;
+  std::vector<double> branches;     ///< Of each site, from IonicModel::mark_branches().
+  std::vector<double> end_branches; ///< Of the gathered sites, after their sub-steps.
 };
 } // namespace emi

@@ -16,12 +16,6 @@ Substeps::Settings substep_settings(const TimeSettings &time)
   return {time.tick, 0.1 * time.tolerance, 0.05 * time.tolerance};
 }
 
-/// The largest power of two that is at most @p n.
-std::uint64_t power_of_two_below(const std::uint64_t n)
-{
-  return std::uint64_t{1} << (63 - __builtin_clzll(n));
-}
-
 /**
  * Steps of tick · 2^k with error control. Few lengths mean few matrices for the solver.
  *
@@ -44,8 +38,10 @@ public:
   {
     if (switches_at(settings, stimuli, now))
       wanted = 1;
-    std::uint64_t n_ticks =
-        power_of_two_below(steady_ticks(settings, stimuli, now, std::min(wanted, most)));
+    std::uint64_t n_ticks = steady_ticks(settings, stimuli, now, std::min(wanted, most));
+    if (n_ticks > 1)
+      n_ticks =
+          mpi::min(comm, membrane.n_smooth_ticks(levels.present.v.data(), settings.tick, n_ticks));
     for (;; ++rejections)
     {
       const std::optional<double> error = attempt(now, n_ticks, find_potentials);

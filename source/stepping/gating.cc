@@ -62,6 +62,11 @@ void Gating::predict(const Vector &u, const double length)
   mpi::collectively(tissue.communicator(), find_closed_share);
 }
 
+std::uint64_t Gating::n_smooth_ticks(const double tick, const std::uint64_t most)
+{
+  return mpi::min(tissue.communicator(), model.n_smooth_ticks(patch(voltage, states), tick, most));
+}
+
 void Gating::add_closed_share(Vector &product, const double factor, const Vector &u) const
 {
   junctions->add_product(product, factor, closed.data(), u);

@@ -23,6 +23,9 @@ public:
   /// Finds g for a step from the potentials @p u. It may be called again for another length.
   void predict(const Vector &u, double length);
 
+  /// See IonicModel::n_smooth_ticks(). Collective.
+  std::uint64_t n_smooth_ticks(double tick, std::uint64_t most);
+
   /// Adds this rank's summand of @p factor · G u, for the share 1 − g of G, to @p product.
   void add_closed_share(Vector &product, double factor, const Vector &u) const;
 

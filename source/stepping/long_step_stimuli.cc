@@ -1,7 +1,49 @@
 #include "stepping/long_step_stimuli.h"
 
+#include "membrane/smoothness.h"
+
+#include <algorithm>
+
 namespace emi
 {
+namespace
+{
+// A waveform is of the order of one, and that stands for about 100 mV.
+constexpr double largest_change = 0.05;
+constexpr double negligible_change = 1e-9;
+constexpr double mv_per_level = 100;
+
+/// For a waveform that is not smooth, and so must stay as it is.
+std::uint64_t constant_ticks(const TimeSettings &time, const Stimulus &stimulus,
+                             const std::uint64_t now, const std::uint64_t most)
+{
+  const double first = time.level(stimulus, now);
+  std::uint64_t n = 1;
+  while (n < most && time.level(stimulus, now + n) == first)
+    ++n;
+  return power_of_two_below(n);
+}
+
+std::uint64_t smooth_ticks(const TimeSettings &time, const Stimulus &stimulus,
+                           const std::uint64_t now, const std::uint64_t most)
+{
+  std::vector<double> levels{time.level(stimulus, now)};
+  while (levels.size() <= most && std::abs(levels.back() - levels[0]) <= largest_change)
+    levels.push_back(time.level(stimulus, now + levels.size()));
+  // An electrode acts by its value at the step's end, so the way there must be nearly straight.
+  const auto is_straight = [&](const std::uint64_t n)
+  {
+    const double bulge = levels[n / 2] - (levels[0] + levels[n]) / 2;
+    return stimulus.kind() == Stimulus::Kind::membrane_current ||
+           mv_per_level * std::abs(bulge) <= time.tolerance;
+  };
+  std::uint64_t n = power_of_two_below(std::max<std::size_t>(levels.size() - 1, 1));
+  while (n > 1 && !(is_smooth(levels.data(), n, negligible_change) && is_straight(n)))
+    n /= 2;
+  return n;
+}
+} // namespace
+
 bool switches_at(const TimeSettings &time, const Stimuli &stimuli, const std::uint64_t now)
 {
   return std::any_of(stimuli.items().begin(), stimuli.items().end(),
@@ -16,17 +58,11 @@ bool switches_at(const TimeSettings &time, const Stimuli &stimuli, const std::ui
 std::uint64_t steady_ticks(const TimeSettings &time, const Stimuli &stimuli,
                            const std::uint64_t now, std::uint64_t most)
 {
-  // A waveform is of the order of one. Smaller changes are left to the error control.
-  constexpr double smooth_change = 0.05;
+  most = power_of_two_below(most);
   for (const Stimuli::Item &item : stimuli.items())
-  {
-    const double allowed = item.stimulus->is_smooth() ? smooth_change : 0;
-    const double first = time.level(*item.stimulus, now);
-    std::uint64_t n = 1;
-    while (n < most && std::abs(time.level(*item.stimulus, now + n) - first) <= allowed)
-      ++n;
-    most = n;
-  }
+    if (most > 1)
+      most = (item.stimulus->is_smooth() ? smooth_ticks : constant_ticks)(time, *item.stimulus, now,
+                                                                          most);
   return most;
 }
 

@@ -11,8 +11,8 @@ namespace emi
 /// step.
 bool switches_at(const TimeSettings &time, const Stimuli &stimuli, std::uint64_t now);
 
-/// For how many ticks from @p now, up to @p most, no stimulus switches and no smooth one varies
-/// much.
+/// The longest step from @p now, in which no stimulus switches and no smooth one varies much or
+/// turns. It has a power of two of ticks, and at most @p most.
 std::uint64_t steady_ticks(const TimeSettings &time, const Stimuli &stimuli, std::uint64_t now,
                            std::uint64_t most);
 

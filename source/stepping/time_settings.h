@@ -5,6 +5,12 @@
 
 namespace emi
 {
+/// The largest power of two that is at most @p n.
+inline std::uint64_t power_of_two_below(const std::uint64_t n)
+{
+  return std::uint64_t{1} << (63 - __builtin_clzll(n));
+}
+
 /// The subsection `Time`, and the matrices K and B of an implicit stage K u_new = B u − h L I.
 struct TimeSettings
 {

@@ -39,8 +39,12 @@ void TimeStepper::advance()
   const double now = clock.get_current_time();
   foresee_clamps(static_cast<std::uint64_t>(now));
   SolveReport report;
+  auto most = static_cast<std::uint64_t>(clock.get_end_time() - now);
+  if (implicit_stage.gating && settings.adapts())
+    most = implicit_stage.gating->n_smooth_ticks(
+        settings.tick, power_of_two_below(std::min(most, settings.longest_ticks)));
   const std::uint64_t n_ticks = control->advance(
-      static_cast<std::uint64_t>(now), static_cast<std::uint64_t>(clock.get_end_time() - now),
+      static_cast<std::uint64_t>(now), most,
       [&](const bool starts_at_kink) { return find_potentials(starts_at_kink, report); });
   if (n_ticks == 0)
   {

@@ -19,7 +19,8 @@ namespace emi
  * They are compiled to vector code when the run starts. A state whose rate is linear in itself
  * is a gate, and takes Rush–Larsen steps, unless it is part of a chain. The others take forward
  * Euler steps, or implicit ones where they are stiff. Functions of the voltage alone come from
- * tables, and their removable singularities are found and avoided.
+ * tables, and their removable singularities are found and avoided. A state with a constant rate is
+ * a clock, and steps that adapt pass over nothing that depends on it.
  */
 class EquationModel : public IonicModel
 {
@@ -31,6 +32,9 @@ public:
   void advance_then_current(const MembranePatch &patch, double step, double *values) final;
   double longest_step_at_fixed_voltage() const final;
   double negligible_size(std::size_t state) const override;
+  bool mark_branches(const MembranePatch &patch, double *marks) override;
+  std::uint64_t n_smooth_ticks(const MembranePatch &patch, double tick,
+                               std::uint64_t most) override;
 
   /**
    * At one node, without tables: the rate of each state, and then the current.

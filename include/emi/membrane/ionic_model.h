@@ -3,6 +3,7 @@
 #include <emi/base/field.h>
 
 #include <cstddef>
+#include <cstdint>
 #include <optional>
 #include <string>
 #include <vector>
@@ -51,6 +52,22 @@ public:
   /// For steps that adapt: a size below which a state's relative error does not matter.
   virtual double negligible_size(std::size_t /*state*/) const { return 1e-5; }
 
+  /**
+   * For steps that adapt, if the equations switch, as at a threshold of v: writes a number for each
+   * node that changes whenever they do, and returns true. The moment of a switch is then found.
+   */
+  virtual bool mark_branches(const MembranePatch & /*patch*/, double * /*marks*/) { return false; }
+
+  /**
+   * For steps that adapt, if the equations depend on the time: for how many steps of @p tick ms
+   * they have no pulse and no switch. Both the answer and its limit @p most are powers of two.
+   */
+  virtual std::uint64_t n_smooth_ticks(const MembranePatch & /*patch*/, double /*tick*/,
+                                       const std::uint64_t most)
+  {
+    return most;
+  }
+
   /// A state with its name and initial value.
   struct State
   {
@@ -67,6 +84,9 @@ public:
 
   /// The varying parameter, if any, that is kept at I_stim, in the unit of the current.
   std::optional<std::size_t> stimulus_parameter;
+
+  /// The state, if any, that counts the run's time in ms.
+  std::optional<std::size_t> time_state;
 
   /// The subsection that takes `Initial values`, if the model has one.
   std::string section;

@@ -1,6 +1,10 @@
 #include <emi/membrane/equation_model.h>
 
+#include "membrane/equations/branches.h"
 #include "membrane/equations/ionic_stepper.h"
+#include "membrane/equations/timed_terms.h"
+
+#include <algorithm>
 
 namespace emi
 {
@@ -47,6 +51,8 @@ struct EquationModel::Implementation
   bool is_analyzed = false;
   bool use_tables = true;
   std::map<bool, IonicStepper> steppers;
+  std::optional<Branches> branches;
+  std::optional<TimedTerms> timed_terms;
 };
 
 EquationModel::EquationModel(const Parameters &membrane, const std::string &name)
@@ -147,6 +153,23 @@ double EquationModel::negligible_size(const std::size_t state) const
   return std::count(system.lone_gates.begin(), system.lone_gates.end(), state) > 0
              ? Box::far
              : system.states.at(state).negligible;
+}
+
+bool EquationModel::mark_branches(const MembranePatch &patch, double *marks)
+{
+  std::optional<Branches> &branches = implementation->branches;
+  if (!branches)
+    branches.emplace(implementation->analyzed(*this), Implementation::start_of(*this));
+  return branches->mark(patch, marks);
+}
+
+std::uint64_t EquationModel::n_smooth_ticks(const MembranePatch &patch, const double tick,
+                                            const std::uint64_t most)
+{
+  std::optional<TimedTerms> &terms = implementation->timed_terms;
+  if (!terms)
+    terms.emplace(implementation->analyzed(*this));
+  return terms->n_smooth_ticks(patch, tick, most);
 }
 
 bool EquationModel::is_gate(const unsigned state) const

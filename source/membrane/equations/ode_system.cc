@@ -187,6 +187,7 @@ void OdeSystem::analyze(const Values &start, const bool current_is_slope)
 {
   std::vector<Term> terms = rates();
   terms.push_back(current);
+  as_written = terms;
   terms = avoid_singularities(graph, with_reciprocals(graph, terms), voltage, state_values());
   current = terms.back();
   graph.mark_decisive_nodes();

@@ -44,6 +44,9 @@ struct OdeSystem
   std::vector<Term> parameters;
   Term current;
 
+  /// The rates and the current before analyze(), which adds branches around singularities.
+  std::vector<Term> as_written;
+
   /// The gates that depend on no other state.
   std::vector<unsigned> lone_gates;
 

@@ -137,6 +137,7 @@ private:
   /// For the rare model that uses the time beyond its stimulus.
   Term add_clock()
   {
+    time_state = states.size();
     clock = add_state("", 0);
     set_rate(*clock, 1);
     return *clock;
