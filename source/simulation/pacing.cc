@@ -151,7 +151,12 @@ std::uint64_t pace(IsolatedPatch &cell, Setup &setup, const SingleCellSettings &
                             {"rhythm_beats", rhythm > 0 ? Json(rhythm) : Json()},
                             {"rhythm_activations", rhythm > 0 ? Json(n_fired) : Json()}};
   const Console &console = setup.console;
-  if (rhythm == 0)
+  if (rhythm == 0 && paced.n_beats > 1 && paced.change(2) < change / 4)
+    console.warn("The cell is not steady after ", paced.n_beats, " beats: they alternate, by ",
+                 format_number(change, 2),
+                 " of a state's size, and that still changes. Raise "
+                 "'Single cell/Pacing beats' to see whether it lasts.");
+  else if (rhythm == 0)
     console.warn("The cell is not steady after ", paced.n_beats,
                  " beats: a state still changes by ", format_number(change, 2),
                  " of its size in a beat, and no rhythm of up to ", longest_rhythm,

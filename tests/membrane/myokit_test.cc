@@ -1,3 +1,4 @@
+#include "base/text.h"
 #include "support/models.h"
 
 namespace emi::test
@@ -47,6 +48,67 @@ TEST(Myokit, ResolvesNestedVariablesAliasesAndFunctions)
                                       "twice(x) = 2 * x");
   EXPECT_EQ(slope_in(text, 2), 29);
   EXPECT_EQ(slope_in(text, 2, {"Membrane/CellML/Parameters/d.g=default + 1"}), 32);
+}
+
+TEST(Myokit, ReadsFilesThatAreEasyToMisread)
+{
+  const std::string folder = EMI_PROJECT_DIR "/tests/membrane/hard_myokit/";
+  const std::vector<std::string> lines = split(trim(read_text(folder + "expected.csv")), '\n');
+  ASSERT_EQ(lines.size(), 8U);
+  for (std::size_t k = 1; k < lines.size(); ++k)
+  {
+    const std::vector<std::string> row = split(lines[k], ',');
+    const Result result = run_single_cell(model_file(folder + row[0]) + Overrides{"Time/End=1"});
+    EXPECT_NEAR(result.probes.back()[1], *to_number(row[1]), 1e-9) << row[0];
+  }
+}
+
+// Myokit 1.39 gives 2 mV/ms for each of these.
+TEST(Myokit, FollowsTheParserInCommentsContinuationsAndUnits)
+{
+  const std::string quotes = R"(""")";
+  for (const std::string &text :
+       {quotes + "\n[[protocol]]\n" + quotes + "\n" + model_with("2"),
+        model_with("1 + \\\n" + quotes + "\n+ 5\n" + quotes + " 1"),
+        model_with("(1 + # one )\n\n" + quotes + " 3 + " + quotes + " 1)"),
+        model_with("x", "    desc: " + quotes + "\n# 1\nx = 7\n" + quotes + "\nx = 2\n"),
+        model_with("x", "    desc: a \\ # b\n # c\n  x = 7 \\\n\nx = 2 : see c:\\ # d\nx = 3\n"),
+        model_with("if(V < top, 2, bad)", "top = infinity [mV]\nbad = nan\n"),
+        model_with("c . g\u03B1", "g\u03B1 = 2\n"),
+        model_with("ceil(log10(V + 0.001)) + floor(log10(V + 1e15)) - 10"),
+        std::string("[[model]]\nc.V = -0.08\n[c]\nt = 0 [h (1 / (3600 * 10^3))] bind time\n"
+                    "dot(V) = 0.002 in [R*A]\n")})
+    EXPECT_NEAR(slope_in(text), 2, 1e-12) << text;
+}
+
+TEST(Myokit, NamesAVoltageThatIsComputedFromCharge)
+{
+  const std::string model = "[[model]]\nc.Q = -80\nc.w = 0\n[c]\nt = 0 [ms] bind time\n"
+                            "dot(Q) = -w\ndot(w) = V - w in [mV]\nV = Q / 1 [uF] in [mV]";
+  const auto names_cause = AllOf(HasSubstr("line 8"), HasSubstr("'c.V' is no state"),
+                                 HasSubstr("computed from c.Q"), HasSubstr("charge"));
+  EXPECT_THAT(error_of([&] { slope_in(model + " label membrane_potential"); }), names_cause);
+  EXPECT_THAT(error_of([&] { slope_in(model, 0, {"Membrane/CellML/Voltage variable=V"}); }),
+              names_cause);
+  EXPECT_THAT(error_of(
+                  [&]
+                  {
+                    slope_in("[[model]]\nc.Q = -80\n[c]\nt = 0 [ms] bind time\n"
+                             "dot(Q) = 1\nV = Q in [mV]\n");
+                  }),
+              HasSubstr("charge"));
+}
+
+TEST(Myokit, RecordsStatesByTheirShortNames)
+{
+  const Folder folder;
+  const Overrides model =
+      model_file(folder.write("m.mmt", model_with("0", "dot(w) = 1\ndot(Ca) = 2\n[d]\ndot(w) = 3\n",
+                                                  "c.w = 0\nc.Ca = 0\nd.w = 0")));
+  run_single_cell(model + Overrides{"Output/States=ca, d.w", "Time/End=1"}, &folder);
+  EXPECT_THAT(read_text(folder / "states.csv"), testing::StartsWith("time_ms,v: c.Ca,v: d.w\n"));
+  EXPECT_LT(difference(read_table(folder / "states.csv"), {{1, 2, 3}}), 1e-9);
+  EXPECT_THAT(refusal(model + Overrides{"Output/States=w"}), HasSubstr("one of: c.w, d.w"));
 }
 
 TEST(Myokit, ConvertsUnitsAndLeavesOutTheProtocol)

@@ -2,6 +2,7 @@
 
 #include "base/xml.h"
 
+#include <cstdint>
 #include <map>
 #include <memory>
 

@@ -43,6 +43,7 @@ IonicStepper::IonicStepper(OdeSystem &system, const bool use_tables, const bool 
       roots.push_back(root);
 
   tables.emplace(graph, machine, roots, system.voltage, step, use_tables);
+  tables->exclude_jumps(graph, system.as_written, system.voltage);
   gate_program = machine.compile(graph, gates);
   current_program = machine.compile(graph, {{roots[0], result}});
 }

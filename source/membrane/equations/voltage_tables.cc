@@ -1,5 +1,6 @@
 #include "membrane/equations/voltage_tables.h"
 
+#include "base/indices.h"
 #include "membrane/equations/calculus.h"
 
 #include <algorithm>
@@ -11,7 +12,18 @@ namespace
 {
 constexpr double table_limit = 150; // mV
 constexpr unsigned rows_per_mv = 25;
+constexpr double half_row = 0.5 / rows_per_mv;
 constexpr std::size_t most_tables = 32;
+constexpr unsigned n_rows =
+    round_up(2 * static_cast<unsigned>(table_limit) * rows_per_mv, block_size);
+
+/// Half a row off the round voltages, at which models put their singularities and their jumps.
+constexpr double first_voltage = -table_limit - half_row;
+
+double voltage_of(const unsigned row)
+{
+  return first_voltage + static_cast<double>(row) / rows_per_mv;
+}
 
 /// The largest expressions that @p roots need among those flagged in @p is_wanted.
 std::vector<unsigned> largest(const Graph &graph, const std::vector<unsigned> &roots,
@@ -69,6 +81,37 @@ VoltageTables::VoltageTables(Graph &graph, RegisterMachine &machine,
   machine[step][0] = NAN;
 }
 
+void VoltageTables::exclude_jumps(Graph &graph, const std::vector<Term> &equations,
+                                  const Term &voltage_input)
+{
+  const std::vector<char> of_voltage = functions_of(graph, {voltage_input});
+  std::vector<unsigned> switches;
+  for (const unsigned i : graph.needed_by(nodes_of(graph, equations)))
+    if (jumps(graph[i].operation) && graph[i].operation != Operation::remainder &&
+        of_voltage[i] != 0)
+      switches.push_back(i);
+
+  const std::vector<unsigned> needed = graph.needed_by(switches);
+  std::vector<double> inputs(graph.n_inputs());
+  std::vector<double> values;
+  std::vector<double> below;
+  for (unsigned row = 0; row < n_rows && !switches.empty(); ++row)
+  {
+    inputs[graph.input_number(voltage_input)] = voltage_of(row);
+    graph.evaluate(needed, inputs, values);
+    std::vector<double> sides = pick(values, switches);
+    if (row > 0 && sides != below)
+      jump_voltages.push_back(voltage_of(row) - half_row);
+    below = std::move(sides);
+  }
+}
+
+bool VoltageTables::is_at_jump(const double v) const
+{
+  return std::any_of(jump_voltages.begin(), jump_voltages.end(),
+                     [=](const double jump) { return std::abs(v - jump) < half_row; });
+}
+
 void VoltageTables::set_step(const double length)
 {
   if (machine[step][0] == length)
@@ -81,9 +124,7 @@ void VoltageTables::set_step(const double length)
   if (tables.size() > most_tables)
     tables.clear();
   AlignedVector<double> &table = tables[columns_use_step ? length : 0];
-  // Half a row off the round voltages, at which models put their singularities and their jumps.
-  view = {nullptr, round_up(2 * static_cast<unsigned>(table_limit) * rows_per_mv, block_size),
-          round_up(n_columns, constant_size), -table_limit - 0.5 / rows_per_mv, rows_per_mv};
+  view = {nullptr, n_rows, round_up(n_columns, constant_size), first_voltage, rows_per_mv};
   if (table.empty())
     fill(table);
   view.values = table.data();
@@ -95,7 +136,7 @@ void VoltageTables::fill(AlignedVector<double> &table)
   for (unsigned row = 0; row < view.n_rows; row += block_size)
   {
     for (unsigned i = 0; i < block_size; ++i)
-      machine[voltage][i] = view.first_voltage + static_cast<double>(row + i) / rows_per_mv;
+      machine[voltage][i] = voltage_of(row + i);
     machine.run(column_program, block_size);
     for (unsigned c = 0; c < n_columns; ++c)
       for (unsigned i = 0; i < block_size; ++i)
@@ -111,14 +152,19 @@ void VoltageTables::load(const unsigned n)
 {
   if (view.values == nullptr)
     return machine.run(column_program, n);
-  if (dispatch<EquationKernels>().look_up(view, n, machine[voltage], machine[columns]))
+  const double *v = machine[voltage];
+  unsigned n_at_jumps = 0;
+  for (const double jump : jump_voltages)
+    for (unsigned i = 0; i < n; ++i)
+      n_at_jumps += std::abs(v[i] - jump) < half_row ? 1 : 0;
+  if (dispatch<EquationKernels>().look_up(view, n, v, machine[columns]) && n_at_jumps == 0)
     return;
 
   // Nodes on the table keep its values, so that no node depends on the others in its block.
   std::copy_n(machine[columns], interpolated.size(), interpolated.begin());
   machine.run(column_program, n);
   for (unsigned i = 0; i < n; ++i)
-    if (std::abs(machine[voltage][i]) < table_limit)
+    if (std::abs(v[i]) < table_limit && !is_at_jump(v[i]))
       for (unsigned c = 0; c < n_columns; ++c)
         machine[columns][c * block_size + i] = interpolated[c * block_size + i];
 }

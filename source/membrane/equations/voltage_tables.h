@@ -26,7 +26,11 @@ public:
   /// Sets the columns of the first @p n nodes, from the voltage's register.
   void load(unsigned n);
 
+  /// Interpolation would smear a jump of the @p equations over a row, so that row is computed.
+  void exclude_jumps(Graph &graph, const std::vector<Term> &equations, const Term &voltage_input);
+
 private:
+  bool is_at_jump(double v) const;
   void fill(AlignedVector<double> &table);
 
   RegisterMachine &machine;
@@ -40,5 +44,6 @@ private:
   std::map<double, AlignedVector<double>> tables;
   TableView view{};
   std::vector<double> interpolated;
+  std::vector<double> jump_voltages; ///< The middles of the rows with a jump.
 };
 } // namespace emi

@@ -31,8 +31,8 @@ public:
     if (file.empty())
       parameters.refuse("File", "must name a CellML or Myokit file");
     const std::unique_ptr<const ModelFile> model = ModelFile::read(file);
-    ParameterMeanings::set(parameters, "File",
-                           "a model with the digest " + std::to_string(model->digest));
+    ParameterMeanings::set_digest(parameters, "File",
+                                  "a model with the digest " + std::to_string(model->digest));
     const Roles roles(*model, entries);
     StartValues start(*model, roles, membrane, parameters);
 
