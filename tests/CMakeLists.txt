@@ -17,7 +17,10 @@ target_compile_definitions(emi_tests PRIVATE
 
 set(environment
   OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none PYTHONDONTWRITEBYTECODE=1
+  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none
+  # Open MPI 5 has other names for sharing cores.
+  PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
+  PYTHONDONTWRITEBYTECODE=1
   ASAN_OPTIONS=detect_leaks=0 EMI_BUILD_DIR=${PROJECT_BINARY_DIR} EMI_MPIEXEC=${MPIEXEC_EXECUTABLE}
   PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/program)
 
@@ -62,6 +65,10 @@ function(emi_add_scripts folder prefix)
     set_tests_properties(${name} PROPERTIES LABELS ${prefix} ${ARGN})
   endforeach()
 endfunction()
+
+add_library(failure_plugin MODULE program/plugins/failure.cc)
+emi_configure(failure_plugin)
+target_link_libraries(failure_plugin PRIVATE emi)
 
 emi_add_scripts(program Program)
 emi_add_scripts(tree Tree)

@@ -1,6 +1,7 @@
 #include "algebra/index_layout.h"
 
 #include "algebra/sparse_tools.h"
+#include "base/communicators.h"
 
 #include <algorithm>
 #include <cmath>
@@ -51,7 +52,7 @@ std::map<int, std::vector<GlobalIndex>> find_sharers(MPI_Comm comm,
 } // namespace
 
 IndexLayout::IndexLayout(MPI_Comm comm, std::vector<GlobalIndex> held)
-    : comm(comm), indices(std::move(held)), ascending(indices.size())
+    : comm(mpi::private_twin(comm)), indices(std::move(held)), ascending(indices.size())
 {
   std::iota(ascending.begin(), ascending.end(), 0U);
   if (!std::is_sorted(indices.begin(), indices.end()))
@@ -183,9 +184,11 @@ bool IndexLayout::copies_are_equal(const double *values) const
   for (unsigned i = 0; i < size(); ++i)
   {
     largest = std::max(largest, std::abs(values[i]));
-    difference = std::max(difference, std::abs(values[i] - of_owners[i]));
+    const double own = std::abs(values[i] - of_owners[i]);
+    difference = std::max(difference, std::isfinite(own) ? own : INFINITY);
   }
   // A residual keeps the rounding of the much larger vectors that it came from.
-  return !(mpi::max(comm, difference) > 0.01 * mpi::max(comm, largest));
+  difference = mpi::max(comm, difference);
+  return difference <= 0.01 * mpi::max(comm, largest) && std::isfinite(difference);
 }
 } // namespace emi

@@ -4,7 +4,9 @@
 
 #include <emi/base/error.h>
 
+#include <algorithm>
 #include <iostream>
+#include <memory>
 
 namespace emi
 {
@@ -28,9 +30,22 @@ public:
   template <typename... Parts>
   void warn(const Parts &...parts) const
   {
+    const std::string text = concatenate(parts...);
+    remember(text);
     if (warnings != nullptr)
-      *warnings << concatenate("Warning: ", parts..., "\n") << std::flush;
+      *warnings << concatenate("Warning: ", text, "\n") << std::flush;
   }
+
+  /// Adds a warning to those that were given, without printing it.
+  void remember(const std::string &text) const
+  {
+    constexpr std::size_t most = 1000;
+    if (given->size() < most && std::find(given->begin(), given->end(), text) == given->end())
+      given->push_back(text);
+  }
+
+  /// The distinct warnings so far, of this console and its copies.
+  const std::vector<std::string> &warnings_given() const { return *given; }
 
   /// Null if nothing is to be printed.
   std::ostream *stream() const { return messages; }
@@ -38,5 +53,6 @@ public:
 private:
   std::ostream *messages;
   std::ostream *warnings;
+  std::shared_ptr<std::vector<std::string>> given = std::make_shared<std::vector<std::string>>();
 };
 } // namespace emi

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <fstream>
 #include <limits>
+#include <malloc.h>
 #include <string>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -21,15 +22,36 @@ extern "C"
 
 namespace emi
 {
-double peak_memory()
+namespace
 {
-  // getrusage() would count what the parent held before it started this program.
+/// A size from the kernel's account of this process, in bytes.
+double process_size(const std::string &name)
+{
   std::ifstream status("/proc/self/status");
   double kibibytes = 0;
   for (std::string word; status >> word;)
-    if (word == "VmHWM:")
+    if (word == name + ":")
       status >> kibibytes;
   return 1024 * kibibytes;
+}
+} // namespace
+
+double peak_memory()
+{
+  // getrusage() would count what the parent held before it started this program.
+  return process_size("VmHWM");
+}
+
+double present_memory()
+{
+  const double resident = process_size("VmRSS");
+#if defined(__GLIBC__) && (__GLIBC__ > 2 || __GLIBC_MINOR__ >= 33)
+  // It is empty if another allocator has taken over.
+  if (const struct mallinfo2 heap = mallinfo2(); heap.uordblks > 0)
+    return std::min(resident, resident - process_size("RssAnon") +
+                                  static_cast<double>(heap.uordblks + heap.hblkhd));
+#endif
+  return resident;
 }
 
 double control_group_limit(const std::string &root)
@@ -68,13 +90,25 @@ double control_group_limit(const std::string &root)
 
 namespace
 {
-/// What the processes of this job on this machine have together.
+/// Of this machine's memory; see MemoryShare.
+double own_share = 1;
+
+int n_ranks_on_this_machine(MPI_Comm comm)
+{
+  MPI_Comm machine = MPI_COMM_NULL;
+  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
+  const int n = mpi::size(machine);
+  MPI_Comm_free(&machine);
+  return n;
+}
+
+/// What the processes of this run on this machine have together.
 double shared_memory_limit()
 {
   static const double limit =
       std::min(control_group_limit(""), static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
                                             static_cast<double>(sysconf(_SC_PAGE_SIZE)));
-  return limit;
+  return own_share * limit;
 }
 
 double address_space_limit()
@@ -92,11 +126,24 @@ double memory_limit()
 
 double total_memory(MPI_Comm comm)
 {
-  MPI_Comm machine = MPI_COMM_NULL;
-  MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine);
-  const int n_sharing = mpi::size(machine);
-  MPI_Comm_free(&machine);
-  return mpi::sum(comm, std::min(shared_memory_limit() / n_sharing, address_space_limit()));
+  return mpi::sum(
+      comm, std::min(shared_memory_limit() / n_ranks_on_this_machine(comm), address_space_limit()));
+}
+
+MemoryShare::MemoryShare(const double share) : earlier(own_share)
+{
+  own_share *= share;
+}
+
+MemoryShare::MemoryShare(MPI_Comm all, MPI_Comm team)
+    : MemoryShare(1. / n_ranks_on_this_machine(all))
+{
+  own_share *= n_ranks_on_this_machine(team);
+}
+
+MemoryShare::~MemoryShare()
+{
+  own_share = earlier;
 }
 
 Error out_of_memory()

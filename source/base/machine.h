@@ -11,6 +11,9 @@ namespace emi
 /// The most memory that this process has held so far, in bytes.
 double peak_memory();
 
+/// The memory that it uses now. What the heap keeps for reuse does not count.
+double present_memory();
+
 /// The least memory limit of this process's control groups, in bytes, as the files below @p root
 /// say.
 double control_group_limit(const std::string &root);
@@ -20,6 +23,22 @@ double memory_limit();
 
 /// The memory of all machines that the ranks run on, in bytes. Collective.
 double total_memory(MPI_Comm comm);
+
+/// While it lives, the ranks of a team count only their share of each machine's memory as theirs.
+class MemoryShare
+{
+public:
+  explicit MemoryShare(double share);
+
+  /// @p team is one of the parts of @p all, which work side by side. Collective.
+  MemoryShare(MPI_Comm all, MPI_Comm team);
+  MemoryShare(const MemoryShare &) = delete;
+  MemoryShare &operator=(const MemoryShare &) = delete;
+  ~MemoryShare();
+
+private:
+  double earlier;
+};
 
 /// What std::bad_alloc becomes for the user.
 Error out_of_memory();

@@ -1,5 +1,6 @@
 #include "base/mpi.h"
 
+#include "base/communicators.h"
 #include "base/machine.h"
 
 #include <emi/base/error.h>
@@ -85,6 +86,7 @@ Mail exchange(MPI_Comm comm, Mail outgoing)
   if (size(comm) == 1)
     return incoming;
 
+  comm = private_twin(comm);
   // No rank may send for this round while another still listens for the one before.
   MPI_Barrier(comm);
   std::vector<MPI_Request> sends;
@@ -155,6 +157,7 @@ void gather_bytes(MPI_Comm comm, const std::vector<std::uint64_t> &counts, const
     return;
   }
 
+  comm = private_twin(comm);
   if (me > 0 && !to_all)
   {
     large::Send_c(own, counts[me], MPI_BYTE, 0, gather_tag, comm);
@@ -174,6 +177,7 @@ void gather_bytes(MPI_Comm comm, const std::vector<std::uint64_t> &counts, const
 
 void scatter(MPI_Comm comm, const double *all, double *own, const std::size_t n)
 {
+  comm = private_twin(comm);
   const std::vector<std::uint64_t> counts = counts_of_all(comm, n * sizeof(double));
   const int me = rank(comm);
   if (const auto small = as_ints(counts))

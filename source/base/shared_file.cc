@@ -7,14 +7,19 @@
 
 #include <zlib.h>
 
+#include <algorithm>
 #include <array>
 #include <filesystem>
+#include <random>
 #include <unistd.h>
 
 namespace emi
 {
 namespace
 {
+/// A temporary name is the file's own, this mark, a random number and the usual ending.
+constexpr const char *partial_mark = ".emi-";
+
 /// Writes with MPI-IO into a file that is there. A rank that fails still takes part in every call.
 void write_with_mpi(MPI_Comm comm, const std::string &path, const std::vector<Extent> &extents,
                     const bool must_sync)
@@ -70,8 +75,6 @@ void write_shared_file(MPI_Comm comm, const std::string &path, const std::vector
   const bool is_alone = mpi::size(comm) == 1;
   const auto create = [&]
   {
-    // The ranks of a run that was killed may still be writing to a file of this name.
-    ::unlink(path.c_str());
     OutputFile file(path);
     file.reserve(size);
     for (std::size_t k = 0; is_alone && k < extents.size(); ++k)
@@ -97,10 +100,30 @@ void write_shared_file(MPI_Comm comm, const std::string &path, const std::vector
   }
 }
 
+std::string unique_partial_name(MPI_Comm comm, const std::string &path)
+{
+  std::random_device random;
+  return path + partial_mark + mpi::broadcast(comm, 0, concatenate(std::hex, random(), random())) +
+         partial_suffix;
+}
+
+void remove_unique_partials(const std::string &folder)
+{
+  std::error_code ignored;
+  std::vector<std::filesystem::path> left;
+  for (const std::filesystem::path &file : std::filesystem::directory_iterator(folder, ignored))
+    if (file.extension() == partial_suffix &&
+        file.stem().extension().string().rfind(partial_mark, 0) == 0)
+      left.push_back(file);
+  for (const std::filesystem::path &file : left)
+    std::filesystem::remove(file, ignored);
+}
+
 void replace_shared_file(MPI_Comm comm, const std::string &path, const std::vector<Extent> &extents)
 {
-  write_shared_file(comm, path + partial_suffix, extents, false);
-  mpi::on_first_rank(comm, [&] { rename_file(path + partial_suffix, path); });
+  const std::string partial = unique_partial_name(comm, path);
+  write_shared_file(comm, partial, extents, false);
+  mpi::on_first_rank(comm, [&] { rename_file(partial, path); });
 }
 
 // A CRC is linear: that of the whole is the sum, without carries, of the pieces' ones, each moved

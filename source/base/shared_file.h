@@ -24,7 +24,16 @@ struct Extent
 void write_shared_file(MPI_Comm comm, const std::string &path, const std::vector<Extent> &extents,
                        bool must_sync);
 
-/// Does that under a temporary name and then renames, so that the file is never seen in part.
+/**
+ * A temporary name for @p path that no other write has had. The clients of a network file system
+ * remember which file a name stood for, and would write to the last one. Collective.
+ */
+std::string unique_partial_name(MPI_Comm comm, const std::string &path);
+
+/// Removes the files with such names that a killed run has left in a folder.
+void remove_unique_partials(const std::string &folder);
+
+/// Writes under a temporary name and then renames, so that the file is never seen in part.
 void replace_shared_file(MPI_Comm comm, const std::string &path,
                          const std::vector<Extent> &extents);
 

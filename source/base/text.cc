@@ -2,6 +2,7 @@
 
 #include <emi/base/error.h>
 
+#include <algorithm>
 #include <charconv>
 #include <numeric>
 
@@ -58,6 +59,22 @@ std::string join(const std::vector<std::string> &parts, const std::string &separ
   for (std::size_t i = 0; i < parts.size(); ++i)
     text.append(i > 0 ? separator : "").append(parts[i]);
   return text;
+}
+
+std::string abbreviate(const std::string &text)
+{
+  constexpr std::size_t longest = 300;
+  if (text.size() <= longest)
+    return text;
+  // In UTF-8, the further bytes of a character begin with the bits 10.
+  const auto start_of_character = [&](std::size_t place)
+  {
+    while (place > 0 && (static_cast<unsigned char>(text[place]) & 0xC0U) == 0x80U)
+      --place;
+    return place;
+  };
+  return text.substr(0, start_of_character(60)) + " ... " +
+         text.substr(start_of_character(text.size() - 60));
 }
 
 std::string fold(const std::string_view name)

@@ -18,6 +18,9 @@ std::vector<std::string> split(std::string_view text, char separator);
 
 std::string join(const std::vector<std::string> &parts, const std::string &separator);
 
+/// For messages: the start and the end of a text that is long, and any other whole.
+std::string abbreviate(const std::string &text);
+
 /// Lower case with single spaces: the form in which names are compared.
 std::string fold(std::string_view name);
 

@@ -103,7 +103,7 @@ void PreconditionBDDC::initialize(std::vector<LocalProblem> problems,
       data);
 
   parts().on_whole = std::make_shared<Transfer>(
-      locally_owned.make_trilinos_map(communicator, false), whole->layout());
+      locally_owned.make_trilinos_map(whole->communicator(), false), whole->layout());
   parts().condensed = parts().correction = Vector(parts().layout);
   preconditioner =
       Teuchos::rcp(new EpetraOperator("BDDC", parts().on_whole, whole->layout(),

@@ -1,6 +1,7 @@
 #include "geometry/placement.h"
 
 #include "base/boxes.h"
+#include "base/communicators.h"
 #include "base/route.h"
 
 #include <p8est_bits.h>
@@ -71,7 +72,7 @@ public:
         total_work(total_work),
         // Beyond a few hundred leaves for each rank, the balance gains nothing.
         largest_work(total_work / (256. * mpi::size(comm))),
-        forest(p8est_new(comm, cube.get(), 0, nullptr, this), p8est_destroy)
+        forest(p8est_new(mpi::private_twin(comm), cube.get(), 0, nullptr, this), p8est_destroy)
   {
   }
 

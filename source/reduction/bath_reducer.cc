@@ -1,8 +1,8 @@
 #include "reduction/bath_reducer.h"
 
 #include "base/indices.h"
+#include "base/text.h"
 #include "discretization/neighbourhood.h"
-#include "reduction/hats.h"
 #include "reduction/piece_circuit.h"
 
 namespace emi
@@ -15,6 +15,23 @@ BathReducer::BathReducer(const MeshStream &stream, const BathGrid &grid, Field c
 {
 }
 
+std::int64_t BathReducer::shift_in_steps(const unsigned item, const unsigned axis) const
+{
+  return std::llrint(stream[item].surface.shift[axis] / grid.spacing[axis] * steps_per_spacing);
+}
+
+GridPoint BathReducer::grid_offset(const unsigned item) const
+{
+  GridPoint offset{};
+  for (unsigned d = 0; d < grid.dimension; ++d)
+  {
+    const std::int64_t steps = shift_in_steps(item, d);
+    offset[d] = static_cast<std::int32_t>(steps / steps_per_spacing -
+                                          (steps % steps_per_spacing < 0 ? 1 : 0));
+  }
+  return offset;
+}
+
 const BathReducer::Hats &BathReducer::hats(const unsigned item)
 {
   std::shared_ptr<const Hats> &own = of_loaded[item];
@@ -22,15 +39,12 @@ const BathReducer::Hats &BathReducer::hats(const unsigned item)
     return *own;
   const MeshStream::Loaded &piece = stream[item];
   ShapeKey key{{piece.shape}};
+  const GridPoint offset = grid_offset(item);
   for (unsigned d = 0; d < grid.dimension; ++d)
-  {
-    constexpr std::int64_t steps = 100000000;
-    key.push_back((std::llrint(piece.surface.shift[d] / grid.spacing[d] * steps) % steps + steps) %
-                  steps);
-  }
+    key.push_back(shift_in_steps(item, d) - offset[d] * steps_per_spacing);
   own = known_hats.get(piece.recurs, key,
                        [&] {
-                         return Hats{hats_at_nodes(piece.subdomain, grid), n_made++};
+                         return Hats{{piece.subdomain, grid}, offset, n_made++};
                        });
 
   if (first_fragments[item] == no_index)
@@ -49,32 +63,28 @@ const BathReducer::Hats &BathReducer::hats(const unsigned item)
 
 BathReducer::Cut BathReducer::find_cut(const unsigned item, const unsigned other)
 {
-  const SparseMatrix &own = hats(item).at_nodes;
-  const SparseMatrix &others = hats(other).at_nodes;
+  const Hats &own = hats(item);
+  const Hats &others = hats(other);
+  // Shared hats have the points of the piece that they were made for.
+  GridPoint to_others{};
+  for (unsigned d = 0; d < 3; ++d)
+    to_others[d] =
+        grid_offset(item)[d] - own.offset[d] - (grid_offset(other)[d] - others.offset[d]);
+
   Cut cut;
   auto &pairs = cut.fragments;
   for (const auto &[node, twin] : common_nodes(stream[item].surface, stream[other].surface))
   {
     const unsigned i = stream[item].space().surface_dofs[node];
-    const unsigned j = stream[other].space().surface_dofs[twin];
     cut.dofs.push_back(i);
     // The two nodes may differ in their rounding, so one may have further hats of almost no weight.
-    const auto next_hat = [](const SparseMatrix &hats, const unsigned row, unsigned k)
-    {
-      while (k < hats.row_start[row + 1] && hats.values[k] < 1.2345e-3)
-        ++k;
-      return k;
-    };
-    const bool are_alike =
-        own.row_start[i + 1] - own.row_start[i] == others.row_start[j + 1] - others.row_start[j];
-    for (unsigned k = own.row_start[i], l = others.row_start[j];; ++k, ++l)
-    {
-      k = are_alike ? k : next_hat(own, i, k);
-      l = are_alike ? l : next_hat(others, j, l);
-      if (k >= own.row_start[i + 1] || l >= others.row_start[j + 1])
-        break;
-      pairs.emplace_back(own.columns[k], others.columns[l]);
-    }
+    constexpr double least_paired_weight = 0.9;
+    if (pair_fragments(own, i, others, stream[other].space().surface_dofs[twin], to_others, pairs) <
+        least_paired_weight)
+      throw InputError("Two pieces of the bath meet at ",
+                       format_position(stream[item].subdomain.point(i), grid.dimension),
+                       ", but their nodes there lie apart on the bath's grid. Raise "
+                       "'Tissue/Reduction/Bath spacing', or use the full resolution.");
   }
   std::sort(pairs.begin(), pairs.end());
   pairs.erase(std::unique(pairs.begin(), pairs.end()), pairs.end());

@@ -2,7 +2,7 @@
 
 #include "base/disjoint_sets.h"
 #include "reduction/circuit.h"
-#include "reduction/lengths.h"
+#include "reduction/hats.h"
 #include "reduction/mesh_stream.h"
 
 namespace emi
@@ -19,9 +19,9 @@ public:
   BathReducer(const MeshStream &stream, const BathGrid &grid, Field conductivity);
 
   /// The hats of a piece. Pieces of one shape that lie alike in the grid share them.
-  struct Hats
+  struct Hats : PieceHats
   {
-    SparseMatrix at_nodes;
+    GridPoint offset;    ///< The grid_offset() of the piece that they were made for.
     std::int64_t number; ///< No others have had it.
   };
 
@@ -59,7 +59,15 @@ private:
     std::shared_ptr<const PieceCircuit> circuit;
   };
 
+  /// How far a piece lies from its shape along an axis, in #steps_per_spacing.
+  std::int64_t shift_in_steps(unsigned item, unsigned axis) const;
+
+  /// The same in whole spacings of the grid, rounded down.
+  GridPoint grid_offset(unsigned item) const;
+
   Cut find_cut(unsigned item, unsigned other);
+
+  static constexpr std::int64_t steps_per_spacing = 100000000;
 
   const MeshStream &stream;
   Field conductivity;

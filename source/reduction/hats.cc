@@ -9,8 +9,6 @@ namespace emi
 {
 namespace
 {
-using GridPoint = std::array<std::int32_t, 3>;
-
 /// The hats that are not zero at each node, node by node.
 struct Samples
 {
@@ -78,18 +76,18 @@ DisjointSets connect_samples(const Space &space, const Samples &samples)
 }
 } // namespace
 
-SparseMatrix hats_at_nodes(const Subdomain &piece, const BathGrid &grid)
+PieceHats::PieceHats(const Subdomain &piece, const BathGrid &grid)
 {
   const Space &space = SubdomainAccess::space(piece);
   Samples samples;
   for (unsigned dof = 0; dof < space.n_dofs(); ++dof)
     samples.add_node(piece.point(dof), grid);
 
-  SparseMatrix hats;
+  SparseMatrix &hats = at_nodes;
   const std::vector<unsigned> fragment_of = connect_samples(space, samples).labels(hats.n_columns);
   if (hats.n_columns >> local_bits != 0)
     throw InputError("The bath's grid is too fine. Raise 'Tissue/Reduction/Bath spacing'.");
-  std::vector<GridPoint> points(hats.n_columns);
+  points.resize(hats.n_columns);
   for (std::size_t k = 0; k < fragment_of.size(); ++k)
     points[fragment_of[k]] = samples.points[k];
   std::vector<unsigned> order = consecutive(0, hats.n_columns);
@@ -98,6 +96,26 @@ SparseMatrix hats_at_nodes(const Subdomain &piece, const BathGrid &grid)
   hats.row_start = std::move(samples.start);
   hats.columns = pick(places_in(order, order.size()), fragment_of);
   hats.values = std::move(samples.values);
-  return hats;
+  points = pick(points, order);
+}
+
+double pair_fragments(const PieceHats &own, const unsigned i, const PieceHats &other,
+                      const unsigned j, const GridPoint &offset,
+                      std::vector<std::pair<unsigned, unsigned>> &pairs)
+{
+  double weight = 0;
+  for (unsigned k = own.at_nodes.row_start[i]; k < own.at_nodes.row_start[i + 1]; ++k)
+  {
+    const unsigned fragment = own.at_nodes.columns[k];
+    const GridPoint &p = own.points[fragment];
+    const GridPoint wanted{p[0] + offset[0], p[1] + offset[1], p[2] + offset[2]};
+    for (unsigned l = other.at_nodes.row_start[j]; l < other.at_nodes.row_start[j + 1]; ++l)
+      if (const unsigned twin = other.at_nodes.columns[l]; other.points[twin] == wanted)
+      {
+        pairs.emplace_back(fragment, twin);
+        weight += own.at_nodes.values[k];
+      }
+  }
+  return weight;
 }
 } // namespace emi

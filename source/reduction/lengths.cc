@@ -1,6 +1,7 @@
 #include "reduction/lengths.h"
 
 #include "base/boxes.h"
+#include "base/text.h"
 #include "reduction/mesh_stream.h"
 
 namespace emi
@@ -26,7 +27,8 @@ Place middle_of(const Subdomain &cell)
 } // namespace
 
 Lengths::Lengths(const Parameters &reduction)
-    : fineness(std::exp2(reduction.integer(
+    : parameters(reduction),
+      fineness(std::exp2(reduction.integer(
           "Level", 0, {0, 8},
           "Each level adds modes: it halves the patches, the ports of the junctions and the bath's "
           "grid. The answer then converges to the full one."))),
@@ -135,6 +137,11 @@ BathGrid Lengths::bath_grid(MPI_Comm comm, const MeshStream &stream, const Mater
     const double length = period == 0 ? extent : period * std::max(std::round(wanted / period), 1.);
     grid.spacing[d] =
         std::min(length / std::max(std::round(length / wanted + 0.123), 1.), extent) / fineness;
+    // Beyond this, rounding would decide between which of the grid's planes a node lies.
+    if (constexpr double most_planes = 1e8; !(extent / grid.spacing[d] <= most_planes))
+      parameters.refuse("Bath spacing",
+                        concatenate("is too small for a bath that is ", format_number(extent, 4),
+                                    " µm long. A grid that is finer than the mesh gains nothing"));
   }
   return grid;
 }

@@ -43,6 +43,7 @@ public:
 private:
   double typical_spacing(MPI_Comm comm, const MeshStream &stream, const Material &material) const;
 
+  Parameters parameters;
   double fineness; ///< 2 to the power of the level.
   double bath_spacing;
 };

@@ -1,5 +1,7 @@
+#include "base/communicators.h"
 #include "simulation/closing.h"
 #include "simulation/export_system.h"
+#include "simulation/program.h"
 #include "simulation/progress.h"
 #include "simulation/run_directory.h"
 
@@ -92,6 +94,7 @@ Status run_tissue(Setup &setup)
     record(setup, model);
   suggest_speed(setup);
 
+  const auto for_errors = mpi::OwnedCommunicator::duplicate(setup.comm);
   Status status = Status::done;
   try
   {
@@ -99,7 +102,9 @@ Status run_tissue(Setup &setup)
   }
   catch (const NumericalError &error)
   {
-    close_run(setup, model, "failed", error.what());
+    // Closing is collective, and ranks without the error are waiting somewhere in the step.
+    if (all_ranks_come(for_errors, 5))
+      close_run(setup, model, "failed", error.what());
     throw;
   }
   close_run(setup, model, status == Status::done ? "finished" : "interrupted");

@@ -119,16 +119,17 @@ void CheckpointFiles::store(MPI_Comm comm, SharedHdf5 &contents, const bool is_f
   const std::string header = header_for(size - header_size, checksum.total(comm), is_finished);
   if (mpi::rank(comm) == 0)
     extents.push_back({0, header});
-  write_shared_file(comm, newest + partial_suffix, extents, true);
-  mpi::on_first_rank(comm, [&] { promote_partial(); });
+  const std::string partial = unique_partial_name(comm, newest);
+  write_shared_file(comm, partial, extents, true);
+  mpi::on_first_rank(comm, [&] { promote(partial); });
   is_newest_damaged = false;
 }
 
-void CheckpointFiles::promote_partial() const
+void CheckpointFiles::promote(const std::string &partial) const
 {
   if (exists(newest) && !is_newest_damaged)
     rename_file(newest, previous);
-  rename_file(newest + partial_suffix, newest);
+  rename_file(partial, newest);
 
   // The new names survive a power cut only once the directory is on the disk too.
   if (const int folder = ::open(directory.c_str(), O_RDONLY | O_CLOEXEC); folder >= 0)

@@ -32,7 +32,7 @@ public:
   std::optional<std::string> find(MPI_Comm comm, const Console &console);
 
 private:
-  void promote_partial() const;
+  void promote(const std::string &partial) const;
 
   std::string directory;
   std::string newest;

@@ -1,3 +1,4 @@
+#include "algebra/index_layout.h"
 #include "algebra/lane_map.h"
 #include "algebra/matrix_pool.h"
 #include "algebra/panel_cholesky.h"
@@ -276,6 +277,16 @@ TEST(Algebra, OnlyMatricesEqualToRoundingAreShared)
   EXPECT_EQ(pool.share(matrix), first);
   matrix.values[17] *= 1 + 1e-7;
   EXPECT_NE(pool.share(matrix), first);
+}
+
+TEST(ParallelLayout, TakesNoNanForEqualCopies)
+{
+  const IndexLayout layout(MPI_COMM_WORLD, {0, 1});
+  std::vector<double> values{1, 2};
+  EXPECT_TRUE(layout.copies_are_equal(values.data()));
+  if (mpi::rank(MPI_COMM_WORLD) + 1 == mpi::size(MPI_COMM_WORLD))
+    values[1] = NAN;
+  EXPECT_FALSE(layout.copies_are_equal(values.data()));
 }
 } // namespace
 } // namespace emi::test

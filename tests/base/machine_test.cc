@@ -1,3 +1,5 @@
+#include "algebra/shift_cache.h"
+#include "base/communicators.h"
 #include "base/machine.h"
 #include "support/run.h"
 
@@ -44,6 +46,79 @@ TEST(ParallelMachine, RunsOutOfMemoryInOneWay)
   EXPECT_EQ(error_of([&] { mpi::collectively(MPI_COMM_WORLD, fail_on_the_last_rank); },
                      out_of_memory().status()),
             out_of_memory().what());
+}
+
+TEST(ParallelMachine, GivesEachTeamItsShareOfMemory)
+{
+  const double whole = total_memory(MPI_COMM_WORLD);
+  const auto team = mpi::OwnedCommunicator::split(MPI_COMM_WORLD, mpi::rank(MPI_COMM_WORLD) % 2);
+  {
+    const MemoryShare share(MPI_COMM_WORLD, team);
+    const double expected = whole * mpi::size(team) / mpi::size(MPI_COMM_WORLD);
+    EXPECT_NEAR(total_memory(team), expected, 1);
+    EXPECT_NEAR(memory_limit(), expected, 1);
+  }
+  EXPECT_NEAR(total_memory(team), whole, 1);
+}
+
+constexpr std::size_t mebibyte = 1 << 20;
+
+/// Lets this process think that it has only @p bytes more than twice what it uses.
+class ScarceMemory
+{
+public:
+  explicit ScarceMemory(const double bytes) : share((2 * present_memory() + bytes) / memory_limit())
+  {
+  }
+
+private:
+  MemoryShare share;
+};
+
+/// How often items of @p size bytes are made, in five rounds through nine shifts.
+unsigned count_builds(const std::size_t size)
+{
+  ShiftCache<std::vector<char>> cache;
+  unsigned n_builds = 0;
+  for (unsigned k = 0; k < 45; ++k)
+    cache.get(MPI_COMM_SELF, k % 9,
+              [&] { return ++n_builds, std::make_unique<std::vector<char>>(size, 1); });
+  return n_builds;
+}
+
+TEST(ShiftCache, GoesByThePresentMemoryAndNotByThePeak)
+{
+  const ScarceMemory scarce(200. * mebibyte);
+  {
+    const std::vector<char> set_up(300 * mebibyte, 1);
+    EXPECT_GT(peak_memory(), total_memory(MPI_COMM_SELF) / 2) << set_up.back();
+  }
+  EXPECT_EQ(count_builds(4 * mebibyte), 9U);
+  EXPECT_EQ(count_builds(60 * mebibyte), 45U);
+}
+
+TEST(ShiftCache, KeepsItsItemsIfANewOneFails)
+{
+  ShiftCache<int> cache(1);
+  const int *first = &cache.get(MPI_COMM_SELF, 1, [] { return std::make_unique<int>(7); });
+  const auto fail = []() -> std::unique_ptr<int> { throw NumericalError("singular"); };
+  EXPECT_THROW(cache.get(MPI_COMM_SELF, 2, fail), NumericalError);
+  EXPECT_EQ(&cache.get(MPI_COMM_SELF, 1, fail), first);
+}
+
+TEST(ParallelMessages, NeverMeetThoseOfTheLibrarysUser)
+{
+  const auto comm = mpi::OwnedCommunicator::duplicate(MPI_COMM_WORLD);
+  int letter = 0;
+  MPI_Request request = MPI_REQUEST_NULL;
+  MPI_Irecv(&letter, 1, MPI_INT, MPI_ANY_SOURCE, MPI_ANY_TAG, comm, &request);
+  for (const std::string choice : {"Solver/Method=bddc", "Solver/Method=amg",
+                                   "Solver/Method=direct", "Tissue/Resolution=reduced"})
+    EXPECT_GT(run("", small_tissue(2) + Overrides{choice}, {comm})["probes/A/peak_mv"], -20);
+  const int own = 42;
+  MPI_Send(&own, 1, MPI_INT, (mpi::rank(comm) + 1) % mpi::size(comm), 0, comm);
+  MPI_Wait(&request, MPI_STATUS_IGNORE);
+  EXPECT_EQ(letter, own);
 }
 
 TEST(ParallelMessages, GatherMoreThanAnIntCanCount)

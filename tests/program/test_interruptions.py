@@ -1,8 +1,10 @@
 """For the long form of the tests with SIGKILL, set EMI_KILLS=200."""
 
 import contextlib
+import ctypes
 import os
 import random
+import re
 import resource
 import shutil
 import signal
@@ -35,6 +37,11 @@ class Interruptions(ProgramTest):
             time.sleep(0.0002)
         return process
 
+    def partials(self):
+        """The names of the checkpoints that are being written."""
+        return [name for name in os.listdir(self.output)
+                if name.startswith("checkpoint") and name.endswith(".partial")]
+
     def unbroken(self):
         self.emi(*CASE)
         results = self.table("probes.csv"), self.table("cells.csv"), self.summary()["seconds"]
@@ -46,6 +53,7 @@ class Interruptions(ProgramTest):
         numpy.testing.assert_allclose(self.table("cells.csv"), cells, rtol=0, atol=1e-2)
         numpy.testing.assert_array_equal(self.table("steps.csv")[:, 0], probes[1:, 0])
         self.assertEqual((self.output / "fields.pvd").read_text().count("<DataSet"), 7)
+        self.assertEqual(self.partials(), [])
 
     def test_sigkill_at_any_moment_loses_nothing(self):
         probes, cells, seconds = self.unbroken()
@@ -55,12 +63,11 @@ class Interruptions(ProgramTest):
         for k in range(n_kills):
             process = self.start(*CASE, wait_for=".emi-lock")
             time.sleep(moments.uniform(0, 0.8 * seconds["total"]))
-            partial = self.output / "checkpoint.h5.partial"
-            while k % 2 == 1 and process.poll() is None and not partial.exists():
+            while k % 2 == 1 and process.poll() is None and not self.partials():
                 pass
             process.kill()
             process.wait()
-            n_during_writes += partial.exists()
+            n_during_writes += len(self.partials())
             self.emi(*CASE, "--resume")
             self.assert_whole(probes, cells)
             shutil.rmtree(self.output)
@@ -71,18 +78,17 @@ class Interruptions(ProgramTest):
         probes, cells, _ = self.unbroken()
         draw = random.Random(2)
         n_kills = n_during_writes = 0
-        partial = self.output / "checkpoint.h5.partial"
         while n_kills < int(os.environ.get("EMI_KILLS", 4)):
             process = self.start(*CASE, wait_for="probes.csv", ranks=draw.randint(2, 4))
             victims = ranks_of(process)
             time.sleep(draw.uniform(0, 0.25))
-            while n_kills % 2 == 1 and process.poll() is None and not partial.exists():
+            while n_kills % 2 == 1 and process.poll() is None and not self.partials():
                 pass
             for victim in draw.sample(victims, draw.choice([1, len(victims)])):
                 with contextlib.suppress(ProcessLookupError):
                     os.kill(victim, signal.SIGKILL)
             n_kills += process.wait(timeout=120) != 0
-            n_during_writes += partial.exists()
+            n_during_writes += len(self.partials())
             resumed = self.emi(*CASE, "--resume", ranks=draw.randint(1, 3))
             self.assertNotIn("damaged", resumed.stderr)
             self.assert_whole(probes, cells)
@@ -145,6 +151,28 @@ class Interruptions(ProgramTest):
             process.send_signal(signal.SIGINT)
             time.sleep(0.002)
         self.assertEqual(process.returncode, 1)
+
+    def test_a_resumed_run_that_is_killed_does_not_pass_for_finished(self):
+        self.emi(*ENDLESS, "Time/End=1", "Output/Checkpoint interval=1")
+        size = (self.output / "probes.csv").stat().st_size
+        process = self.start(*ENDLESS, "--resume", wait_for="probes.csv")
+        while process.poll() is None and (self.output / "probes.csv").stat().st_size <= size:
+            time.sleep(0.01)
+        process.kill()
+        self.assertEqual(process.wait(), -signal.SIGKILL)
+        self.assertFalse((self.output / "summary.json").exists())
+        self.assertFalse((self.output / "report.html").exists())
+
+    def test_shared_writes_make_no_side_files_and_reuse_no_name(self):
+        self.output.mkdir()
+        libc = ctypes.CDLL(None)
+        with open(libc.inotify_init1(os.O_NONBLOCK), "rb") as events:
+            in_create = 0x100
+            libc.inotify_add_watch(events.fileno(), bytes(self.output), in_create)
+            self.emi(*CASE, "Time/End=0.6", ranks=2)
+            names = [name.decode() for name in re.findall(rb"checkpoint[!-~]*", events.read())]
+        self.assertEqual(len(set(names)), 10, names)
+        self.assertEqual(len(names), 10)
 
     def test_a_directory_serves_one_run(self):
         process = self.start(*CASE, "Time/End=1000", wait_for="checkpoint.h5")

@@ -48,7 +48,7 @@ TEST(ReductionParts, ThePortsAtTheEndsOfABarSeeItsResistance)
 TEST(ReductionParts, NoHatJoinsTwoChannelsThatACellParts)
 {
   const Subdomain channels = pixels(10, 10, [](const Index3 &p) { return p[1] < 2 || p[1] > 7; });
-  const SparseMatrix hats = hats_at_nodes(channels, {{}, {10, 10, 1}, 2});
+  const SparseMatrix hats = PieceHats(channels, {{}, {10, 10, 1}, 2}).at_nodes;
   ASSERT_EQ(hats.n_columns, 8U);
   std::vector<unsigned> sides(hats.n_columns, 0);
   hats.for_each([&](const unsigned i, const unsigned h, double)
@@ -59,11 +59,33 @@ TEST(ReductionParts, NoHatJoinsTwoChannelsThatACellParts)
     EXPECT_NEAR(hats.row_times(i, ones.data()), 1, 1e-14);
 }
 
+TEST(ReductionParts, HatsArePairedByTheirPointsAndNotByTheirOrder)
+{
+  // Rounding has put a node on either side of the plane x = 1, so each has a hat that the other
+  // lacks.
+  const Subdomain square = pixels(1, 1, [](const Index3 &) { return true; });
+  const PieceHats left(square, {{1e-4, 0, 0}, {1, 1, 1}, 2});
+  const PieceHats right(square, {{-1e-4, 0, 0}, {1, 1, 1}, 2});
+  std::vector<std::pair<unsigned, unsigned>> pairs;
+  EXPECT_NEAR(pair_fragments(left, 1, right, 1, {}, pairs), 1, 2e-4);
+  ASSERT_EQ(pairs.size(), 1U);
+  EXPECT_EQ(left.points[pairs[0].first], (GridPoint{1, 0, 0}));
+  EXPECT_EQ(right.points[pairs[0].second], (GridPoint{1, 0, 0}));
+  EXPECT_EQ(pair_fragments(left, 1, right, 1, {0, 5, 0}, pairs), 0);
+}
+
+TEST(ReductionParts, AGridThatIsFarTooFineIsRefusedByItsEntry)
+{
+  for (const std::string spacing : {"1e-8", "1e-300"})
+    EXPECT_THAT(refusal({"Tissue/Resolution=reduced", "Tissue/Reduction/Bath spacing=" + spacing}),
+                HasSubstr("Bath spacing = " + spacing + "' is too small"));
+}
+
 /// The energy of the potential x in a piece, over that of a uniform field in all of its volume.
 double share_of_conductance(const Subdomain &piece, const bool has_correctors)
 {
   const BathGrid grid{{}, {60, 60, 1}, 2};
-  const SparseMatrix hats = hats_at_nodes(piece, grid);
+  const SparseMatrix hats = PieceHats(piece, grid).at_nodes;
   const Space &space = SubdomainAccess::space(piece);
   std::vector<char> is_fixed(space.n_dofs());
   // On this grid a hat's point is at x = 0 or at 60, where its values are largest.

@@ -1,0 +1,62 @@
+#include "base/communicators.h"
+
+#include <exception>
+#include <initializer_list>
+
+namespace emi::mpi
+{
+namespace
+{
+/// A communicator has its twin as an attribute. So has the twin, which is its own.
+int twin_key()
+{
+  const auto release = [](MPI_Comm owner, int, void *attribute, void *) -> int
+  {
+    auto *twin = static_cast<MPI_Comm *>(attribute);
+    if (*twin != owner)
+      MPI_Comm_free(twin);
+    delete twin;
+    return MPI_SUCCESS;
+  };
+  static int key = MPI_KEYVAL_INVALID;
+  if (key == MPI_KEYVAL_INVALID)
+    MPI_Comm_create_keyval(MPI_COMM_NULL_COPY_FN, release, &key, nullptr);
+  return key;
+}
+} // namespace
+
+MPI_Comm private_twin(MPI_Comm comm)
+{
+  MPI_Comm *known = nullptr;
+  int is_known = 0;
+  MPI_Comm_get_attr(comm, twin_key(), static_cast<void *>(&known), &is_known);
+  if (is_known != 0)
+    return *known;
+  MPI_Comm twin = MPI_COMM_NULL;
+  MPI_Comm_dup(comm, &twin);
+  for (MPI_Comm owner : {comm, twin})
+    MPI_Comm_set_attr(owner, twin_key(), new MPI_Comm(twin));
+  return twin;
+}
+
+OwnedCommunicator OwnedCommunicator::duplicate(MPI_Comm comm)
+{
+  MPI_Comm copy = MPI_COMM_NULL;
+  MPI_Comm_dup(comm, &copy);
+  return OwnedCommunicator(copy);
+}
+
+OwnedCommunicator OwnedCommunicator::split(MPI_Comm comm, const int colour)
+{
+  MPI_Comm part = MPI_COMM_NULL;
+  MPI_Comm_split(comm, colour, 0, &part);
+  return OwnedCommunicator(part);
+}
+
+OwnedCommunicator::~OwnedCommunicator()
+{
+  // Freeing is collective, and an error on its way out may be this rank's alone.
+  if (std::uncaught_exceptions() == 0)
+    MPI_Comm_free(&comm);
+}
+} // namespace emi::mpi

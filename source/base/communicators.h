@@ -1,0 +1,32 @@
+#pragma once
+
+#include <mpi.h>
+
+namespace emi::mpi
+{
+/**
+ * A duplicate of @p comm for messages between two ranks, so that ours and those of the library's
+ * user never meet. It lives as long as @p comm. The first call for a communicator is collective.
+ */
+MPI_Comm private_twin(MPI_Comm comm);
+
+/// Owns a communicator.
+class OwnedCommunicator
+{
+public:
+  /// Both are collective. The second gives the ranks with the same @p colour.
+  static OwnedCommunicator duplicate(MPI_Comm comm);
+  static OwnedCommunicator split(MPI_Comm comm, int colour);
+
+  OwnedCommunicator(const OwnedCommunicator &) = delete;
+  OwnedCommunicator &operator=(const OwnedCommunicator &) = delete;
+  ~OwnedCommunicator();
+
+  operator MPI_Comm() const { return comm; }
+
+private:
+  explicit OwnedCommunicator(MPI_Comm comm) : comm(comm) {}
+
+  MPI_Comm comm;
+};
+} // namespace emi::mpi
