@@ -4,6 +4,7 @@
 
 #include <emi/base/error.h>
 
+#include <algorithm>
 #include <cmath>
 #include <filesystem>
 #include <fstream>
@@ -56,6 +57,9 @@ std::string header_line(const std::vector<std::string> &header)
 std::string csv_field(const std::string &name)
 {
   std::string text = looks_like_formula(name) ? "'" + name : name;
+  // These files are read line by line.
+  std::replace_if(
+      text.begin(), text.end(), [](const char c) { return c == '\n' || c == '\r'; }, ' ');
   if (text.find_first_of(",\";") == std::string::npos)
     return text;
   std::string quoted = "\"";

@@ -15,11 +15,17 @@ struct ParameterMeanings
     std::string meaning; ///< Equal for texts that mean the same, such as `4` and `0.4 S/m`.
     bool is_default;     ///< Whether the text is that of the default.
     std::string unit;    ///< Of the meaning; empty for none.
+    std::vector<std::string> files; ///< Those that it names, if it is a path or a list of them.
+    std::string digest;             ///< Of what was read from them, if the reader has given one.
   };
 
   static std::vector<Value> of(const Parameters &parameters);
 
-  /// Says what an entry that was read stands for, such as a digest of the file that it names.
+  /// Says what the file that an entry names has held. That is its meaning too.
+  static void set_digest(const Parameters &parameters, const std::string &name,
+                         const std::string &digest);
+
+  /// Says what an entry that was read stands for.
   static void set(const Parameters &parameters, const std::string &name,
                   const std::string &meaning);
 };

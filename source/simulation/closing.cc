@@ -94,6 +94,7 @@ void close_run(const Setup &setup, TissueModel &model, const std::string &status
       output->finish(*model.view, summary);
   }
   add_costs(model, summary.data);
+  summary.data["warnings"] = setup.console.warnings_given();
   mpi::on_first_rank(setup.comm,
                      [&]
                      {

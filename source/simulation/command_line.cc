@@ -90,7 +90,8 @@ CommandLine::CommandLine(const std::vector<std::string> &arguments)
     }
 
     const std::size_t equals = word.find('=');
-    const Flag &flag = flag_named(word.substr(0, equals));
+    const std::string name = word.substr(0, equals);
+    const Flag &flag = flag_named(name);
     if (has(flag.name) && !flag.may_repeat)
       throw InputError(flag.name, " may be given only once.");
     std::vector<std::string> own;

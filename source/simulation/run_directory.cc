@@ -8,6 +8,12 @@
 
 namespace emi
 {
+namespace
+{
+constexpr const char *warnings_name = "warnings";
+constexpr char warning_separator = '\f';
+} // namespace
+
 RunDirectory::RunDirectory(const Setup &setup) : setup(setup), files(setup.directory)
 {
   mpi::on_first_rank(
@@ -17,10 +23,22 @@ RunDirectory::RunDirectory(const Setup &setup) : setup(setup), files(setup.direc
     return;
   if (saved = files.find(setup.comm, setup.console); saved)
     mpi::on_first_rank(setup.comm,
-                       [&] { TissueCheckpoint::compare_parameters(*saved, setup.parameters); });
+                       [&]
+                       {
+                         TissueCheckpoint::compare_parameters(*saved, setup.parameters);
+                         recall_warnings();
+                       });
   else
     setup.console.warn("There is no checkpoint in '", setup.directory,
                        "', so the run starts from the beginning.");
+}
+
+// What was doubtful before the checkpoint stays so, and may not be noticed again.
+void RunDirectory::recall_warnings() const
+{
+  if (const Hdf5File file(*saved); file.has(warnings_name))
+    for (const std::string &warning : split(file.read_text(warnings_name), warning_separator))
+      setup.console.remember(warning);
 }
 
 void RunDirectory::begin(TissueModel &model)
@@ -50,6 +68,9 @@ void RunDirectory::write_checkpoint(TissueModel &model)
   const Timings::Scope scope(model.timings, Timings::checkpoints);
   TissueCheckpoint checkpoint(*model.tissue, setup.parameters);
   serialize(model, checkpoint);
+  if (const std::vector<std::string> &warnings = setup.console.warnings_given();
+      mpi::any(setup.comm, !warnings.empty()))
+    checkpoint.write_text(warnings_name, join(warnings, {warning_separator}));
   files.store(setup.comm, checkpoint.file(), model.stepper->is_at_end());
 }
 

@@ -22,6 +22,7 @@ public:
   void write_checkpoint(TissueModel &model);
 
 private:
+  void recall_warnings() const;
   void serialize(TissueModel &model, StateArchive &archive) const;
 
   const Setup &setup;

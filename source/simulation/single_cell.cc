@@ -72,6 +72,7 @@ void run_single_cell(Setup &setup, const SingleCellSettings &settings)
   summarize_probe(detector, "v", summary);
   summary.set({"end_ms"}, setup.time.time_at(setup.time.n_ticks));
   summary.set({"seconds", "total"}, clock.seconds());
+  summary.data["warnings"] = setup.console.warnings_given();
   write_summary_and_report(setup.directory, summary, setup.options.title, setup.parameters.print());
   setup.console.say("The single cell fired ", detector.beats().size(),
                     detector.beats().size() == 1 ? " time" : " times", ". The results are in '",

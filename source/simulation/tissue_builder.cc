@@ -3,7 +3,9 @@
 #include "base/machine.h"
 #include "base/slices.h"
 #include "base/text.h"
+#include "geometry/mesh_digest.h"
 #include "geometry/placement.h"
+#include "geometry/stored_geometry.h"
 #include "parameters/plausibility.h"
 #include "reduction/reduced_tissue.h"
 #include "resolution/contact_checks.h"
@@ -131,7 +133,10 @@ TissueBuilder::Survey TissueBuilder::survey(MPI_Comm comm)
       place(comm, true, is_reduced, Console(comm, nullptr, nullptr)) * std::pow(degree, dimension);
   const double in_full = at_start + for_unknown * n_unknowns;
   return {is_reduced ? 2 * at_start + for_reduced_subdomain * outline().n_subdomains : in_full,
-          in_full};
+          in_full,
+          dynamic_cast<const StoredGeometry *>(geometry.get()) != nullptr
+              ? std::optional(digest_of(comm, geometry->build(comm, own_ids)))
+              : std::nullopt};
 }
 
 std::vector<SubdomainMesh> TissueBuilder::meshes_of(MPI_Comm comm,

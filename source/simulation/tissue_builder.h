@@ -41,11 +41,14 @@ public:
                                          Membrane &membrane, Stimuli &stimuli,
                                          const Console &console);
 
-  /// The memory of a run, on the safe side and far rougher than estimate_memory().
+  /// Its figures for memory are on the safe side, and far rougher than estimate_memory().
   struct Survey
   {
     double bytes = 0;
     double bytes_in_full = 0; ///< With the full resolution.
+
+    /// Of the elements with their tags and cells, if the geometry has read them from files.
+    std::optional<std::uint64_t> digest;
   };
 
   /// In place of either: only reads and checks the geometry. Collective.

@@ -50,6 +50,11 @@ public:
   void require(bool is_found) const override;
 
   /// What has been saved.
+  void write_text(const std::string &name, const std::string &text)
+  {
+    contents.write_text(name, text);
+  }
+
   SharedHdf5 &file() { return contents.file(); }
 
 private:

@@ -1,6 +1,7 @@
 #include "storage/output_directory.h"
 
 #include "base/file.h"
+#include "base/shared_file.h"
 #include "storage/checkpoint_files.h"
 
 #include <cerrno>
@@ -112,6 +113,11 @@ void OutputDirectory::check_contents() const
 void OutputDirectory::begin(const bool is_fresh)
 {
   is_new_directory = is_new_marker = false;
+  for (const char *folder : {"", "fields", "detail/fields"})
+    remove_unique_partials(path / folder);
+  // They tell how a run has ended, which is open again.
+  for (const char *name : {"summary.json", "report.html"})
+    ::unlink((path / name).c_str());
   if (!is_fresh)
     return;
   for (const char *name : own_files)

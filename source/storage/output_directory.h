@@ -19,7 +19,8 @@ public:
   /// If the run never began, it leaves no trace.
   ~OutputDirectory();
 
-  /// Marks the run as begun. A fresh one first removes what earlier runs wrote, and nothing else.
+  /// Marks the run as begun, and removes the summary. A fresh one removes all that earlier runs
+  /// wrote, and nothing else.
   void begin(bool is_fresh);
 
 private:

@@ -1,38 +1,16 @@
-// How a Study checks its trials and ends. study_runs.cc has how it runs them.
+// How a Study checks its trials and ends. study_recall.cc has how it resumes, and study_runs.cc
+// how it runs them.
 
 #include "studies/study.h"
 
-#include "base/input_file.h"
 #include "base/text.h"
 #include "simulation/setup.h"
-#include "storage/checkpoint_files.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace emi
 {
-namespace
-{
-namespace fs = std::filesystem;
-
-/// The name of an entry that differs, or nothing. The directory may have moved, and so may a file.
-std::string first_difference(const Trial &a, const Trial &b)
-{
-  const auto text = [](const Trial &trial, const std::string &key)
-  {
-    const auto found = trial.entries.find(key);
-    return found == trial.entries.end()    ? ""
-           : found->second.meaning.empty() ? fs::path(found->second.text).filename().string()
-                                           : found->second.meaning;
-  };
-  for (const Trial *trial : {&a, &b})
-    for (const auto &[key, value] : trial->entries)
-      if (key != entry_key("Output/Directory") && text(a, key) != text(b, key))
-        return value.name;
-  return "";
-}
-} // namespace
-
 Study::Study(StudyBase common)
     : base(std::move(common)), console(base.comm, base.options.messages, base.options.warnings)
 {
@@ -40,6 +18,8 @@ Study::Study(StudyBase common)
   directory = output.text("Directory", "output", "");
   if (directory.empty())
     output.refuse("Directory", "must not be empty");
+  record = base.options.resume ? StudyRecord::read(base.comm, directory)
+                               : StudyRecord::create(base.comm, base.options.overwrite);
 }
 
 Parameters Study::parameters_of(const Trial &trial) const
@@ -60,6 +40,43 @@ void Study::read_entries(const Parameters &parameters, Trial &trial) const
     trial.entries[entry_key(value.name)] = value;
 }
 
+void Study::read_files(const Parameters &parameters, Trial &trial)
+{
+  const auto is_of_tissue = [](const std::string &key) { return key.rfind("tissue/", 0) == 0; };
+  TissueBuilder::Survey survey;
+  if (!base.is_single_cell)
+  {
+    std::string tissue;
+    for (const auto &[key, value] : trial.entries)
+      if (is_of_tissue(key) || key == "dimension")
+        tissue += concatenate(key, "=", value.text, "\n");
+    if (surveys.count(tissue) == 0)
+      surveys.emplace(tissue, TissueBuilder(parameters).survey(base.comm));
+    survey = surveys[tissue];
+  }
+  trial.bytes = survey.bytes;
+  trial.bytes_in_full = survey.bytes_in_full;
+
+  // A mesh or a model can go on in further files, so what was read from it counts.
+  for (const auto &[key, value] : trial.entries)
+  {
+    if (value.files.empty() || (is_of_tissue(key) && base.is_single_cell))
+      continue;
+    std::string &digest = trial.digests[key];
+    if (is_of_tissue(key) && survey.digest)
+      digest = std::to_string(*survey.digest);
+    else if (!value.digest.empty())
+      digest = value.digest;
+    else
+      for (const std::string &file : value.files)
+      {
+        if (file_digests.count(file) == 0)
+          file_digests[file] = digest_of_file(base.comm, file);
+        digest += file_digests[file] + ";";
+      }
+  }
+}
+
 void Study::check(Trial &trial)
 {
   std::vector<std::string> changes;
@@ -71,19 +88,7 @@ void Study::check(Trial &trial)
     read_entries(parameters, trial);
     if (common_parameters.empty())
       common_parameters = concatenate("# Those of ", trial.folder, ".\n", parameters.print());
-    if (base.is_single_cell)
-      return;
-    std::string tissue;
-    for (const auto &[key, value] : trial.entries)
-      if (key.rfind("tissue/", 0) == 0 || key == "dimension")
-        tissue += concatenate(key, "=", value.text, "\n");
-    if (bytes_of_tissues.count(tissue) == 0)
-    {
-      const TissueBuilder::Survey bytes = TissueBuilder(parameters).survey(base.comm);
-      bytes_of_tissues[tissue] = bytes;
-    }
-    trial.bytes = bytes_of_tissues[tissue].bytes;
-    trial.bytes_in_full = bytes_of_tissues[tissue].bytes_in_full;
+    read_files(parameters, trial);
   }
   catch (const InputError &error)
   {
@@ -101,44 +106,6 @@ void Study::require_effect(const std::string &entry, const std::vector<Trial> &t
                      "' has no effect with the other entries, so all runs would be alike.");
 }
 
-void Study::recall(Trial &trial)
-{
-  const std::string folder = path(trial.folder);
-  const auto has = [&](const char *name)
-  {
-    std::error_code ignored;
-    return mpi::any(base.comm, fs::exists(fs::path(folder) / name, ignored));
-  };
-  const bool is_unfinished = mpi::any(base.comm, CheckpointFiles(folder).hold_unfinished_run());
-  if (is_unfinished && !base.options.resume && !base.options.overwrite)
-    throw InputError("'", folder,
-                     "' has a checkpoint of an unfinished run. Continue the study with "
-                     "--resume, or start it again with --overwrite.");
-  if (!base.options.resume || !has("parameters.prm"))
-    return;
-
-  std::string text;
-  if (has("summary.json"))
-    mpi::on_first_rank(base.comm,
-                       [&] { text = read_file(folder + "/summary.json", "summary", SIZE_MAX); });
-  const Json summary = Json::parse(mpi::broadcast(base.comm, 0, text), nullptr, false);
-  const std::string status = summary.is_object() ? summary.value("status", "") : "";
-  if (status == "failed" || (status != "finished" && !is_unfinished))
-    return;
-
-  Trial earlier({});
-  read_entries(Parameters::from_file(folder + "/parameters.prm"), earlier);
-  if (const std::string entry = first_difference(trial, earlier); !entry.empty())
-    throw InputError("Cannot resume the study: '", folder, "' was run with another '", entry,
-                     "'. Undo the change, or start again with --overwrite.");
-  trial.resumes = is_unfinished;
-  if (!is_unfinished)
-  {
-    trial.status = status;
-    trial.take_measures(summary);
-  }
-}
-
 void Study::claim_directory()
 {
   if (std::exchange(has_begun, true))
@@ -149,6 +116,7 @@ void Study::claim_directory()
                        lock.emplace(directory, base.options.resume || base.options.overwrite);
                        lock->begin(!base.options.resume);
                      });
+  record.write(base.comm, directory);
 }
 
 Status Study::close(const std::vector<Trial> &trials, const StudyResults &results)

@@ -5,8 +5,7 @@
 #include "storage/output_directory.h"
 #include "studies/studies.h"
 #include "studies/study_files.h"
-
-#include <set>
+#include "studies/study_records.h"
 
 namespace emi
 {
@@ -45,17 +44,28 @@ public:
 private:
   Parameters parameters_of(const Trial &trial) const;
   void read_entries(const Parameters &parameters, Trial &trial) const;
+
+  /// Reads the geometry and the other files of a trial whose entries have been read.
+  void read_files(const Parameters &parameters, Trial &trial);
+
+  /// In what the run in a trial's folder differs from that trial; empty if in nothing.
+  std::string difference_from_earlier(const Trial &trial, const std::optional<TrialRecord> &noted);
+
   void claim_directory();
+
+  /// Makes the folder that of this trial, before it runs. For the team's first rank.
+  void prepare_folder(const Trial &trial, bool may_replace) const;
 
   /// Returns the outcome, on the team's first rank.
   Json run_one(const Trial &trial, MPI_Comm team, MPI_Comm for_errors);
 
   std::string directory;
+  StudyRecord record;
   std::string common_parameters;
   std::optional<OutputDirectory> lock;
   bool has_begun = false;
   bool has_stopped = false;
-  std::map<std::string, TissueBuilder::Survey> bytes_of_tissues; ///< By the text of their entries.
-  std::set<std::string> warnings_shown;
+  std::map<std::string, TissueBuilder::Survey> surveys; ///< By the text of the tissues' entries.
+  std::map<std::string, std::string> file_digests;
 };
 } // namespace emi

@@ -7,6 +7,7 @@
 
 #include <emi/base/version.h>
 
+#include <algorithm>
 #include <filesystem>
 #include <numeric>
 
@@ -52,7 +53,7 @@ std::string table_of(const std::vector<Trial> &trials, const std::vector<std::st
   for (const std::vector<std::string> &names : {entries, {"folder", "status"}, measures})
     for (const std::string &name : names)
       text += csv_field(name) + ",";
-  text += "error\n";
+  text += "error,warnings\n";
   for (const Trial &trial : trials)
   {
     for (const std::string &entry : entries)
@@ -60,7 +61,7 @@ std::string table_of(const std::vector<Trial> &trials, const std::vector<std::st
     text += csv_field(trial.folder) + "," + trial.status + ",";
     for (const std::string &name : measures)
       text += number_field(trial.measure(name)) + ",";
-    text += text_field(trial.error) + "\n";
+    text += text_field(trial.error) + "," + text_field(join(trial.warnings, " ")) + "\n";
   }
   return text;
 }
@@ -150,6 +151,25 @@ Json axes_of(const std::vector<Trial> &trials, const StudyResults &results)
   return axes;
 }
 
+/// For the report: each warning once, with the runs that gave it.
+std::vector<std::string> warnings_of(const std::vector<Trial> &trials)
+{
+  constexpr std::size_t most_shown = 100;
+  std::map<std::string, std::vector<std::string>> folders_of;
+  for (const Trial &trial : trials)
+    for (const std::string &warning : trial.warnings)
+      folders_of[warning].push_back(trial.folder);
+  std::vector<std::string> lines;
+  for (const auto &[warning, folders] : folders_of)
+    if (lines.size() < most_shown)
+      lines.push_back(concatenate(folders.size() == trials.size() ? "All runs"
+                                                                  : abbreviate(join(folders, ", ")),
+                                  ": ", warning));
+  if (folders_of.size() > most_shown)
+    lines.push_back(concatenate(folders_of.size() - most_shown, " more are in study.csv."));
+  return lines;
+}
+
 Json report_of(const std::string &directory, const std::vector<Trial> &trials,
                const std::vector<std::string> &names, const StudyResults &results)
 {
@@ -197,6 +217,7 @@ Json report_of(const std::string &directory, const std::vector<Trial> &trials,
           {"version", EMI_VERSION},
           {"entries", results.entries},
           {"findings", results.findings},
+          {"warnings", warnings_of(trials)},
           {"runs", runs},
           {"measures", measures},
           {"plots", plots},

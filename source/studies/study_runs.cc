@@ -1,5 +1,6 @@
 // How a Study runs its trials.
 
+#include "base/communicators.h"
 #include "base/input_file.h"
 #include "base/machine.h"
 #include "base/text.h"
@@ -7,6 +8,10 @@
 #include "simulation/progress.h"
 #include "storage/checkpoint_files.h"
 #include "studies/study.h"
+
+#include <emi/base/version.h>
+
+#include <algorithm>
 
 namespace emi
 {
@@ -17,34 +22,51 @@ namespace fs = std::filesystem;
 /// Some ranks in a row, which share a run.
 struct Team
 {
-  Team(MPI_Comm all, const int n_teams) : number(mpi::rank(all) * n_teams / mpi::size(all))
+  Team(MPI_Comm all, const int n_teams)
+      : number(mpi::rank(all) * n_teams / mpi::size(all)),
+        comm(mpi::OwnedCommunicator::split(all, number)),
+        for_errors(mpi::OwnedCommunicator::duplicate(comm)),
+        memory(all, comm)
   {
-    MPI_Comm_split(all, number, 0, &comm);
-    MPI_Comm_dup(comm, &for_errors);
-  }
-  Team(const Team &) = delete;
-  Team &operator=(const Team &) = delete;
-
-  ~Team()
-  {
-    // Freeing is collective, and an error on its way out may be this rank's alone.
-    if (std::uncaught_exceptions() > 0)
-      return;
-    MPI_Comm_free(&comm);
-    MPI_Comm_free(&for_errors);
   }
 
   int number;
-  MPI_Comm comm = MPI_COMM_NULL;
-  MPI_Comm for_errors = MPI_COMM_NULL;
+  mpi::OwnedCommunicator comm;
+  mpi::OwnedCommunicator for_errors;
+  MemoryShare memory;
 };
+
+/// A run on fewer ranks wastes less, so there are as many teams as the memory allows. Collective.
+int count_teams(MPI_Comm comm, const std::size_t n_runs, const double bytes_of_run)
+{
+  const double n_ranks = mpi::size(comm);
+  const double smallest_team = std::ceil(bytes_of_run / (0.8 * total_memory(comm) / n_ranks));
+  return static_cast<int>(
+      std::clamp(std::floor(n_ranks / smallest_team), 1., static_cast<double>(n_runs)));
+}
+
+/// The warnings in what a run has printed.
+std::vector<std::string> warnings_in(const std::string &printed)
+{
+  constexpr std::string_view heading = "Warning: ";
+  std::vector<std::string> warnings;
+  for (const std::string &line : split(trim(printed), '\n'))
+    if (line.rfind(heading, 0) == 0)
+      warnings.push_back(line.substr(heading.size()));
+    else if (!warnings.empty())
+      warnings.back() += "\n" + line;
+  return warnings;
+}
 
 /// Gives a run the files of the one that it goes on from. Frames never change, so they are shared.
 void start_from(const fs::path &origin, const fs::path &folder)
 {
-  OutputDirectory(folder, true).begin(true);
-  const std::set<fs::path> left_out{".emi-lock", "parameters.prm", "summary.json", "report.html",
-                                    CheckpointFiles::previous_name};
+  const std::set<fs::path> left_out{".emi-lock",
+                                    "parameters.prm",
+                                    "summary.json",
+                                    "report.html",
+                                    CheckpointFiles::previous_name,
+                                    TrialRecord::file_name};
   try
   {
     for (const fs::directory_entry &entry : fs::recursive_directory_iterator(origin))
@@ -85,12 +107,23 @@ void take_outcome(Trial &trial, const Json &outcome)
   trial.status = outcome["status"];
   trial.error = outcome["error"];
   trial.error_status = outcome["error_status"];
+  trial.warnings = outcome["warnings"];
   trial.measures.clear();
   // What a run measured before it stopped would pass for its result.
   if (trial.is_finished())
-    trial.take_measures(outcome["summary"]);
+    trial.take_summary(outcome["summary"]);
 }
 } // namespace
+
+void Study::prepare_folder(const Trial &trial, const bool may_replace) const
+{
+  // An earlier run's results go first, so that the new record never stands beside them.
+  OutputDirectory folder(path(trial.folder), may_replace);
+  folder.begin(!trial.resumes);
+  TrialRecord{record.name, EMI_VERSION, trial.digests}.write(path(trial.folder));
+  if (!trial.resumes && !trial.origin.empty())
+    start_from(path(trial.origin), path(trial.folder));
+}
 
 Json Study::run_one(const Trial &trial, MPI_Comm team, MPI_Comm for_errors)
 {
@@ -104,8 +137,7 @@ Json Study::run_one(const Trial &trial, MPI_Comm team, MPI_Comm for_errors)
   Json outcome{{"status", "finished"}, {"error", ""}, {"error_status", Status::done}};
   try
   {
-    if (!trial.resumes && !trial.origin.empty())
-      mpi::on_first_rank(team, [&] { start_from(path(trial.origin), path(trial.folder)); });
+    mpi::on_first_rank(team, [&] { prepare_folder(trial, options.resume || options.overwrite); });
     Simulation simulation(parameters_of(trial), team, options);
     if (base.is_single_cell)
       simulation.run_single_cell();
@@ -129,10 +161,9 @@ Json Study::run_one(const Trial &trial, MPI_Comm team, MPI_Comm for_errors)
   }
 
   const Console own(team, base.options.messages, base.options.warnings);
-  constexpr std::string_view heading = "Warning: ";
-  for (const std::string &line : split(warnings.str(), '\n'))
-    if (line.size() > heading.size() && warnings_shown.insert(line).second)
-      own.warn(trial.folder, ": ", line.substr(line.rfind(heading, 0) == 0 ? heading.size() : 0));
+  outcome["warnings"] = warnings_in(warnings.str());
+  for (const std::string &warning : warnings_in(warnings.str()))
+    own.warn(trial.folder, ": ", warning);
   if (mpi::rank(team) == 0)
   {
     Trial result({});
@@ -144,24 +175,31 @@ Json Study::run_one(const Trial &trial, MPI_Comm team, MPI_Comm for_errors)
 
 void Study::run(const std::vector<Trial *> &trials)
 {
+  claim_directory();
   std::vector<Trial *> open;
   double largest = 1;
   for (Trial *trial : trials)
     if (trial->is_finished())
+    {
+      // An earlier study may have left it. From now on it is this one's.
+      mpi::on_first_rank(
+          base.comm,
+          [&] {
+            TrialRecord{record.name, EMI_VERSION, trial->digests}.write(path(trial->folder));
+          });
       console.say(trial->folder, ": had finished before.");
+      for (const std::string &warning : trial->warnings)
+        console.warn(trial->folder, ": ", warning);
+    }
     else
     {
       open.push_back(trial);
       largest = std::max(largest, trial->bytes);
     }
-  claim_directory();
   if (open.empty() || has_stopped)
     return;
 
-  // A run on fewer ranks wastes less, so there are as many teams as the memory allows.
-  const auto n_teams = static_cast<int>(
-      std::min({static_cast<double>(open.size()), static_cast<double>(mpi::size(base.comm)),
-                std::max(0.8 * total_memory(base.comm) / largest, 1.)}));
+  const int n_teams = count_teams(base.comm, open.size(), largest);
   const Team team(base.comm, n_teams);
   const auto must_stop = [&](MPI_Comm comm)
   { return base.options.stop_requested && mpi::any(comm, base.options.stop_requested()); };

@@ -4,6 +4,8 @@
 #include "base/input_file.h"
 #include "base/text.h"
 
+#include <algorithm>
+
 namespace emi
 {
 namespace
@@ -79,6 +81,12 @@ double Trial::measure(const std::string &name) const
 void Trial::set_measure(const std::string &name, const double value)
 {
   measures.emplace_back(name, std::isfinite(value) ? value : NAN);
+}
+
+void Trial::take_summary(const Json &summary)
+{
+  take_measures(summary);
+  warnings = summary.value("warnings", warnings);
 }
 
 void Trial::take_measures(const Json &summary, const std::string &prefix)

@@ -29,6 +29,9 @@ struct Trial
     std::string value;
   };
 
+  /// What the files of a run hold, by the entries that name them.
+  using Digests = std::map<std::string, std::string>;
+
   /// The folder is named after @p stem and the values.
   explicit Trial(std::vector<Change> changes, const std::string &stem = "run");
 
@@ -45,6 +48,9 @@ struct Trial
   /// Takes the numbers of a `summary.json`, with their paths joined by dots.
   void take_measures(const Json &summary, const std::string &prefix = "");
 
+  /// Takes the measures and the warnings of a finished run.
+  void take_summary(const Json &summary);
+
   bool is_finished() const { return status == "finished"; }
 
   std::vector<Change> changes;
@@ -56,10 +62,12 @@ struct Trial
   std::map<std::string, ParameterMeanings::Value> entries; ///< By entry_key().
   double bytes = 0;                                        ///< Roughly what it needs.
   double bytes_in_full = 0;                                ///< The same with all unknowns.
+  Digests digests;
   bool resumes = false;
 
   std::string status = "not run"; ///< Or finished, interrupted or failed.
   std::string error;
+  std::vector<std::string> warnings;
   Status error_status = Status::done;
   std::vector<std::pair<std::string, double>> measures;
 };

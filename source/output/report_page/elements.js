@@ -56,6 +56,12 @@ function card(title, isWide = false) {
   return section;
 }
 
+function addParagraphs(title, lines) {
+  if (!lines.length) return;
+  const section = card(title, true);
+  for (const line of lines) add(section, "p", line);
+}
+
 function button(parent, text, action) {
   const element = add(parent, "button", text);
   element.onclick = action;

@@ -101,6 +101,7 @@ function addCosts() {
 function addRun() {
   addHeader();
   addKeyNumbers();
+  addParagraphs("Warnings", summary.warnings ?? []);
   if (report.picture) addTissueFigures(report.picture);
   addSignals();
   addCosts();

@@ -71,11 +71,9 @@ function addStudy(study) {
   const nLeft = study.runs.filter(run => run.status !== "finished").length;
   byId("status").hidden = nLeft === 0;
   byId("status").textContent = `${nLeft} of the runs did not finish. The table below says why.`;
-  if (study.findings.length) {
-    const section = card("Findings", true);
-    for (const line of study.findings) add(section, "p", line);
-  }
+  addParagraphs("Findings", study.findings);
   for (const [measure, against] of study.plots) plotMeasure(card(labelOf(measure)), study, measure, study.axes[0], against);
   if (study.measures.length) addFreePlot(study);
   addRunTable(study);
+  addParagraphs("Warnings", study.warnings);
 }
