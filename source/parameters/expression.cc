@@ -1,6 +1,7 @@
 #include "parameters/expression.h"
 
 #include "base/hash.h"
+#include "base/text.h"
 
 #include <emi/base/error.h>
 
@@ -88,6 +89,9 @@ bool has_assignment(const std::string &text)
 Field compile_expression(const std::string &text, const std::uint64_t seed,
                          const double default_value)
 {
+  if (text.size() >= static_cast<std::size_t>(mu::MaxLenExpression))
+    throw InputError("is too long: it has ", text.size(),
+                     " characters, and an expression may have ", mu::MaxLenExpression - 1);
   if (has_assignment(text))
     throw InputError("has a single '='; write '==' to compare");
   try
@@ -102,8 +106,8 @@ Field compile_expression(const std::string &text, const std::uint64_t seed,
     std::string variables;
     for (const char *name : Expression::names)
       variables.append(variables.empty() ? "" : ", ").append(name);
-    throw InputError("is neither a number nor an expression of ", variables, " (", error.GetMsg(),
-                     ")");
+    throw InputError("is neither a number nor an expression of ", variables, " (",
+                     abbreviate(error.GetMsg()), ")");
   }
 }
 } // namespace emi

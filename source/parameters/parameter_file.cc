@@ -147,12 +147,13 @@ void ParameterFile::set(const std::string &name, Item item)
 
 void ParameterFile::override_entry(const std::string &assignment)
 {
-  const std::string text = decode_text(assignment);
+  // As in a file, a name or a value is one line. Names become the headers of tables.
+  const std::string text = join(split(decode_text(assignment), '\n'), " ");
   const std::size_t equals = text.find('=');
   const EntryPath path = split(text.substr(0, equals), '/');
   if (equals == std::string::npos || path.empty() ||
       std::find(path.begin(), path.end(), "") != path.end())
-    throw InputError("--set '", text, "' is not of the form 'Section/Entry=value'.");
+    throw InputError("--set '", abbreviate(text), "' is not of the form 'Section/Entry=value'.");
 
   for (std::size_t i = 0; i + 1 < path.size(); ++i)
     enter(path[i], "--set");

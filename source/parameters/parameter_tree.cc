@@ -3,6 +3,8 @@
 #include "base/text.h"
 #include "parameters/parameter_meanings.h"
 
+#include <algorithm>
+
 namespace emi
 {
 namespace
@@ -43,7 +45,9 @@ std::string comment(const std::string &doc, const std::string &indent)
 
 bool lies_below(const EntryPath &path, const EntryPath &section)
 {
-  return path.size() > section.size() && path_key(path).rfind(path_key(section), 0) == 0;
+  return path.size() > section.size() && std::equal(section.begin(), section.end(), path.begin(),
+                                                    [](const std::string &a, const std::string &b)
+                                                    { return a == b || fold(a) == fold(b); });
 }
 
 void Parameters::Tree::declare(Entry entry)
@@ -85,29 +89,33 @@ std::vector<std::string> Parameters::Tree::entries_without_effect() const
   return messages;
 }
 
-std::string Parameters::Tree::print(const EntryPath &section, const bool with_unused) const
+std::string Parameters::Tree::print(const std::vector<const Entry *> &listed,
+                                    const std::size_t depth)
 {
-  const std::string indent(2 * section.size(), ' ');
+  const std::string indent(2 * depth, ' ');
   std::string own;
-  std::string nested;
-  std::set<std::string> printed;
-  for (const Entry &entry : entries)
+  std::vector<std::vector<const Entry *>> sections;
+  std::map<std::string, std::size_t> section_by_name;
+  for (const Entry *entry : listed)
   {
-    if (!(entry.used || with_unused) || !lies_below(entry.path, section))
-      continue;
-    const std::string &name = entry.path[section.size()];
-    if (entry.path.size() == section.size() + 1)
-      own += concatenate(entry.doc.empty() ? "" : comment(entry.doc, indent), indent, "set ", name,
-                         " =", entry.value.empty() ? "" : " ",
-                         escape_for_parameter_file(entry.value), "\n");
-    else if (printed.insert(fold(name)).second)
+    const std::string &name = entry->path[depth];
+    if (entry->path.size() == depth + 1)
+      own += concatenate(entry->doc.empty() ? "" : comment(entry->doc, indent), indent, "set ",
+                         name, " =", entry->value.empty() ? "" : " ",
+                         escape_for_parameter_file(entry->value), "\n");
+    else
     {
-      EntryPath child = section;
-      child.push_back(name);
-      nested += concatenate("\n", indent, "subsection ", escape_for_parameter_file(name), "\n",
-                            print(child, with_unused), indent, "end\n");
+      const std::size_t k = section_by_name.emplace(fold(name), sections.size()).first->second;
+      sections.resize(section_by_name.size());
+      sections[k].push_back(entry);
     }
   }
+
+  std::string nested;
+  for (const std::vector<const Entry *> &section : sections)
+    nested +=
+        concatenate("\n", indent, "subsection ", escape_for_parameter_file(section[0]->path[depth]),
+                    "\n", print(section, depth + 1), indent, "end\n");
   return own.empty() && !nested.empty() ? nested.substr(1) : own + nested;
 }
 
@@ -199,7 +207,7 @@ std::string Parameters::describe(const std::string &name) const
 {
   const EntryPath path = path_to(name);
   if (const ParameterFile::Item *given = tree->file.find(path))
-    return concatenate(given->origin, ": '", join(path, "/"), " = ", given->value, "'");
+    return concatenate(given->origin, ": '", join(path, "/"), " = ", abbreviate(given->value), "'");
   const std::string &value = tree->declared(path).value;
   return concatenate("'", join(path, "/"), "'", value.empty() ? "" : " (" + value + " by default)");
 }
@@ -226,7 +234,11 @@ std::vector<std::string> Parameters::check() const
 
 std::string Parameters::print(const bool with_unused) const
 {
-  return tree->print(section, with_unused);
+  std::vector<const Tree::Entry *> listed;
+  for (const Tree::Entry &entry : tree->entries)
+    if ((entry.used || with_unused) && lies_below(entry.path, section))
+      listed.push_back(&entry);
+  return Tree::print(listed, section.size());
 }
 
 void ParameterMeanings::set(const Parameters &parameters, const std::string &name,
@@ -234,6 +246,13 @@ void ParameterMeanings::set(const Parameters &parameters, const std::string &nam
 {
   if (parameters.used)
     parameters.tree->declared(parameters.path_to(name)).meaning = meaning;
+}
+
+void ParameterMeanings::set_digest(const Parameters &parameters, const std::string &name,
+                                   const std::string &digest)
+{
+  set(parameters, name, digest);
+  parameters.tree->declared(parameters.path_to(name)).digest = digest;
 }
 
 std::vector<ParameterMeanings::Value> ParameterMeanings::of(const Parameters &parameters)
@@ -247,7 +266,8 @@ std::vector<ParameterMeanings::Value> ParameterMeanings::of(const Parameters &pa
       const bool has_unit = open != std::string::npos && entry.doc.back() == ']';
       list.push_back({join(entry.path, "/"), entry.value, entry.meaning,
                       entry.value == entry.fallback,
-                      has_unit ? entry.doc.substr(open + 2, entry.doc.size() - open - 3) : ""});
+                      has_unit ? entry.doc.substr(open + 2, entry.doc.size() - open - 3) : "",
+                      entry.files, entry.digest});
     }
   return list;
 }

@@ -19,6 +19,8 @@ struct Parameters::Tree
     std::string doc;
     bool used = false;
     std::string meaning;
+    std::vector<std::string> files{};
+    std::string digest{};
   };
 
   /// A declaration in use replaces one that is not.
@@ -28,7 +30,9 @@ struct Parameters::Tree
   /// Throws for the first subsection or entry of the user's that was never declared.
   void refuse_unknown() const;
   std::vector<std::string> entries_without_effect() const;
-  std::string print(const EntryPath &section, bool with_unused) const;
+
+  /// The entries of one subsection, which is @p depth levels below the top.
+  static std::string print(const std::vector<const Entry *> &listed, std::size_t depth);
 
   ParameterFile file;
   std::vector<Entry> entries;

@@ -6,6 +6,8 @@
 #include "parameters/parameter_tree.h"
 #include "parameters/units.h"
 
+#include <algorithm>
+
 namespace emi
 {
 namespace
@@ -87,7 +89,7 @@ std::vector<double> Parameters::numbers(const std::string &name, const std::stri
     std::string_view rest = item;
     const std::optional<double> value = take_number(rest);
     if (!value)
-      refuse(name, "has '" + item + "' where a number belongs");
+      refuse(name, "has '" + abbreviate(item) + "' where a number belongs");
     values.push_back(*value);
     units.push_back(unit_in(rest));
   }
@@ -218,7 +220,7 @@ std::vector<std::pair<std::string, Point>> Parameters::named_points(const std::s
       continue;
     const std::size_t colon = item.rfind(':');
     if (colon == std::string::npos || colon == 0)
-      refuse(name, "has '" + item + "' where 'name: coordinates' belongs");
+      refuse(name, "has '" + abbreviate(item) + "' where 'name: coordinates' belongs");
     const std::string label = trim(item.substr(0, colon));
     if (!names.insert(label).second)
       refuse(name, "uses the name '" + label + "' twice");
@@ -300,7 +302,10 @@ std::vector<std::string> Parameters::paths(const std::string &name, const std::s
     item = absolute_path(item, *tree->file.find(path_to(name)));
   // The printed parameters must find the files from any directory.
   if (used)
+  {
     tree->declared(path_to(name)).value = join(list, ", ");
+    tree->declared(path_to(name)).files = list;
+  }
   return list;
 }
 
@@ -311,6 +316,8 @@ std::string Parameters::path(const std::string &name, const std::string &doc) co
     return {};
   // A file may move. Whoever reads it can tell whether it has changed.
   ParameterMeanings::set(*this, name, "");
-  return tree->declared(path_to(name)).value = absolute_path(text, *tree->file.find(path_to(name)));
+  Tree::Entry &entry = tree->declared(path_to(name));
+  entry.files = {absolute_path(text, *tree->file.find(path_to(name)))};
+  return entry.value = entry.files[0];
 }
 } // namespace emi

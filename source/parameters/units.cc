@@ -1,7 +1,10 @@
 #include "parameters/units.h"
 
+#include "base/text.h"
+
 #include <emi/base/error.h>
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 #include <optional>
@@ -129,14 +132,15 @@ double conversion_factor(const std::string &from, const std::string &to)
   if (from == to)
     return 1;
   if (to.empty())
-    throw InputError("takes a plain number, without '", from, "'");
+    throw InputError("takes a plain number, without '", abbreviate(from), "'");
   const std::optional<Unit> source = parse(from);
   const std::optional<Unit> target = parse(to);
   if (!source || !target)
-    throw InputError("has the unit '", from, "', which cannot be converted to ", to,
+    throw InputError("has the unit '", abbreviate(from), "', which cannot be converted to ", to,
                      " (units are case-sensitive)");
   if (!std::equal(source->begin(), source->begin() + decade, target->begin()))
-    throw InputError("has the wrong kind of unit: '", from, "' cannot be converted to ", to);
+    throw InputError("has the wrong kind of unit: '", abbreviate(from), "' cannot be converted to ",
+                     to);
   return std::pow(10., (*source)[decade] - (*target)[decade]);
 }
 } // namespace emi

@@ -8,7 +8,7 @@ import subprocess
 import numpy
 import scipy.io
 
-from harness import ROOT, STRAND, ProgramTest, main
+from harness import BUILD, ROOT, STRAND, ProgramTest, main
 
 
 class CommandLine(ProgramTest):
@@ -53,6 +53,33 @@ class CommandLine(ProgramTest):
         self.assertIn(") µm in cell", self.emi(STRAND, "Time/Step=0.8", ranks=2, status=3).stderr)
         self.assertTrue(numpy.isfinite(self.table("probes.csv")).all())
         self.assertEqual(self.summary()["status"], "failed")
+
+    def test_a_numerical_failure_on_one_rank_ends_the_others(self):
+        failing = (STRAND, f"Plugins={BUILD}/tests/libfailure_plugin.so")
+        for rank, method in ((0, "bddc"), (1, "direct")):
+            result = self.emi(*failing, f"Output/Failing rank={rank}", f"Solver/Method={method}",
+                              ranks=2, status=3)
+            self.assertIn(f"Rank {rank} has failed alone", result.stderr)
+
+    def test_names_that_span_lines_leave_the_tables_whole(self):
+        self.emi(STRAND, "Time/End=0.1", "Output/Probes=left\r\nend: 70, 20;\nB: 170, 20")
+        self.assertEqual(list(self.rows("probes.csv")[0]), ["time_ms", "left end", "B"])
+        self.assertEqual(self.table("probes.csv").shape, (6, 3))
+
+    def test_a_long_value_does_not_bury_the_reason(self):
+        for value, reason in (("+".join(20000 * "x"), "is too long"),
+                              ("y+" * 4000 + "µ" * 900, "neither a number"),
+                              ("1 " + "µ" * 9000, "has the unit")):
+            error = self.emi(STRAND, f"Membrane/Capacitance={value}", status=2).stderr
+            self.assertIn(reason, error[:400])
+            self.assertLess(len(error), 800)
+
+    def test_thousands_of_stimuli_are_listed_in_their_order(self):
+        (self.folder / "many.prm").write_text("subsection Stimuli\n" + "".join(
+            f"subsection s{k}\nset Start = {k}\nend\n" for k in range(4000)) + "end\n")
+        self.emi("many.prm", "Time/End=0.1")
+        starts = re.findall(r"set Start = (\d+)", (self.output / "parameters.prm").read_text())
+        self.assertEqual(starts, [str(k) for k in range(4000)])
 
     def test_an_error_on_one_rank_ends_the_others(self):
         (self.output / "fields.pvd.partial").mkdir(parents=True)
