@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
-project(emi VERSION 1.1.0 LANGUAGES C CXX
+project(emi VERSION 1.2.0 LANGUAGES C CXX
         DESCRIPTION "Cell-by-cell cardiac simulation with BDDC on deal.II")
 
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" emi_is_top_level)

@@ -4,12 +4,20 @@ if(TARGET emi::deal.II)
   return()
 endif()
 
-find_package(deal.II 9.4 REQUIRED HINTS ${EMI_DEAL_II_HINT} ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+find_package(deal.II REQUIRED HINTS ${EMI_DEAL_II_HINT} ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(DEAL_II_VERSION VERSION_LESS 9.4)
+  message(FATAL_ERROR "deal.II ${DEAL_II_VERSION} is too old: deal.EMI needs 9.4 to 9.7. "
+                      "Set DEAL_II_DIR to one of those.")
+elseif(DEAL_II_VERSION VERSION_GREATER_EQUAL 9.8)
+  message(FATAL_ERROR "deal.II ${DEAL_II_VERSION} is too new, since its ReferenceCell is a template: "
+                      "deal.EMI needs 9.4 to 9.7. Set DEAL_II_DIR to one of those.")
+endif()
 foreach(feature MPI P4EST TRILINOS)
   if(NOT DEAL_II_WITH_${feature})
     message(FATAL_ERROR "deal.EMI needs a deal.II that was built with ${feature}.")
   endif()
 endforeach()
+
 if(NOT TARGET ${DEAL_II_TARGET_${EMI_DEAL_II_BUILD}})
   include(${DEAL_II_TARGET_CONFIG})
 endif()
@@ -21,7 +29,16 @@ if(DEAL_II_VERSION VERSION_LESS 9.5)
   target_compile_definitions(emi::deal.II INTERFACE
     ${DEAL_II_USER_DEFINITIONS} ${DEAL_II_USER_DEFINITIONS_${EMI_DEAL_II_BUILD}})
 endif()
-# The default linker takes 45 s over deal.II's libraries, and the one that deal.II names 2 s.
-string(REGEX MATCH "-fuse-ld=[a-z]+" emi_linker "${DEAL_II_LINKER_FLAGS}")
-target_link_options(emi::deal.II INTERFACE ${emi_linker})
 target_link_libraries(emi::deal.II INTERFACE ${DEAL_II_TARGET_${EMI_DEAL_II_BUILD}})
+
+# The default linker takes 45 s over deal.II's libraries, and these 2 s. The one that deal.II was
+# built with comes first, but need not be installed.
+include(CheckLinkerFlag)
+string(REGEX MATCH "-fuse-ld=([a-z]+)" emi_match "${DEAL_II_LINKER_FLAGS}")
+foreach(emi_linker ${CMAKE_MATCH_1} mold lld gold)
+  check_linker_flag(CXX -fuse-ld=${emi_linker} EMI_LINKS_WITH_${emi_linker})
+  if(EMI_LINKS_WITH_${emi_linker})
+    target_link_options(emi::deal.II INTERFACE -fuse-ld=${emi_linker})
+    break()
+  endif()
+endforeach()

@@ -6,6 +6,18 @@ else()
 endif()
 include(${CMAKE_CURRENT_LIST_DIR}/deal_ii.cmake)
 
+set(emi_trilinos_folders ${DEAL_II_INCLUDE_DIRS})
+if(TARGET dealii::interface_trilinos)
+  get_target_property(emi_trilinos_folders dealii::interface_trilinos INTERFACE_INCLUDE_DIRECTORIES)
+endif()
+foreach(header Epetra_Operator.h ml_MultiLevelPreconditioner.h)
+  find_file(EMI_${header} ${header} HINTS ${emi_trilinos_folders})
+  if(NOT EMI_${header})
+    message(FATAL_ERROR "The Trilinos of this deal.II has no Epetra or no ML: ${header} is missing. "
+                        "Trilinos 17 has dropped both. Build deal.II with an earlier one.")
+  endif()
+endforeach()
+
 add_library(emi_dependencies INTERFACE)
 
 function(emi_require library header package)
@@ -34,11 +46,20 @@ emi_require(pugixml pugixml.hpp libpugixml-dev)
 emi_require(teem teem/nrrd.h libteem-dev)
 emi_require(nifti2 nifti2_io.h libnifti2-dev)
 emi_require(tiff tiffio.h libtiff-dev)
+# Version 4.5 brought error handlers for each file.
+file(STRINGS ${EMI_tiff_INCLUDE_DIR}/tiffio.h emi_tiff_options REGEX TIFFOpenOptionsAlloc)
+if(NOT emi_tiff_options)
+  message(FATAL_ERROR "The libtiff in ${EMI_tiff_INCLUDE_DIR} is too old: deal.EMI needs 4.5 or later.")
+endif()
 emi_require(png png.h libpng-dev)
 
 # The HDF5 that deal.II is built with, since a program can hold only one.
 set(HDF5_PREFER_PARALLEL ON)
 find_package(HDF5 REQUIRED COMPONENTS C)
+if(HDF5_VERSION AND HDF5_VERSION VERSION_LESS 1.10.7)
+  message(FATAL_ERROR "HDF5 ${HDF5_VERSION} is too old: deal.EMI needs 1.10.7 or later, "
+                      "and a deal.II that was built with it.")
+endif()
 find_package(nlohmann_json REQUIRED)
 find_package(OpenMP REQUIRED COMPONENTS C)
 target_link_libraries(emi_dependencies INTERFACE

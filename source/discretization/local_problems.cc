@@ -40,7 +40,8 @@ public:
       for (const Contact &contact : divided[p])
         own.push_back(&contact);
       add(piece.mesh, pick(subdomain.indices(), piece.dofs), consecutive(0, piece.dofs.size()),
-          subdomain.cell(), sigma.size() > 1 ? pick(sigma, piece.elements) : sigma, own);
+          subdomain.cell(), sigma.size() > 1 ? pick(sigma, piece.elements) : std::vector{sigma[0]},
+          own);
     }
   }
 

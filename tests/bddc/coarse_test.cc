@@ -6,6 +6,8 @@
 
 #include <SuiteSparse_config.h>
 
+#include <utility>
+
 namespace emi::test
 {
 namespace
@@ -45,6 +47,20 @@ TEST(CoarseSolvers, HaveFactorsOfTheEstimatedSizeAndHalfThatIn16Bits)
   }
 }
 
+using Allocator = void *(*)(std::size_t);
+
+/// Returns the one that SuiteSparse had before.
+Allocator set_allocator(const Allocator allocator)
+{
+#if SUITESPARSE_MAIN_VERSION >= 7
+  const Allocator before = SuiteSparse_config_malloc_func_get();
+  SuiteSparse_config_malloc_func_set(allocator);
+  return before;
+#else
+  return std::exchange(SuiteSparse_config.malloc_func, allocator);
+#endif
+}
+
 /// While it lives, CHOLMOD gets no memory on the last rank.
 class MemoryShortage
 {
@@ -52,14 +68,18 @@ public:
   MemoryShortage()
   {
     if (mpi::rank(MPI_COMM_WORLD) + 1 == mpi::size(MPI_COMM_WORLD))
-      SuiteSparse_config.malloc_func = [](std::size_t) -> void * { return nullptr; };
+      usual = set_allocator([](std::size_t) -> void * { return nullptr; });
   }
   MemoryShortage(const MemoryShortage &) = delete;
   MemoryShortage &operator=(const MemoryShortage &) = delete;
-  ~MemoryShortage() { SuiteSparse_config.malloc_func = usual; }
+  ~MemoryShortage()
+  {
+    if (usual != nullptr)
+      set_allocator(usual);
+  }
 
 private:
-  void *(*usual)(std::size_t) = SuiteSparse_config.malloc_func;
+  Allocator usual = nullptr;
 };
 
 TEST(ParallelCoarseSolvers, MlTakesOverIfTheFactorisationFails)

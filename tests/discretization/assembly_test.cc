@@ -41,10 +41,10 @@ void check_against_fe_values(const bool simplices, const unsigned degree, const 
   ASSERT_EQ(dofs.n_dofs(), subdomain.indices().size());
 
   const dealii::FiniteElement<dim> &fe = dofs.get_fe();
-  const auto &mapping = fe.reference_cell().template get_default_linear_mapping<dim>();
-  dealii::FEValues<dim> values(
-      mapping, fe, fe.reference_cell().template get_gauss_type_quadrature<dim>(degree + 1),
-      dealii::update_gradients | dealii::update_JxW_values);
+  const dealii::ReferenceCell shape = fe.reference_cell();
+  const auto &mapping = shape.get_default_linear_mapping<dim>();
+  dealii::FEValues<dim> values(mapping, fe, shape.get_gauss_type_quadrature<dim>(degree + 1),
+                               dealii::update_gradients | dealii::update_JxW_values);
   std::vector<SparseMatrix::Entry> entries;
   std::vector<dealii::types::global_dof_index> own(fe.n_dofs_per_cell());
   const double sigma = 4 * std::pow(cm_per_um, dim - 2);

@@ -8,8 +8,9 @@
 
 #include <memory>
 
-// Later versions put a constraint on this template, which a declaration would have to repeat.
-#if DEAL_II_VERSION_GTE(9, 5, 0)
+// Its header doubles the time that a file takes to compile. But with C++20, deal.II puts a
+// constraint on this template, which a declaration would have to repeat.
+#ifdef DEAL_II_HAVE_CXX20
 #include <deal.II/dofs/dof_handler.h>
 #else
 DEAL_II_NAMESPACE_OPEN
