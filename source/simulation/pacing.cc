@@ -22,20 +22,24 @@ constexpr double visible_change = 2e-3;
 class PacedCell
 {
 public:
-  PacedCell(IsolatedPatch &cell, Setup &setup, const std::uint64_t cycle)
-      : cell(cell), setup(setup), cycle(cycle), beats{{cell.values(), cell.values(), 0, 0}}
+  PacedCell(IsolatedPatch &cell, Setup &setup, const PacingProtocol &protocol)
+      : cell(cell),
+        setup(setup),
+        first(protocol.first_tick % protocol.cycle),
+        end(first + protocol.cycle),
+        beats{{cell.values(), cell.values(), 0, 0}}
   {
     step.tick = setup.time.tick;
   }
 
   void beat()
   {
-    setup.membrane.set_time(0);
+    setup.membrane.set_time(setup.time.time_at(first));
     Beat next{{}, std::vector<double>(beats[0].end.size(), 1e-300), 0, 0};
     const std::size_t n_before = detector.beats().size();
-    for (std::uint64_t now = 0, number = 0; now < cycle; ++number)
+    for (std::uint64_t now = first, number = 0; now < end; ++number)
     {
-      const std::uint64_t n_ticks = cell.advance(now, cycle);
+      const std::uint64_t n_ticks = cell.advance(now, end);
       now += n_ticks;
       step.length = setup.time.time_at(n_ticks);
       step.time_reached = step.time() + step.length;
@@ -119,7 +123,8 @@ private:
 
   IsolatedPatch &cell;
   Setup &setup;
-  std::uint64_t cycle;
+  std::uint64_t first; ///< The tick at which a beat starts: in phase with the recorded run.
+  std::uint64_t end;
   std::deque<Beat> beats; ///< The last one first.
   BeatDetector detector{1};
   Step step;
@@ -131,7 +136,7 @@ std::uint64_t pace(IsolatedPatch &cell, Setup &setup, const SingleCellSettings &
 {
   PacingProtocol protocol(setup, settings);
   cell.use(*protocol.stimuli);
-  PacedCell paced(cell, setup, protocol.cycle);
+  PacedCell paced(cell, setup, protocol);
   std::size_t repeat = 0;
   while (repeat == 0 && paced.n_beats < settings.pacing_beats)
   {

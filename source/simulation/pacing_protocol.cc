@@ -137,7 +137,14 @@ PacingProtocol::PacingProtocol(const Setup &setup, const SingleCellSettings &set
   }
   stimuli.emplace(std::move(items));
   const double n_skipped = std::floor(earliest_pulse / setup.time.time_at(cycle) + 1e-9);
-  first_tick = static_cast<std::uint64_t>(
-      std::min(n_skipped * static_cast<double>(cycle), static_cast<double>(setup.time.n_ticks)));
+  // The recorded run has no pulse before the first, so it must not begin within the last paced one,
+  // or before the upstroke that follows.
+  constexpr double latest_upstroke = 10; // ms
+  const bool splits_a_beat =
+      std::fmod(first->start, first->period) + first->duration + latest_upstroke > first->period &&
+      std::fmod(first->start, first->period) > latest_upstroke;
+  const double begin = splits_a_beat ? std::floor(earliest_pulse / tick + 1e-6)
+                                     : n_skipped * static_cast<double>(cycle);
+  first_tick = static_cast<std::uint64_t>(std::min(begin, static_cast<double>(setup.time.n_ticks)));
 }
 } // namespace emi

@@ -23,7 +23,7 @@ public:
   /// the cell leaves its rhythm, so they are skipped.
   std::uint64_t first_tick = 0;
 
-  /// One for each of the run's, to which they refer. They are for the ticks of the first cycle.
+  /// One for each of the run's, to which they refer. They repeat for ever.
   std::optional<Stimuli> stimuli;
 };
 } // namespace emi

@@ -113,9 +113,10 @@ int run_program(const std::function<Status()> &body)
   if (std::none_of(launcher_variables.begin(), launcher_variables.end(),
                    [](const char *name) { return std::getenv(name) != nullptr; }))
     setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
-  // We use no shared file pointers. Two of their components leave a lock that stops the next run
-  // after a kill, and the third makes two files for each rank at every write.
-  setenv("OMPI_MCA_sharedfp", "^sm,lockedfile,individual", 0);
+  // We use no shared file pointers, but Open MPI needs one of their components. The others make
+  // side files for each rank at every write. This one keeps to local memory, and stands down on
+  // several nodes. A kill leaves its lock behind, but no later write has the same name.
+  setenv("OMPI_MCA_sharedfp", "sm", 0);
   // Past a limit on file sizes, a write should fail with a message.
   std::signal(SIGXFSZ, SIG_IGN);
 

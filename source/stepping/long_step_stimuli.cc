@@ -27,15 +27,17 @@ std::uint64_t constant_ticks(const TimeSettings &time, const Stimulus &stimulus,
 std::uint64_t smooth_ticks(const TimeSettings &time, const Stimulus &stimulus,
                            const std::uint64_t now, const std::uint64_t most)
 {
-  std::vector<double> levels{time.level(stimulus, now)};
+  // An electrode acts by its value in the step's last tick. The way there from the last step's
+  // value must be nearly straight.
+  const bool is_electrode = stimulus.kind() != Stimulus::Kind::membrane_current;
+  const std::uint64_t first = is_electrode && now > 0 ? now - 1 : now;
+  std::vector<double> levels{time.level(stimulus, first)};
   while (levels.size() <= most && std::abs(levels.back() - levels[0]) <= largest_change)
-    levels.push_back(time.level(stimulus, now + levels.size()));
-  // An electrode acts by its value at the step's end, so the way there must be nearly straight.
+    levels.push_back(time.level(stimulus, first + levels.size()));
   const auto is_straight = [&](const std::uint64_t n)
   {
     const double bulge = levels[n / 2] - (levels[0] + levels[n]) / 2;
-    return stimulus.kind() == Stimulus::Kind::membrane_current ||
-           mv_per_level * std::abs(bulge) <= time.tolerance;
+    return !is_electrode || mv_per_level * std::abs(bulge) <= time.tolerance;
   };
   std::uint64_t n = power_of_two_below(std::max<std::size_t>(levels.size() - 1, 1));
   while (n > 1 && !(is_smooth(levels.data(), n, negligible_change) && is_straight(n)))

@@ -21,12 +21,15 @@ double highest(const Table &table, const unsigned column = 1)
   return value;
 }
 
+/// In ms, from fixed steps of 2 µs.
+constexpr double own_activation = 100.9994;
+
 TEST(ParallelEvents, AModelsOwnPulsesAllFire)
 {
   const Result result = run(event_case("own-pulse"), {});
   for (const unsigned beat : {1, 2, 3, 4, 5})
     EXPECT_NEAR(result[concatenate("probes/v/beats/", beat, "/activation_ms")],
-                1000. * beat - 898.7, 0.3);
+                1000. * beat - 1000 + own_activation, 0.03);
   EXPECT_LT(result["steps"], 2000);
 }
 
@@ -78,15 +81,20 @@ TEST(Events, ASmallPulseOfAClampIsApplied)
   EXPECT_NEAR(highest(result.clamps), 3.7, 0.05);
   EXPECT_LT(result["steps"], 300);
 
-  for (const auto &[waveform, peak] :
-       {std::pair("0, -65; 50, -65; 50.1, -64.98; 50.2, -65", -64.98),
-        {"0, -66; 50, -65.5; 50.1, -65.2; 50.2, -65.5; 100, -65.4", -65.2},
-        {"0, -65; 48, -65; 51, -63; 54, -65", -63.}})
+  // A tick misses the sharp corners, so the answer is that of fixed steps.
+  for (const char *waveform : {"0, -65; 50, -65; 50.1, -64.98; 50.2, -65",
+                               "0, -66; 50, -65.5; 50.1, -65.2; 50.2, -65.5; 100, -65.4",
+                               "0, -65; 48, -65; 51, -63; 54, -65"})
   {
-    const Overrides entries{std::string("Stimuli/pipette/Waveform=") + waveform};
-    Table probes = run(event_case("small-clamp-pulse"), entries).probes;
-    probes.erase(probes.begin());
-    EXPECT_NEAR(highest(probes), peak, 0.005) << waveform;
+    const auto peak = [&](const char *tolerance)
+    {
+      Table probes = run(event_case("small-clamp-pulse"),
+                         {std::string("Stimuli/pipette/Waveform=") + waveform, tolerance})
+                         .probes;
+      probes.erase(probes.begin());
+      return highest(probes);
+    };
+    EXPECT_NEAR(peak("Time/Tolerance=0.1"), peak("Time/Tolerance=0"), 0.005) << waveform;
   }
 }
 
@@ -173,7 +181,7 @@ TEST(Pacing, RepeatsOnlyTheS1Pulse)
 
 TEST(Pacing, KeepsItsRhythmUpToALateFirstPulse)
 {
-  for (const double start : {0., 399.5, 500., 800.01})
+  for (const double start : {0., 398.5, 399.5, 500., 800.01})
   {
     const Result result =
         paced(no_s2 + Overrides{"Stimuli/s/Period=400", concatenate("Stimuli/s/Start=", start)});
@@ -214,7 +222,7 @@ TEST(Pacing, LeavesTheModelsClockAtTheStart)
                              "Single cell/Pacing beats=50"},
                             {MPI_COMM_WORLD, nullptr, true});
   EXPECT_EQ(result["pacing/rhythm_beats"], 1);
-  EXPECT_NEAR(result["probes/v/activation_ms"], 101.3, 0.3);
+  EXPECT_NEAR(result["probes/v/activation_ms"], own_activation, 0.03);
 }
 } // namespace
 } // namespace emi::test
