@@ -2,12 +2,9 @@
 
 #include "discretization/reference_element.h"
 
-#include <emi/base/sparse_matrix.h>
-
 namespace emi
 {
-/// A mesh of finite elements with its unknowns numbered: all that assembly needs of a
-/// triangulation.
+/// The elements of a mesh with their unknowns, in plain arrays.
 struct ElementMesh
 {
   unsigned n_dofs() const { return points.size(); }
@@ -17,14 +14,14 @@ struct ElementMesh
   std::array<Point, 8> corners_of(unsigned e) const;
   Point centre(unsigned e) const;
 
-  /// ∫ σ ∇φ_i·∇φ_j in cm^(dim − 2), for one σ per element or one for all.
-  SparseMatrix stiffness(const std::vector<double> &sigma) const;
+  /// The elements, sorted into those that are translates of each other, as voxels are.
+  struct Shapes
+  {
+    std::vector<unsigned> of_element;
+    std::vector<unsigned> first; ///< For each shape, the first element that has it.
+  };
 
-  /// ∫ φ_i, in µm^dim.
-  std::vector<double> integrals() const;
-
-  /// For each face of each element, the element behind it, or no_index.
-  std::vector<unsigned> neighbours() const;
+  Shapes shapes() const;
 
   /// The mesh of some elements. @p origins gets the present number of each of its unknowns.
   ElementMesh part(const std::vector<unsigned> &elements, std::vector<unsigned> &origins) const;

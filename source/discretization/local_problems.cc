@@ -29,20 +29,13 @@ public:
                                                          : material.intracellular_conductivity;
     const std::vector<double> sigma = SubdomainAccess::at_elements(subdomain, conductivity);
     may_recur = n_users[&space] > 1;
-    if (!space.pieces)
-      return add(space, subdomain.indices(), space.surface_dofs, subdomain.cell(), sigma, contacts);
-
-    const std::vector<std::vector<Contact>> divided = divide_contacts(subdomain, contacts, pool);
-    for (std::size_t p = 0; p < divided.size(); ++p)
-    {
-      const Pieces::Piece &piece = space.pieces->list[p];
-      std::vector<const Contact *> own;
-      for (const Contact &contact : divided[p])
-        own.push_back(&contact);
-      add(piece.mesh, pick(subdomain.indices(), piece.dofs), consecutive(0, piece.dofs.size()),
-          subdomain.cell(), sigma.size() > 1 ? pick(sigma, piece.elements) : std::vector{sigma[0]},
-          own);
-    }
+    if (space.pieces)
+      add_pieces(subdomain, sigma, contacts);
+    else
+      add({space, space, {}}, subdomain.indices(), space.surface_dofs, subdomain.cell(), sigma,
+          contacts);
+    if (++n_served[&space] == n_users[&space])
+      space.drop_integrals();
   }
 
   std::vector<LocalProblem> problems;
@@ -53,11 +46,37 @@ private:
 
   static unsigned region_of(const std::int64_t cell) { return static_cast<unsigned>(cell + 1); }
 
+  /// The mesh of one problem: a whole space, or some of its elements.
+  struct Domain
+  {
+    const Space &space;
+    const ElementMesh &mesh;
+    const std::vector<unsigned> &elements;
+  };
+
+  void add_pieces(const Subdomain &subdomain, const std::vector<double> &sigma,
+                  const std::vector<const Contact *> &contacts)
+  {
+    const Space &space = SubdomainAccess::space(subdomain);
+    const std::vector<std::vector<Contact>> divided = divide_contacts(subdomain, contacts, pool);
+    for (std::size_t p = 0; p < divided.size(); ++p)
+    {
+      const Pieces::Piece &piece = space.pieces->list[p];
+      std::vector<const Contact *> own;
+      for (const Contact &contact : divided[p])
+        own.push_back(&contact);
+      add({space, piece.mesh, piece.elements}, pick(subdomain.indices(), piece.dofs),
+          consecutive(0, piece.dofs.size()), subdomain.cell(),
+          sigma.size() > 1 ? pick(sigma, piece.elements) : std::vector{sigma[0]}, own);
+    }
+  }
+
   /// @p outer has all unknowns of the mesh that can lie on a contact.
-  void add(const ElementMesh &mesh, const std::vector<GlobalIndex> &indices,
+  void add(const Domain &domain, const std::vector<GlobalIndex> &indices,
            const std::vector<unsigned> &outer, const std::int64_t cell,
            const std::vector<double> &sigma, const std::vector<const Contact *> &contacts)
   {
+    const ElementMesh &mesh = domain.mesh;
     LocalProblem &problem = problems.emplace_back();
     problem.indices = indices;
     problem.regions.assign(indices.size(), region_of(cell));
@@ -89,7 +108,11 @@ private:
     {
       const auto stiffness =
           remembered(unit_stiffness, &mesh, may_recur && is_uniform,
-                     [&] { return mesh.stiffness(is_uniform ? std::vector{1.} : sigma); });
+                     [&]
+                     {
+                       return domain.space.integrals().stiffness(
+                           mesh, is_uniform ? std::vector{1.} : sigma, domain.elements);
+                     });
       return sum_of(add_up(terms, n), factors.stiffness * (is_uniform ? sigma[0] : 1), *stiffness);
     };
     problem.matrix =
@@ -169,6 +192,7 @@ private:
   MatrixFactors factors;
   bool with_mass;
   std::map<const Space *, unsigned> n_users;
+  std::map<const Space *, unsigned> n_served;
   bool may_recur = false; ///< Whether other subdomains have the present one's mesh.
   MatrixPool<SparseMatrix> pool;
   std::map<const ElementMesh *, std::shared_ptr<const SparseMatrix>> unit_stiffness;

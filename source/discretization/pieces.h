@@ -15,7 +15,7 @@ namespace emi
  */
 struct Pieces
 {
-  /// @p behind_faces is what ElementMesh::neighbours() returns.
+  /// For @p behind_faces, see MeshExtract.
   Pieces(const ElementMesh &whole, const std::vector<unsigned> &behind_faces, unsigned n_pieces);
 
   /// A piece that has all of @p dofs, which are those of a face.

@@ -3,8 +3,6 @@
 #include "base/indices.h"
 #include "discretization/finite_element.h"
 
-#include <deal.II/base/quadrature.h>
-
 #include <map>
 
 namespace emi
@@ -17,12 +15,6 @@ constexpr auto standard_orientation = dealii::numbers::default_geometric_orienta
 #else
 constexpr unsigned char standard_orientation = 1;
 #endif
-
-template <int dim>
-Point to_point(const dealii::Tensor<1, dim> &p)
-{
-  return {p[0], p[1], dim == 3 ? p[dim - 1] : 0};
-}
 
 unsigned nearest(const std::vector<Point> &nodes, const Point &p)
 {
@@ -58,22 +50,7 @@ ReferenceElement tabulate(const unsigned n_corners, const unsigned degree)
   const auto fe = make_finite_element<dim>(n_corners, degree);
   const auto linear = make_finite_element<dim>(n_corners, 1);
   const dealii::ReferenceCell shape = fe->reference_cell();
-  ReferenceElement element{dim, degree, n_corners, fe->n_dofs_per_cell(), {}, {}, {}, {}, {}};
-
-  const dealii::Quadrature<dim> rule =
-      shape.get_gauss_type_quadrature<dim>(element.is_simplex() ? degree : degree + 1);
-  for (unsigned q = 0; q < rule.size(); ++q)
-  {
-    ReferenceElement::QuadraturePoint &point = element.quadrature.emplace_back();
-    point.weight = rule.weight(q);
-    for (unsigned i = 0; i < element.n_dofs; ++i)
-    {
-      point.values.push_back(fe->shape_value(i, rule.point(q)));
-      point.gradients.push_back(to_point(fe->shape_grad(i, rule.point(q))));
-    }
-    for (unsigned c = 0; c < n_corners; ++c)
-      point.corner_gradients.push_back(to_point(linear->shape_grad(c, rule.point(q))));
-  }
+  ReferenceElement element{dim, degree, n_corners, fe->n_dofs_per_cell(), {}, {}, {}, {}};
 
   std::vector<Point> nodes;
   for (const dealii::Point<dim> &node : fe->get_unit_support_points())

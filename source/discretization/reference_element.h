@@ -7,7 +7,7 @@
 namespace emi
 {
 /**
- * Tables of deal.II's `FE_Q` or `FE_SimplexP` of one degree on its reference cell.
+ * Where the unknowns of deal.II's `FE_Q` or `FE_SimplexP` of one degree lie on its reference cell.
  *
  * The first unknowns are those at the corners. An element of a mesh is the image of the reference
  * cell under the linear functions of its corners. In 2D, the third components are zero.
@@ -17,14 +17,6 @@ struct ReferenceElement
   static const ReferenceElement &get(unsigned dimension, unsigned n_corners, unsigned degree);
 
   bool is_simplex() const { return n_corners == dimension + 1; }
-
-  struct QuadraturePoint
-  {
-    double weight;
-    std::vector<double> values;          ///< Of the basis functions.
-    std::vector<Point> gradients;        ///< Likewise.
-    std::vector<Point> corner_gradients; ///< Of the linear functions.
-  };
 
   /// How VTK draws an element: as one or more items of one type, on its unknowns.
   struct Drawing
@@ -38,7 +30,6 @@ struct ReferenceElement
   unsigned degree;
   unsigned n_corners;
   unsigned n_dofs;
-  std::vector<QuadraturePoint> quadrature;
   std::vector<std::vector<double>> corner_weights; ///< For each unknown: those of its position.
   const FaceElement *face;
   std::vector<std::vector<unsigned>> face_dofs; ///< In the order of the face element.

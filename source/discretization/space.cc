@@ -17,12 +17,13 @@ std::size_t box_face_towards(const Point &normal)
 }
 } // namespace
 
-Space::Space(const SubdomainMesh &mesh, const Tissue::Settings &settings)
-    : NumberedMesh(mesh, settings.dimension, settings.degree),
-      volumes(integrals()),
-      volume(std::accumulate(volumes.begin(), volumes.end(), 0.))
+Space::Space(MeshExtract extract, const SubdomainMesh &mesh, const Tissue::Settings &settings)
+    : NumberedMesh(std::move(extract.mesh)),
+      volumes(extract.integrals.volumes(*this)),
+      volume(std::accumulate(volumes.begin(), volumes.end(), 0.)),
+      element_integrals(std::move(extract.integrals))
 {
-  const std::vector<unsigned> behind_faces = neighbours();
+  const std::vector<unsigned> &behind_faces = extract.behind_faces;
   const std::shared_ptr<Surface> faces = describe_surface(behind_faces, mesh.area_weights);
   find_long_axis();
 
@@ -32,6 +33,13 @@ Space::Space(const SubdomainMesh &mesh, const Tissue::Settings &settings)
     pieces.emplace(*this, behind_faces, n_pieces);
   faces->is_cut = pieces.has_value();
   surface = faces;
+}
+
+const ElementIntegrals &Space::integrals() const
+{
+  if (!element_integrals)
+    element_integrals = triangulate(recipe(), reference->dimension, reference->degree).integrals;
+  return *element_integrals;
 }
 
 std::shared_ptr<Surface> Space::describe_surface(const std::vector<unsigned> &behind_faces,

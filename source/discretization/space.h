@@ -17,7 +17,19 @@ namespace emi
 class Space : public NumberedMesh
 {
 public:
-  Space(const SubdomainMesh &mesh, const Tissue::Settings &settings);
+  Space(MeshExtract extract, const SubdomainMesh &mesh, const Tissue::Settings &settings);
+
+  /// After drop_integrals(), this builds the triangulation again.
+  const ElementIntegrals &integrals() const;
+
+  /// Where no two elements are alike, the integrals take four times the memory of their sum.
+  void drop_integrals() const { element_integrals.reset(); }
+
+  /// See ElementIntegrals::stiffness().
+  SparseMatrix stiffness(const std::vector<double> &sigma) const
+  {
+    return integrals().stiffness(*this, sigma);
+  }
 
   /// From 0 to 1 along the axis on which the mesh spreads most.
   double along(const Point &p) const { return std::clamp(dot(axis, p) - axis_start, 0., 1.); }
@@ -41,6 +53,7 @@ private:
                                             const std::vector<float> &area_weights);
   void find_long_axis();
 
+  mutable std::optional<ElementIntegrals> element_integrals;
   std::array<Point, 3> covariance; ///< Of the positions within the volume.
   Point axis;
   double axis_start = 0;
@@ -95,7 +108,12 @@ struct SubdomainAccess
 class SpacePool
 {
 public:
-  explicit SpacePool(const Tissue::Settings &settings) : settings(settings) {}
+  using Extract = MeshExtract (*)(const SubdomainMesh &, unsigned dimension, unsigned degree);
+
+  explicit SpacePool(const Tissue::Settings &settings, const Extract extract = triangulate)
+      : settings(settings), extract(extract)
+  {
+  }
 
   /// What is known of a space.
   struct Original
@@ -117,6 +135,7 @@ private:
       std::tuple<bool, unsigned, unsigned, std::size_t, std::vector<unsigned>, std::vector<float>>;
 
   Tissue::Settings settings;
+  Extract extract;
   std::map<Topology, std::vector<Original>, std::less<>> originals;
   std::int64_t n_made = 0;
 };

@@ -76,7 +76,10 @@ std::pair<Subdomain, const SpacePool::Original *> SpacePool::add(const Subdomain
                                { return is_translate(known.vertices, mesh.vertices); });
   if (original == candidates.end())
     original = candidates.insert(
-        original, {mesh.vertices, std::make_shared<Space>(mesh, settings), n_made++});
+        original, {mesh.vertices,
+                   std::make_shared<Space>(extract(mesh, settings.dimension, settings.degree), mesh,
+                                           settings),
+                   n_made++});
   else
     original->recurs = true;
   return {SubdomainAccess::create(mesh, original->space, mesh.vertices[0] - original->vertices[0]),

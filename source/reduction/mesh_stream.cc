@@ -3,6 +3,7 @@
 #include "base/indices.h"
 #include "discretization/neighbourhood.h"
 #include "geometry/mesh_message.h"
+#include "reduction/sampled_mesh.h"
 
 #include <unordered_set>
 #include <utility>
@@ -42,7 +43,7 @@ double largest_element(const SubdomainMesh &mesh)
 } // namespace
 
 MeshStream::MeshStream(MPI_Comm comm, MeshSource mesh_source)
-    : source(std::move(mesh_source)), pool(source.settings)
+    : source(std::move(mesh_source)), pool(source.settings, triangulate_samples)
 {
   if (!outline().builds_on_demand)
     kept = source.build(source.ids);

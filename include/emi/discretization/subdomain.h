@@ -26,8 +26,8 @@ class Space;
 /**
  * A cell, or a piece of bath, with a deal.II triangulation and continuous elements of its own.
  *
- * The triangulation takes much memory, so it is only built for good when dof_handler() asks for it.
- * Subdomains whose meshes differ only by a translation compute their matrices once.
+ * The triangulation takes much memory, so it is dropped after the set-up, and built again for good
+ * when dof_handler() asks for it. Subdomains whose meshes differ only by a translation share one.
  */
 class Subdomain
 {
