@@ -56,6 +56,8 @@ struct Coupling
 
 inline const Coupling &coupling_of(const Tissue &tissue)
 {
+  if (!tissue.contacts)
+    Tissue::refuse_subdomains();
   return *tissue.contacts;
 }
 } // namespace emi

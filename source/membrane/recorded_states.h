@@ -19,9 +19,16 @@ public:
    */
   const Arrays &at(std::uint64_t number, std::size_t n_nodes, double share = 0);
 
+  /// The present values of any state. Throws InputError for a name that fits none, or several.
+  std::vector<double> of(const std::string &name, std::size_t n_nodes) const;
+
   std::vector<std::string> names() const;
 
 private:
+  /// The whole name that @p name stands for. If there is none, @p complaint says why.
+  std::string look_up(const std::string &name, std::string &complaint) const;
+  void scatter(const std::string &whole_name, std::vector<double> &at_nodes) const;
+
   const Membrane &membrane;
   Arrays present;
   Arrays previous;

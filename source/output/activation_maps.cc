@@ -1,3 +1,4 @@
+#include "base/mpi.h"
 #include "output/cell_table.h"
 #include "output/conduction.h"
 #include "output/map_files.h"
@@ -22,18 +23,18 @@ public:
 
   void start(const RunView &run) override
   {
-    comm = run.tissue().communicator();
-    signals.emplace(WholeView::of(run));
-    picture.emplace(run, *signals);
+    comm = run.communicator();
+    picture.emplace(run);
     of_nodes = BeatDetector(run.voltage().size());
-    of_cells = BeatDetector(signals->cells().size());
+    of_cells = BeatDetector(run.cells().size());
   }
 
   void record(const RunView &run) override
   {
     of_nodes.add(run.step(), run.voltage().data());
-    of_cells.add(run.step(), signals->update(WholeView::of(run)).data());
-    picture->record(run);
+    const std::vector<double> cell_voltages = run.cell_voltages();
+    of_cells.add(run.step(), cell_voltages.data());
+    picture->record(run, cell_voltages);
   }
 
   void serialize(const RunView &, Archive &archive) override
@@ -52,9 +53,9 @@ public:
   {
     pad(std::max<std::size_t>(common_beat_count(), 1));
     for (std::size_t k = 0; k < of_nodes.beats().size(); ++k)
-      fit_velocity(WholeView::of(run).discrete(), of_nodes.beats()[k].activation, k, summary);
-    write_cell_table(run, *signals, of_cells, block_delay, summary);
-    write_maps(WholeView::of(run), of_nodes, of_cells);
+      fit_velocity(run, of_nodes.beats()[k].activation, k, summary);
+    write_cell_table(run, of_cells, block_delay, summary);
+    write_maps(run, of_nodes, of_cells);
     dynamic_cast<RunSummary &>(summary).picture =
         picture->finish(run, of_nodes.beats()[0].activation, of_cells.beats());
   }
@@ -74,7 +75,6 @@ private:
 
   double block_delay;
   MPI_Comm comm = MPI_COMM_NULL;
-  std::optional<CellSignals> signals;
   std::optional<WavePicture> picture;
   BeatDetector of_nodes;
   BeatDetector of_cells;

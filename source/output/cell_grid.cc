@@ -1,7 +1,6 @@
 #include "output/cell_grid.h"
 
 #include "base/boxes.h"
-#include "output/cell_signals.h"
 
 namespace emi
 {
@@ -10,37 +9,37 @@ namespace
 class CellGrid final : public FieldGrid
 {
 public:
-  explicit CellGrid(const WholeView &run) : signals(run), potentials(run, true)
+  explicit CellGrid(const RunView &run)
   {
-    data = boxes_of_cells(run.discrete());
+    data = boxes_of_cells(run);
     data.cell_labels.emplace_back("kind", std::vector<std::int32_t>(data.n_cells(), in_cell));
     const std::vector<float> zeros(data.n_cells(), 0.F);
     data.cell_data = {{"membrane_voltage", zeros}, {"potential", zeros}};
-    for (const auto &[name, values] : run.states())
+    for (const auto &[name, values] : run.recorded_states())
       data.cell_data.emplace_back(array_of_state(name), zeros);
-    for (const DiscreteTissue::Cell &cell : signals.cells())
+    for (const CellOutline &cell : run.cells())
     {
-      point_blocks.push_back({{0, cell.number, 0}, 1U << run.discrete().dimension()});
+      point_blocks.push_back({{0, cell.number, 0}, 1U << run.dimension()});
       cell_blocks.push_back({{0, cell.number, 0}, 1});
     }
   }
 
-  void set_values(const SolutionView &run) override
+  void set_values(const RunView &run) override
   {
-    std::vector<double> values = signals.update(WholeView::of(run));
+    std::vector<double> values = run.cell_voltages();
     data.cell_data[0].second.assign(values.begin(), values.end());
-    potentials.update(WholeView::of(run), values);
+    values = run.cell_potentials();
     data.cell_data[1].second.assign(values.begin(), values.end());
-    const SolutionView::NamedArrays &states = run.states();
+    const RunView::NamedArrays &states = run.recorded_states();
     for (std::size_t s = 0; s < states.size(); ++s)
-      for (std::size_t c = 0; c < signals.cells().size(); ++c)
+      for (std::size_t c = 0; c < run.cells().size(); ++c)
         data.cell_data[2 + s].second[c] =
-            mean_over(signals.cells()[c], states[s].second, run.discrete().node_areas());
+            mean_over(run.cells()[c], states[s].second, run.node_areas());
   }
 
 private:
   /// Over the part of the membrane that has a value.
-  static float mean_over(const DiscreteTissue::Cell &cell, const std::vector<double> &values,
+  static float mean_over(const CellOutline &cell, const std::vector<double> &values,
                          const std::vector<double> &areas)
   {
     double sum = 0;
@@ -53,21 +52,18 @@ private:
       }
     return static_cast<float>(sum / area);
   }
-
-  CellSignals signals;
-  CellPotentials potentials;
 };
 } // namespace
 
-VtuWriter boxes_of_cells(const DiscreteTissue &tissue)
+VtuWriter boxes_of_cells(const RunView &run)
 {
   constexpr std::array<unsigned, 8> vtk_order{0, 1, 3, 2, 4, 5, 7, 6};
   constexpr std::uint8_t quadrilateral = 9;
   constexpr std::uint8_t hexahedron = 12;
-  const unsigned n_corners = 1U << tissue.dimension();
+  const unsigned n_corners = 1U << run.dimension();
   VtuWriter grid;
   std::vector<std::int32_t> numbers;
-  for (const DiscreteTissue::Cell &cell : tissue.cells())
+  for (const CellOutline &cell : run.cells())
   {
     grid.add_cell(n_corners == 4 ? quadrilateral : hexahedron, vtk_order.data(), n_corners,
                   grid.n_points());
@@ -79,7 +75,7 @@ VtuWriter boxes_of_cells(const DiscreteTissue &tissue)
   return grid;
 }
 
-std::unique_ptr<FieldGrid> cell_grid(const WholeView &run)
+std::unique_ptr<FieldGrid> cell_grid(const RunView &run)
 {
   return std::make_unique<CellGrid>(run);
 }

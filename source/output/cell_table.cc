@@ -22,13 +22,12 @@ struct CellRow
 class BeatRows
 {
 public:
-  BeatRows(MPI_Comm comm, const mpi::Slices &slices, const CellSignals &signals,
-           const BeatDetector::Beat &beat)
-      : comm(comm), slices(slices)
+  BeatRows(const RunView &run, const mpi::Slices &slices, const BeatDetector::Beat &beat)
+      : comm(run.communicator()), slices(slices)
   {
-    for (std::size_t c = 0; c < signals.cells().size(); ++c)
+    for (std::size_t c = 0; c < run.cells().size(); ++c)
     {
-      const DiscreteTissue::Cell &cell = signals.cells()[c];
+      const CellOutline &cell = run.cells()[c];
       rows.push_back({cell.number, cell.tag, cell.centre, beat.activation[c], beat.apd90[c],
                       beat.upstroke[c]});
     }
@@ -90,15 +89,15 @@ std::string line_of(const CellRow &row, const std::string &beat, const bool is_b
 }
 } // namespace
 
-void write_cell_table(const RunView &run, const CellSignals &signals, const BeatDetector &detector,
-                      const double block_delay, Summary &summary)
+void write_cell_table(const RunView &run, const BeatDetector &detector, const double block_delay,
+                      Summary &summary)
 {
-  MPI_Comm comm = run.tissue().communicator();
+  MPI_Comm comm = run.communicator();
   std::int64_t last_cell = 0;
-  for (const DiscreteTissue::Cell &cell : signals.cells())
+  for (const CellOutline &cell : run.cells())
     last_cell = std::max(last_cell, cell.number);
   const mpi::Slices slices(comm, mpi::max(comm, last_cell) + 1);
-  const auto junctions = SolutionView::of(run).discrete().junctions();
+  const auto junctions = run.junctions();
 
   constexpr std::string_view heading =
       "cell,tag,x_um,y_um,z_um,beat,activation_ms,apd90_ms,peak_upstroke_v_per_s,blocked\n";
@@ -107,7 +106,7 @@ void write_cell_table(const RunView &run, const CellSignals &signals, const Beat
   std::vector<std::string> texts(detector.beats().size());
   for (std::size_t k = 0; k < texts.size(); ++k)
   {
-    const BeatRows beat(comm, slices, signals, detector.beats()[k]);
+    const BeatRows beat(run, slices, detector.beats()[k]);
     const std::vector<char> blocked = beat.find_blocked(junctions, run.step().time() - block_delay);
     const std::string number = std::to_string(k + 1);
     for (std::size_t c = 0; c < beat.rows.size(); ++c)

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "output/beat_detector.h"
-#include "output/cell_signals.h"
 
 namespace emi
 {
@@ -10,6 +9,6 @@ namespace emi
  * if it did not activate, although a cell that it touches did so at least @p block_delay ms before
  * the end. Collective.
  */
-void write_cell_table(const RunView &run, const CellSignals &signals, const BeatDetector &detector,
-                      double block_delay, Summary &summary);
+void write_cell_table(const RunView &run, const BeatDetector &detector, double block_delay,
+                      Summary &summary);
 } // namespace emi

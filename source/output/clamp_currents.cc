@@ -1,8 +1,8 @@
 #include "base/mpi.h"
-#include "output/solution_view.h"
 #include "output/time_series.h"
 
 #include <emi/base/registry.h>
+#include <emi/output/output.h>
 
 namespace emi
 {
@@ -16,19 +16,21 @@ public:
 
   void start(const RunView &run) override
   {
-    const std::vector<std::string> names = WholeView::of(run).clamp_names();
+    std::vector<std::string> names;
+    for (const auto &[name, current] : run.clamp_currents())
+      names.push_back(name);
     if (std::count(names.begin(), names.end(), "time_ms") > 0)
       throw InputError("A clamp has the name 'time_ms', which the first column of its file has.");
     series.emplace(run.path("clamps.csv"), names,
-                   !names.empty() && mpi::rank(run.tissue().communicator()) == 0);
+                   !names.empty() && mpi::rank(run.communicator()) == 0);
   }
 
   void record(const RunView &run) override
   {
-    std::vector<double> currents = WholeView::of(run).clamp_currents();
-    for (double &current : currents)
-      current *= run.tissue().dimension() == 3 ? 1e3 : 1e3 * cm_per_um;
-    if (!currents.empty())
+    std::vector<double> currents;
+    for (const auto &[name, current] : run.clamp_currents())
+      currents.push_back(current);
+    if (!currents.empty() && run.step().number > 0)
       series->add_row(run.step().time(), currents);
   }
 

@@ -9,11 +9,11 @@ namespace
 using Covariances = std::array<std::array<double, 4>, 4>;
 
 /// The covariances of x, y, z and t over the nodes whose time lies in [from, to].
-Covariances covariances(const DiscreteTissue &tissue, const std::vector<double> &times,
-                        const double from, const double to)
+Covariances covariances(const RunView &run, const std::vector<double> &times, const double from,
+                        const double to)
 {
-  const std::vector<Place> &nodes = tissue.nodes();
-  const std::vector<double> &areas = tissue.node_areas();
+  const std::vector<Place> &nodes = run.membrane_nodes();
+  const std::vector<double> &areas = run.node_areas();
   const auto for_each_sample = [&](const auto &visit)
   {
     for (unsigned i = 0; i < nodes.size(); ++i)
@@ -29,7 +29,7 @@ Covariances covariances(const DiscreteTissue &tissue, const std::vector<double> 
           sums[a] += weight * sample[a];
         sums[4] += weight;
       });
-  mpi::reduce(tissue.communicator(), MPI_SUM, sums.data(), sums.size());
+  mpi::reduce(run.communicator(), MPI_SUM, sums.data(), sums.size());
   for (unsigned a = 0; a < 4; ++a)
     sums[a] /= sums[4];
 
@@ -42,7 +42,7 @@ Covariances covariances(const DiscreteTissue &tissue, const std::vector<double> 
             result[a][b] += weight * (sample[a] - sums[a]) * (sample[b] - sums[b]);
       });
   for (std::array<double, 4> &row : result)
-    mpi::reduce(tissue.communicator(), MPI_SUM, row.data(), row.size());
+    mpi::reduce(run.communicator(), MPI_SUM, row.data(), row.size());
   return result;
 }
 
@@ -55,8 +55,8 @@ double velocity_of(const double distance, const double time)
   return velocity <= fastest_wave ? velocity : NAN;
 }
 
-void fit_velocity(const DiscreteTissue &tissue, const std::vector<double> &activation,
-                  const std::size_t beat, Summary &summary)
+void fit_velocity(const RunView &run, const std::vector<double> &activation, const std::size_t beat,
+                  Summary &summary)
 {
   double first = Box::far;
   double last = -Box::far;
@@ -65,11 +65,11 @@ void fit_velocity(const DiscreteTissue &tissue, const std::vector<double> &activ
     first = std::fmin(first, time);
     last = std::fmax(last, time);
   }
-  first = mpi::min(tissue.communicator(), first);
-  last = mpi::max(tissue.communicator(), last);
+  first = mpi::min(run.communicator(), first);
+  last = mpi::max(run.communicator(), last);
 
   const Covariances all =
-      covariances(tissue, activation, 0.8 * first + 0.2 * last, 0.2 * first + 0.8 * last);
+      covariances(run, activation, 0.8 * first + 0.2 * last, 0.2 * first + 0.8 * last);
   const double spread = all[0][0] + all[1][1] + all[2][2];
   Point slowness(NAN);
   double explained = NAN;
@@ -97,7 +97,7 @@ void fit_velocity(const DiscreteTissue &tissue, const std::vector<double> &activ
     return;
   summary.set({"conduction_velocity", "fitted_m_per_s"}, velocity);
   summary.set({"conduction_velocity", "fit_r_squared"}, explained);
-  for (unsigned d = 0; d < tissue.dimension(); ++d)
+  for (unsigned d = 0; d < run.dimension(); ++d)
     summary.set({"conduction_velocity", "direction", std::string(1, "xyz"[d])},
                 1e3 * velocity * slowness[d]);
 }

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "output/beat_detector.h"
-#include "output/cell_signals.h"
 
 namespace emi
 {
@@ -13,6 +12,6 @@ double velocity_of(double distance, double time);
  * summary. The first and the last fifth of the time span stay out, since the stimulus and the far
  * boundary distort them. Collective.
  */
-void fit_velocity(const DiscreteTissue &tissue, const std::vector<double> &activation,
-                  std::size_t beat, Summary &summary);
+void fit_velocity(const RunView &run, const std::vector<double> &activation, std::size_t beat,
+                  Summary &summary);
 } // namespace emi

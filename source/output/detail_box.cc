@@ -1,9 +1,10 @@
-#include "output/detail_view.h"
+#include "base/mpi.h"
 #include "output/fields.h"
 #include "output/map_files.h"
 
 #include <emi/base/registry.h>
 
+#include <map>
 #include <utility>
 
 namespace emi
@@ -17,10 +18,10 @@ namespace
 class DetailArchive final : public Archive
 {
 public:
-  DetailArchive(Archive &whole, const DiscreteTissue &part) : whole(whole), part(part)
+  DetailArchive(Archive &whole, const RunView &part) : whole(whole), part(part)
   {
     std::vector<std::array<std::int64_t, 2>> counts;
-    for (const DiscreteTissue::Cell &cell : part.cells())
+    for (const CellOutline &cell : part.cells())
       counts.push_back({cell.number, cell.end_node - cell.first_node});
     counts = mpi::all_gather(part.communicator(), counts);
     std::sort(counts.begin(), counts.end());
@@ -38,13 +39,13 @@ public:
   bool at_membrane_nodes(const std::string &name, std::vector<double> &values) override
   {
     std::vector<double> all(n_nodes, 0.);
-    for (const DiscreteTissue::Cell &cell : part.cells())
+    for (const CellOutline &cell : part.cells())
       std::copy(values.begin() + cell.first_node, values.begin() + cell.end_node,
                 all.begin() + starts[cell.number]);
     mpi::reduce(part.communicator(), MPI_SUM, all.data(), all.size());
     if (!global(name, all) || static_cast<std::int64_t>(all.size()) != n_nodes)
       return false;
-    for (const DiscreteTissue::Cell &cell : part.cells())
+    for (const CellOutline &cell : part.cells())
       std::copy_n(all.begin() + starts[cell.number], cell.end_node - cell.first_node,
                   values.begin() + cell.first_node);
     return true;
@@ -54,7 +55,7 @@ public:
 
 private:
   Archive &whole;
-  const DiscreteTissue &part;
+  const RunView &part;
   std::map<std::int64_t, std::int64_t> starts; ///< Of each cell's nodes.
   std::int64_t n_nodes = 0;
 };
@@ -74,29 +75,26 @@ public:
 
   void start(const RunView &run) override
   {
-    const WholeView &whole = WholeView::of(run);
-    std::optional<Detail> detail = is_wanted ? whole.discrete().detail(box) : std::nullopt;
-    if (!detail)
+    view = is_wanted ? run.detail(box) : nullptr;
+    if (view == nullptr)
       return;
-    view.emplace(whole, std::move(*detail));
     fields->start(*view);
     of_nodes = BeatDetector(view->voltage().size());
   }
 
   void record(const RunView &run) override
   {
-    if (!view)
+    if (view == nullptr)
       return;
-    view->update();
     fields->record(*view);
     of_nodes.add(run.step(), view->voltage().data());
   }
 
   void serialize(const RunView &run, Archive &whole) override
   {
-    if (!view)
+    if (view == nullptr)
       return;
-    DetailArchive archive(whole, view->discrete());
+    DetailArchive archive(whole, *view);
     std::vector<double> corners(box.lower.begin(), box.lower.end());
     corners.insert(corners.end(), box.upper.begin(), box.upper.end());
     if (std::vector<double> saved = corners; !archive.global("box", saved) || saved != corners)
@@ -111,7 +109,7 @@ public:
 
   void finish(const RunView &, Summary &summary) override
   {
-    if (!view)
+    if (view == nullptr)
       return;
     fields->finish(*view, summary);
     of_nodes.pad(std::max<std::size_t>(common_beat_count(), 1));
@@ -121,13 +119,13 @@ public:
 private:
   std::size_t common_beat_count() const
   {
-    return mpi::max<std::uint64_t>(view->tissue().communicator(), of_nodes.beats().size());
+    return mpi::max<std::uint64_t>(view->communicator(), of_nodes.beats().size());
   }
 
   std::unique_ptr<Output> fields;
   Box box;
   bool is_wanted;
-  std::optional<DetailView> view;
+  const RunView *view = nullptr;
   BeatDetector of_nodes;
 };
 

@@ -1,8 +1,9 @@
 #pragma once
 
 #include "base/slices.h"
-#include "output/solution_view.h"
 #include "output/vtu_writer.h"
+
+#include <emi/output/output.h>
 
 #include <array>
 
@@ -32,7 +33,7 @@ public:
   virtual ~FieldGrid() = default;
 
   /// Collective.
-  virtual void set_values(const SolutionView &run) = 0;
+  virtual void set_values(const RunView &run) = 0;
 
   VtuWriter data;
   std::vector<Block> point_blocks;
@@ -49,5 +50,5 @@ inline std::string array_of_state(std::string name)
 }
 
 /// The elements and the faces of a tissue that has its meshes.
-std::unique_ptr<FieldGrid> mesh_grid(const SolutionView &run, const FieldGrid::Parts &parts);
+std::unique_ptr<FieldGrid> mesh_grid(const RunView &run, const FieldGrid::Parts &parts);
 } // namespace emi

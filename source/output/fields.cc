@@ -2,7 +2,7 @@
 
 #include "base/mpi.h"
 #include "base/text.h"
-#include "output/cell_grid.h"
+#include "output/drawing.h"
 #include "output/field_series.h"
 
 #include <emi/base/registry.h>
@@ -84,12 +84,11 @@ public:
   {
     if (interval == 0)
       return;
-    const SolutionView &view = SolutionView::of(run);
-    grid = view.discrete().has_meshes() ? mesh_grid(view, parts) : cell_grid(WholeView::of(run));
-    if (!mpi::any(run.tissue().communicator(), grid->data.n_cells() > 0))
+    grid = Drawing::of(run)->field_grid(parts);
+    if (!mpi::any(run.communicator(), grid->data.n_cells() > 0))
       throw InputError("The tissue has none of the 'Output/Field parts'.");
-    if (!view.is_resumed())
-      announce_size(view);
+    if (!run.is_resumed())
+      announce_size(run);
   }
 
   // A long step may pass several times, which are those of a run with steps of one tick.
@@ -109,8 +108,7 @@ public:
       {
         const double share =
             static_cast<double>(now - single.number) / static_cast<double>(n_ticks);
-        SolutionView::of(run).look_back(share, [&](const SolutionView &earlier)
-                                        { grid->set_values(earlier); });
+        run.look_back(share, [&] { grid->set_values(run); });
         series.add_frame(run, *grid, single.number);
       }
   }
@@ -121,7 +119,7 @@ public:
     for (const auto &each : all_series)
       each->serialize(archive);
     if (archive.is_loading() && grid)
-      announce_size(SolutionView::of(run));
+      announce_size(run);
   }
 
   void finish(const RunView &run, Summary &) override
@@ -132,7 +130,7 @@ public:
 
 private:
   /// Throws InputError if the disk cannot hold the frames that are still to come.
-  void announce_size(const SolutionView &run) const
+  void announce_size(const RunView &run) const
   {
     const Step &step = run.step();
     const double spacing = std::max(interval, step.tick);
@@ -140,7 +138,7 @@ private:
                             (run.is_resumed() ? std::floor(step.time() / spacing + 1e-6) : -1);
     if (n_frames <= 0)
       return;
-    const double needed = mpi::sum(run.tissue().communicator(), series.n_bytes(*grid, n_frames));
+    const double needed = mpi::sum(run.communicator(), series.n_bytes(*grid, n_frames));
     const auto check_room = [&]
     {
       std::error_code unknown;
@@ -155,7 +153,7 @@ private:
                          "fewer 'Field parts', "
                          "or set 'Field format = xdmf'.");
     };
-    mpi::on_first_rank(run.tissue().communicator(), check_room);
+    mpi::on_first_rank(run.communicator(), check_room);
     run.say(concatenate("The fields will take about ", format_bytes(needed), "."));
   }
 

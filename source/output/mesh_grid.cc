@@ -3,7 +3,6 @@
 #include "base/indices.h"
 #include "discretization/coupling.h"
 #include "discretization/space.h"
-#include "output/junction_values.h"
 
 namespace emi
 {
@@ -29,9 +28,9 @@ bool is_drawn_on_cell(const Contact &contact, const FieldGrid::Parts &parts)
 class MeshGrid final : public FieldGrid
 {
 public:
-  MeshGrid(const SolutionView &run, const Parts &parts);
+  MeshGrid(const RunView &run, const Parts &parts);
 
-  void set_values(const SolutionView &run) override;
+  void set_values(const RunView &run) override;
 
 private:
   void add_points(const Tissue &tissue, const Parts &parts);
@@ -51,7 +50,7 @@ private:
   std::vector<unsigned> junction_faces; ///< The VTK cells, if they are written.
 };
 
-MeshGrid::MeshGrid(const SolutionView &run, const Parts &parts)
+MeshGrid::MeshGrid(const RunView &run, const Parts &parts)
 {
   const Tissue &tissue = run.tissue();
   add_points(tissue, parts);
@@ -87,9 +86,9 @@ MeshGrid::MeshGrid(const SolutionView &run, const Parts &parts)
   data.point_data = {{"potential", zeros}, {"membrane_voltage", zeros}};
   if (has_discs)
     data.point_data.emplace_back("cleft_potential", zeros);
-  for (const auto &[name, values] : run.states())
+  for (const auto &[name, values] : run.recorded_states())
     data.point_data.emplace_back(array_of_state(name), zeros);
-  for (const auto &[name, values] : junction_values(run))
+  for (const auto &[name, values] : run.junction_fields())
     data.cell_data.emplace_back(name, std::vector<float>(data.n_cells(), 0.F));
 }
 
@@ -172,7 +171,7 @@ void MeshGrid::close_block(const std::array<std::int64_t, 3> &key, const Kind ki
   data.cell_labels[1].second.resize(data.n_cells(), static_cast<std::int32_t>(cell));
 }
 
-void MeshGrid::set_values(const SolutionView &run)
+void MeshGrid::set_values(const RunView &run)
 {
   const std::vector<std::vector<double>> &potentials = run.potentials();
   for (std::size_t s = 0; s < potentials.size(); ++s)
@@ -182,7 +181,7 @@ void MeshGrid::set_values(const SolutionView &run)
 
   const MembraneNodes &nodes = coupling_of(run.tissue()).membrane;
   const std::vector<double> &voltage = run.voltage();
-  const SolutionView::NamedArrays &states = run.states();
+  const RunView::NamedArrays &states = run.recorded_states();
   const std::size_t first_state = data.point_data.size() - states.size();
   for (unsigned i = 0; i < nodes.size(); ++i)
   {
@@ -205,14 +204,14 @@ void MeshGrid::set_values(const SolutionView &run)
 
   if (junction_faces.empty())
     return;
-  const SolutionView::NamedArrays arrays = junction_values(run);
+  const RunView::NamedArrays arrays = run.junction_fields();
   for (std::size_t a = 0; a < arrays.size(); ++a)
     for (std::size_t k = 0; k < junction_faces.size(); ++k)
       data.cell_data[a].second[junction_faces[k]] = static_cast<float>(arrays[a].second[k]);
 }
 } // namespace
 
-std::unique_ptr<FieldGrid> mesh_grid(const SolutionView &run, const FieldGrid::Parts &parts)
+std::unique_ptr<FieldGrid> mesh_grid(const RunView &run, const FieldGrid::Parts &parts)
 {
   return std::make_unique<MeshGrid>(run, parts);
 }

@@ -1,7 +1,7 @@
+#include "base/mpi.h"
 #include "base/text.h"
 #include "output/beat_detector.h"
 #include "output/conduction.h"
-#include "output/solution_view.h"
 #include "output/time_series.h"
 
 #include <emi/base/registry.h>
@@ -32,14 +32,13 @@ std::vector<std::string> names_of(const NamedPoints &points)
 
 /// Warns if a probe's node is further away than the size of the faces can explain.
 void check_distance(const RunView &run, const std::string &name, const Point &wanted,
-                    const DiscreteTissue::Probe &probe, const char *what)
+                    const RunView::Probe &probe, const char *what)
 {
   const Point &found = probe.position;
   if (norm(found - wanted) > 2 * probe.largest_face)
     run.warn(concatenate("The probe '", name, "' is ", format_number(norm(found - wanted), 4),
                          " µm from the nearest ", what, " node, at ",
-                         format_position(found, run.tissue().dimension()),
-                         ", and reads that one."));
+                         format_position(found, run.dimension()), ", and reads that one."));
 }
 
 /// `probes.csv` and `states.csv`: v and the states at chosen points, with their beats and the
@@ -56,33 +55,30 @@ public:
 
   void start(const RunView &run) override
   {
-    comm = run.tissue().communicator();
-    const WholeView &view = WholeView::of(run);
     for (auto &[name, position] : probes)
     {
-      const DiscreteTissue::Probe probe = view.discrete().membrane_probe(position);
+      const RunView::Probe &probe = readers.emplace_back(run.probe_membrane(position));
       check_distance(run, name, position, probe, "membrane");
       position = probe.position;
-      summands.push_back(view.voltage_at(probe));
-      nodes.push_back(probe.node);
     }
     std::vector<std::string> columns;
-    for (const auto &state : view.states())
+    for (const auto &state : run.recorded_states())
       for (const auto &probe : probes)
         columns.push_back(probe.first + ": " + state.first);
-    states.emplace(run.path("states.csv"), columns, !columns.empty() && mpi::rank(comm) == 0);
-    series.emplace(run.path("probes.csv"), names_of(probes), mpi::rank(comm) == 0);
+    states.emplace(run.path("states.csv"), columns,
+                   !columns.empty() && mpi::rank(run.communicator()) == 0);
+    series.emplace(run.path("probes.csv"), names_of(probes), mpi::rank(run.communicator()) == 0);
   }
 
   void record(const RunView &run) override
   {
     values.clear();
-    for (const auto &summand : summands)
-      values.push_back(summand());
-    for (const auto &[name, at_nodes] : SolutionView::of(run).states())
-      for (const std::optional<unsigned> &node : nodes)
-        values.push_back(node ? at_nodes[*node] : 0);
-    mpi::reduce(comm, MPI_SUM, values.data(), values.size());
+    for (const RunView::Probe &probe : readers)
+      values.push_back(probe.summand());
+    for (const auto &[name, at_nodes] : run.recorded_states())
+      for (const RunView::Probe &probe : readers)
+        values.push_back(probe.node ? at_nodes[*probe.node] : 0);
+    mpi::reduce(run.communicator(), MPI_SUM, values.data(), values.size());
     for (std::size_t p = 0; p < probes.size(); ++p)
       detectors[p].add(run.step(), &values[p]);
     states->add_row(run.step().time(), {values.begin() + probes.size(), values.end()});
@@ -95,12 +91,10 @@ public:
     for (TimeSeries *file : {&*series, &*states})
       if (const std::string warning = file->serialize(archive); !warning.empty())
         run.warn(warning);
-    // Fields within the next step are interpolated from the states that were just loaded.
-    SolutionView::of(run).states();
     std::map<std::array<double, 3>, std::size_t> first_at;
     for (std::size_t p = 0; p < probes.size(); ++p)
       if (const std::size_t first = first_at.emplace(probes[p].second, p).first->second; first == p)
-        serialize_detector(archive, detectors[p], probes[p].second, run.tissue().dimension());
+        serialize_detector(archive, detectors[p], probes[p].second, run.dimension());
       else
         detectors[p] = detectors[first];
   }
@@ -141,10 +135,8 @@ private:
   }
 
   NamedPoints probes;
-  MPI_Comm comm = MPI_COMM_NULL;
-  std::vector<std::function<double()>> summands; ///< This rank's, of each probe's voltage.
+  std::vector<RunView::Probe> readers;
   std::vector<double> values;
-  std::vector<std::optional<unsigned>> nodes; ///< Those of the probes that are this rank's.
   std::vector<BeatDetector> detectors;
   std::optional<TimeSeries> series;
   std::optional<TimeSeries> states;
@@ -164,21 +156,17 @@ public:
 
   void start(const RunView &run) override
   {
-    const WholeView &view = WholeView::of(run);
     for (const auto &[name, wanted] : points)
-    {
-      const DiscreteTissue::Probe probe = view.discrete().bath_probe(wanted);
-      check_distance(run, name, wanted, probe, "bath");
-      probes.push_back(view.potential_at(probe));
-    }
+      check_distance(run, name, wanted, probes.emplace_back(run.probe_bath(wanted)), "bath");
     series.emplace(run.path("electrograms.csv"), names_of(points),
-                   !points.empty() && mpi::rank(run.tissue().communicator()) == 0);
+                   !points.empty() && mpi::rank(run.communicator()) == 0);
   }
 
   void record(const RunView &run) override
   {
     for (std::size_t p = 0; p < probes.size(); ++p)
-      values[p] = probes[p]();
+      values[p] = probes[p].summand();
+    mpi::reduce(run.communicator(), MPI_SUM, values.data(), values.size());
     series->add_row(run.step().time(), values);
   }
 
@@ -192,7 +180,7 @@ public:
 
 private:
   NamedPoints points;
-  std::vector<RunView::BathProbe> probes;
+  std::vector<RunView::Probe> probes;
   std::vector<double> values;
   std::optional<TimeSeries> series;
 };

@@ -18,7 +18,7 @@ public:
   {
     series.emplace(run.path("steps.csv"),
                    std::vector<std::string>{"iterations", "condition_number", "seconds"},
-                   mpi::rank(run.tissue().communicator()) == 0);
+                   mpi::rank(run.communicator()) == 0);
   }
 
   void record(const RunView &run) override

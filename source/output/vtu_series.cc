@@ -19,8 +19,7 @@ public:
   void add_frame(const RunView &run, const FieldGrid &grid, const std::uint64_t ticks) override
   {
     const std::string stem = numbered("step", frames.emplace_back(ticks));
-    write_in_pieces(run.tissue().communicator(), grid.data, run.path("fields/" + stem + ".pvtu"),
-                    stem);
+    write_in_pieces(run.communicator(), grid.data, run.path("fields/" + stem + ".pvtu"), stem);
     if (is_list_due(frames.size(), n_listed))
       write_list(run);
   }
@@ -35,7 +34,7 @@ public:
       xml += concatenate("<DataSet timestep=\"", format_number(ticks * run.step().tick, 12),
                          "\" file=\"fields/", numbered("step", ticks), ".pvtu\"/>\n");
     mpi::on_first_rank(
-        run.tissue().communicator(),
+        run.communicator(),
         [&] { replace_file(run.path("fields.pvd"), xml + "</Collection>\n</VTKFile>\n"); });
   }
 

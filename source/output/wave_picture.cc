@@ -1,6 +1,8 @@
 #include "output/wave_picture.h"
 
 #include "base/base64.h"
+#include "base/indices.h"
+#include "base/mpi.h"
 #include "base/text.h"
 
 #include <utility>
@@ -11,7 +13,6 @@ namespace
 {
 // Together with the image, these keep the report under 5 MB.
 constexpr std::int64_t most_segments = 10000;
-constexpr std::int64_t most_segments_per_cell = 10;
 constexpr std::size_t most_frames = 160;
 constexpr std::size_t most_beats = 12;
 
@@ -28,32 +29,29 @@ double rounded(const float value)
 }
 } // namespace
 
-WavePicture::WavePicture(const RunView &run, const CellSignals &signals)
-    : signals(signals),
-      comm(run.tissue().communicator()),
+WavePicture::WavePicture(const RunView &run)
+    : comm(run.communicator()),
       keeps_frames(mpi::rank(comm) == 0),
       // Steps that adapt crowd where the wave moves, and so do the frames. Their number is not
       // known.
       stride(run.step().adapts ? 1 : std::max<std::uint64_t>((run.step().last + 119) / 120, 1))
 {
   std::int64_t n_cells = 1;
-  for (const DiscreteTissue::Cell &cell : signals.cells())
+  for (const CellOutline &cell : run.cells())
     n_cells = std::max(n_cells, cell.number + 1);
-  n_cells = mpi::max(run.tissue().communicator(), n_cells);
+  n_cells = mpi::max(run.communicator(), n_cells);
   if (n_cells > most_segments)
   {
-    tiles = tiles_over(SolutionView::of(run).discrete(), most_segments);
+    tiles = tiles_over(run, most_segments);
     n_segments = tiles->n_voxels();
-    for (const DiscreteTissue::Cell &cell : signals.cells())
+    for (const CellOutline &cell : run.cells())
       first_segments.push_back(tiles->voxel_at(cell.centre));
     return;
   }
-  // Without meshes the nodes are the patches, and a segment should not lack one.
-  const std::int64_t most_per_cell =
-      SolutionView::of(run).discrete().has_meshes() ? most_segments_per_cell : 4;
-  segments_per_cell = std::min<std::int64_t>(most_segments / n_cells, most_per_cell);
+  segments_per_cell =
+      std::min<std::int64_t>(most_segments / n_cells, Drawing::of(run)->most_segments());
   n_segments = n_cells * segments_per_cell;
-  for (const DiscreteTissue::Cell &cell : signals.cells())
+  for (const CellOutline &cell : run.cells())
     first_segments.push_back(cell.number * segments_per_cell);
 }
 
@@ -80,10 +78,11 @@ void WavePicture::add_summands(const RunView &run, const std::vector<double> &at
     ++waiting[place[segment]].count;
   };
   const std::vector<Place> &nodes = run.membrane_nodes();
+  std::vector<bool> has_nodes;
   for (std::size_t c = 0; c < of_cells.size(); ++c)
   {
-    std::array<bool, most_segments_per_cell> has_nodes{};
-    for (unsigned i = signals.cells()[c].first_node; i < signals.cells()[c].end_node; ++i)
+    has_nodes.assign(segments_per_cell, false);
+    for (unsigned i = run.cells()[c].first_node; i < run.cells()[c].end_node; ++i)
     {
       const unsigned segment = segment_at(c, nodes[i].along);
       add(segment, at_nodes[i]);
@@ -118,12 +117,12 @@ void WavePicture::complete_frames()
         std::isnan(v) ? 0 : std::lround(std::clamp((v - lowest_mv) / mv_per_level, 1., 255.)));
 }
 
-void WavePicture::record(const RunView &run)
+void WavePicture::record(const RunView &run, const std::vector<double> &cell_voltages)
 {
   if (run.step().number % stride != 0)
     return;
   times.push_back(run.step().time());
-  add_summands(run, run.voltage(), signals.voltages());
+  add_summands(run, run.voltage(), cell_voltages);
   if (n_waiting == frames_at_once || times.size() > most_frames)
     complete_frames();
 
@@ -184,9 +183,8 @@ Json WavePicture::finish(const RunView &run, const std::vector<double> &node_act
   Json activation = Json::array();
   for (const float time : take_means())
     activation.push_back(rounded(time));
-  const DiscreteTissue &tissue = SolutionView::of(run).discrete();
-  Json picture = tiles ? voxels_of_tiles(tissue, *tiles)
-                       : voxels_of_cells(tissue, [&](const std::size_t c, const double along)
+  Json picture = tiles ? voxels_of_tiles(run, *tiles)
+                       : voxels_of_cells(run, [&](const std::size_t c, const double along)
                                          { return segment_at(c, along); });
 
   const std::size_t n_beats = std::min<std::size_t>(
@@ -195,7 +193,7 @@ Json WavePicture::finish(const RunView &run, const std::vector<double> &node_act
     picture["beats"].push_back(
         {of_items(beats[k].activation), of_items(beats[k].apd90), of_items(beats[k].upstroke)});
   std::vector<double> tags;
-  for (const DiscreteTissue::Cell &cell : signals.cells())
+  for (const CellOutline &cell : run.cells())
     tags.push_back(std::abs(cell.tag) < 1000000 ? static_cast<double>(cell.tag) : NAN);
   picture["tags"] = tiles ? Json::array() : of_items(tags);
   picture["isTiled"] = tiles.has_value();

@@ -1,7 +1,6 @@
 #pragma once
 
 #include "output/beat_detector.h"
-#include "output/cell_signals.h"
 #include "output/tissue_volume.h"
 
 namespace emi
@@ -15,9 +14,9 @@ class WavePicture
 {
 public:
   /// Collective, as are all members.
-  WavePicture(const RunView &run, const CellSignals &signals);
+  explicit WavePicture(const RunView &run);
 
-  void record(const RunView &run);
+  void record(const RunView &run, const std::vector<double> &cell_voltages);
   void serialize(Archive &archive);
 
   /// The picture, on rank 0, with the first activation of the membrane nodes, and the cells' beats.
@@ -50,7 +49,6 @@ private:
   /// Turns those into bytes.
   void complete_frames();
 
-  const CellSignals &signals;
   MPI_Comm comm;
   bool keeps_frames; ///< Only rank 0 does.
   unsigned segments_per_cell = 1;

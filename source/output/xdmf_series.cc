@@ -39,7 +39,7 @@ public:
   {
     if (!whole)
       start_grid(run, grid, static_cast<double>(ticks));
-    SharedHdf5 file(run.tissue().communicator());
+    SharedHdf5 file(run.communicator());
     for (const auto &[name, values] : grid.data.point_data)
       file.add(name, whole->at_points(values));
     for (const auto &[name, values] : grid.data.cell_data)
@@ -52,7 +52,7 @@ public:
   void write_list(const RunView &run) override
   {
     if (n_listed = frames.size(); !frames.empty())
-      mpi::on_first_rank(run.tissue().communicator(),
+      mpi::on_first_rank(run.communicator(),
                          [&] { replace_file(run.path("fields.xdmf"), list(run, "fields/")); });
   }
 
@@ -81,13 +81,12 @@ private:
 
   static void store(const RunView &run, const std::string &stem, SharedHdf5 &file)
   {
-    replace_shared_file(run.tissue().communicator(), run.path("fields/" + stem + ".h5"),
-                        file.lay_out());
+    replace_shared_file(run.communicator(), run.path("fields/" + stem + ".h5"), file.lay_out());
   }
 
   void start_grid(const RunView &run, const FieldGrid &grid, const double ticks)
   {
-    MPI_Comm comm = run.tissue().communicator();
+    MPI_Comm comm = run.communicator();
     whole.emplace(comm, grid);
     std::uint64_t hash = 0;
     std::uint64_t place = mpi::offset(comm, whole->topology.size());
@@ -111,7 +110,7 @@ private:
     point_arrays = names_in(grid.data.point_data);
     cell_arrays = names_in(grid.data.cell_data);
 
-    SharedHdf5 file(run.tissue().communicator());
+    SharedHdf5 file(run.communicator());
     file.add("points", whole->at_points(grid.data.points, 3), 3);
     file.add("topology", whole->topology);
     for (const auto &[name, values] : grid.data.cell_labels)

@@ -114,7 +114,7 @@ void ReducedElectrodes::name_hats(const BathReducer &bath_reducer)
       name(electrode.values.indices);
 }
 
-const DiscreteTissue::Electrode &ReducedElectrodes::of(const Stimulus &stimulus) const
+const TissueEquations::Electrode &ReducedElectrodes::of(const Stimulus &stimulus) const
 {
   return std::find_if(list.begin(), list.end(),
                       [&](const auto &entry) { return entry.first->stimulus.get() == &stimulus; })

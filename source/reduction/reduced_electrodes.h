@@ -2,7 +2,7 @@
 
 #include "membrane/stimuli.h"
 #include "reduction/cell_reducer.h"
-#include "resolution/discrete_tissue.h"
+#include "resolution/tissue_equations.h"
 
 namespace emi
 {
@@ -26,13 +26,13 @@ public:
   /// To be called after BathReducer::join_ranks().
   void name_hats(const BathReducer &bath_reducer);
 
-  const DiscreteTissue::Electrode &of(const Stimulus &stimulus) const;
+  const TissueEquations::Electrode &of(const Stimulus &stimulus) const;
 
   /// Only if there is a clamp and no ground.
   std::vector<GlobalIndex> outer_boundary;
 
 private:
-  std::vector<std::pair<const Stimuli::Item *, DiscreteTissue::Electrode>> list;
+  std::vector<std::pair<const Stimuli::Item *, TissueEquations::Electrode>> list;
   bool needs_boundary = false;
 };
 } // namespace emi

@@ -27,12 +27,12 @@ Box body_of(const Space &space, const Point &shift)
 ReducedTissue::ReducedTissue(MPI_Comm comm, MeshSource source, Material material,
                              const Lengths &lengths, Membrane &membrane, Stimuli &stimuli,
                              const Console &console)
-    : stand_in(comm, {}, source.settings, std::move(material)),
+    : ranks(comm),
+      n_dimensions(source.settings.dimension),
+      coefficients(std::move(material)),
       electrodes(stimuli),
-      reducer(std::make_unique<Reducer>(comm, std::move(source), stand_in.material(), membrane,
-                                        lengths))
+      reducer(std::make_unique<Reducer>(comm, std::move(source), coefficients, membrane, lengths))
 {
-  stand_in.is_stand_in = true;
   const MeshStream &stream = reducer->stream;
   CircuitBuilder builder(stream, reducer->bath_reducer, reducer->cell_reducer);
   const auto reduce = [&](const unsigned item)
@@ -141,8 +141,8 @@ std::vector<GlobalIndex> ReducedTissue::distinct_hats() const
 
 void ReducedTissue::count_unknowns()
 {
-  stand_in.n_unknowns = IndexLayout(communicator(), distinct_hats()).global_size() +
-                        mpi::sum<std::uint64_t>(communicator(), initial_potentials.size());
+  n_unknowns = IndexLayout(communicator(), distinct_hats()).global_size() +
+               mpi::sum<std::uint64_t>(communicator(), initial_potentials.size());
 }
 
 void ReducedTissue::check(const Console &console, const std::uint64_t n_unlinked) const
@@ -158,9 +158,9 @@ void ReducedTissue::check(const Console &console, const std::uint64_t n_unlinked
   if (const std::uint64_t n = mpi::sum(comm, n_unlinked); n > 0)
     console.warn(n, " parts of junctions were found from one of their two cells only, and pass no "
                     "current in the reduced tissue. Raise 'Bridged gap', or mend the mesh.");
-  if (const std::uint64_t n = mpi::sum(comm, findings.n_mesh_nodes); 4 * stand_in.n_dofs() > n)
-    console.warn("The reduced tissue needs ", stand_in.n_dofs(), " unknowns, and its meshes have ",
-                 n, " nodes. 'Tissue/Resolution = full' is likely to be faster.");
+  if (const std::uint64_t n = mpi::sum(comm, findings.n_mesh_nodes); 4 * n_unknowns > n)
+    console.warn("The reduced tissue needs ", n_unknowns, " unknowns, and its meshes have ", n,
+                 " nodes. 'Tissue/Resolution = full' is likely to be faster.");
 }
 
 void ReducedTissue::describe(const Console &console) const
@@ -172,7 +172,7 @@ void ReducedTissue::describe(const Console &console) const
   console.say("Reduced cells:  ", n_ports, " ports, of which ",
               mpi::sum<std::uint64_t>(comm, patches.size()), " are patches; ",
               mpi::sum(comm, at_hand().cell_reducer.n_factorized), " cells were factorised");
-  console.say("Reduced bath:   ", stand_in.n_dofs() - n_ports, " hats, on a grid of ",
+  console.say("Reduced bath:   ", n_unknowns - n_ports, " hats, on a grid of ",
               format_extent(at_hand().bath_reducer.grid.spacing, dimension()));
 }
 
@@ -221,8 +221,8 @@ std::pair<double, Place> ReducedTissue::largest(const Vector &values) const
 Reducer &ReducedTissue::at_hand() const
 {
   if (!reducer)
-    throw InputError("With 'Tissue/Resolution = reduced', an output must ask for its probes when "
-                     "the run starts.");
+    throw InputError("With 'Tissue/Resolution = reduced', probes and details must be asked for "
+                     "before the first step.");
   return *reducer;
 }
 
@@ -260,8 +260,7 @@ DiscreteTissue::Keys ReducedTissue::keys() const
     keys.cells.push_back(key_of(unknown_of(cell.id, 0)));
     for (unsigned p = 0; p < cell.circuit->n_patches(); ++p)
       keys.nodes.push_back(key_of(ports[p]));
-    for (unsigned l = cell.first_link; stand_in.material().has_gated_junctions && l < cell.end_link;
-         ++l)
+    for (unsigned l = cell.first_link; coefficients.has_gated_junctions && l < cell.end_link; ++l)
       keys.junction_faces.push_back(key_of(ports[circuit.links[l].port]));
   }
   keys.contacts.resize(keys.contact_indices.size());

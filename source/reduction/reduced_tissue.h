@@ -2,6 +2,7 @@
 
 #include "reduction/reduced_electrodes.h"
 #include "reduction/reducer.h"
+#include "resolution/discrete_tissue.h"
 #include "resolution/mesh_census.h"
 
 namespace emi
@@ -20,10 +21,11 @@ public:
   ReducedTissue(MPI_Comm comm, MeshSource source, Material material, const Lengths &lengths,
                 Membrane &membrane, Stimuli &stimuli, const Console &console);
 
-  const Tissue &tissue() const override { return stand_in; }
-  bool has_meshes() const override { return false; }
-
-  const std::vector<Cell> &cells() const override { return cell_list; }
+  MPI_Comm communicator() const override { return ranks; }
+  unsigned dimension() const override { return n_dimensions; }
+  const Material &material() const override { return coefficients; }
+  std::uint64_t n_dofs() const override { return n_unknowns; }
+  const std::vector<CellOutline> &cells() const override { return cell_list; }
   std::uint64_t n_subdomains() const override { return cell_list.size() + circuit.pieces.size(); }
   const std::vector<Place> &nodes() const override { return patches; }
   const std::vector<double> &node_areas() const override { return patch_areas; }
@@ -49,12 +51,19 @@ public:
   void set_initial(Vector &u) const override;
   Electrode electrode(const Stimulus &stimulus) const override { return electrodes.of(stimulus); }
   std::vector<GlobalIndex> outer_boundary() const override { return electrodes.outer_boundary; }
+  void retain(const IndexLayout &layout, std::vector<char> &flags) const override
+  {
+    flags.assign(layout.size(), 1);
+  }
+  std::pair<double, Place> largest(const Vector &values) const override;
 
+  const Tissue *meshes() const override { return nullptr; }
   Combination bath_integral() const override;
   void visit_contact_unknowns(
       const std::function<void(std::size_t, const std::vector<GlobalIndex> &)> &visit)
       const override;
-  std::pair<double, Place> largest(const Vector &values) const override;
+  std::vector<Place> junction_faces(std::vector<Place> gated) const override { return gated; }
+  NamedArrays junction_fields(NamedArrays gated, const Vector &) const override { return gated; }
   Probe membrane_probe(const Point &target) const override;
   Probe bath_probe(const Point &target) const override;
   std::optional<Detail> detail(const Box &box) const override { return at_hand().detail(box); }
@@ -88,12 +97,15 @@ private:
   /// Each hat of this rank's pieces once.
   std::vector<GlobalIndex> distinct_hats() const;
 
-  Tissue stand_in; ///< It has the communicator, the dimension and the material.
+  MPI_Comm ranks;
+  unsigned n_dimensions;
+  Material coefficients;
+  std::uint64_t n_unknowns = 0;
   ReducedElectrodes electrodes;
   std::unique_ptr<Reducer> reducer; ///< Until finish_set_up().
   Circuit circuit;
 
-  std::vector<Cell> cell_list;
+  std::vector<CellOutline> cell_list;
   std::vector<Place> patches;
   std::vector<double> patch_areas;
   std::vector<std::array<std::int64_t, 2>> touching;

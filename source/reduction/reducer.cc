@@ -64,7 +64,7 @@ void Reducer::search_outwards(const Point &target, const bool in_cells, const Ne
   }
 }
 
-DiscreteTissue::Probe Reducer::membrane_probe(const Point &target, const double largest_face)
+TissueSampling::Probe Reducer::membrane_probe(const Point &target, const double largest_face)
 {
   Nearest nearest(target);
   search_outwards(target, true, nearest,
@@ -93,7 +93,7 @@ DiscreteTissue::Probe Reducer::membrane_probe(const Point &target, const double 
         { terms.add(bath_reducer.unknown(cell_reducer.fragment(item, hat)), -value); });
     return terms;
   };
-  DiscreteTissue::Probe probe = decide_probe(comm, nearest, largest_face, voltage_at);
+  TissueSampling::Probe probe = decide_probe(comm, nearest, largest_face, voltage_at);
   probe.node = patch;
   return probe;
 }
@@ -106,7 +106,7 @@ std::vector<unsigned> Reducer::patches_at_nodes(const unsigned item, const CellM
   return patches;
 }
 
-DiscreteTissue::Probe Reducer::bath_probe(const Point &target, const double largest_face)
+TissueSampling::Probe Reducer::bath_probe(const Point &target, const double largest_face)
 {
   Nearest nearest(target);
   search_outwards(target, false, nearest,

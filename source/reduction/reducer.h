@@ -2,7 +2,7 @@
 
 #include "base/nearest.h"
 #include "reduction/cell_reducer.h"
-#include "resolution/discrete_tissue.h"
+#include "resolution/tissue_sampling.h"
 
 namespace emi
 {
@@ -12,15 +12,15 @@ namespace emi
  */
 struct Reducer
 {
-  /// Collective, as are the three members that DiscreteTissue has too.
+  /// Collective, as are the three members that TissueSampling has too.
   Reducer(MPI_Comm comm, MeshSource source, const Material &material, const Membrane &membrane,
           const Lengths &lengths);
 
   /// Loads some of this rank's items, and drops the others.
   void load(const std::vector<unsigned> &block);
 
-  DiscreteTissue::Probe membrane_probe(const Point &target, double largest_face);
-  DiscreteTissue::Probe bath_probe(const Point &target, double largest_face);
+  TissueSampling::Probe membrane_probe(const Point &target, double largest_face);
+  TissueSampling::Probe bath_probe(const Point &target, double largest_face);
   Detail detail(const Box &box);
 
   MPI_Comm comm;

@@ -8,9 +8,9 @@ void FullTissue::describe(const Console &console) const
 {
   MPI_Comm comm = communicator();
   MeshCensus census;
-  for (const Subdomain &subdomain : meshes->subdomains())
+  for (const Subdomain &subdomain : whole->subdomains())
     census.add(subdomain);
-  const Coupling &coupling = coupling_of(*meshes);
+  const Coupling &coupling = coupling_of(*whole);
   census.print(comm, dimension(), measures(), coupling.membrane.size(), console);
   if (coupling.has_clefts)
     console.say("Clefts:         ", mpi::sum(comm, coupling.n_clefts), ", with ",

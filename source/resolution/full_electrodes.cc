@@ -43,13 +43,13 @@ Combination field_loads(const Tissue &tissue, const Stimulus &stimulus)
 DiscreteTissue::Electrode FullTissue::electrode(const Stimulus &stimulus) const
 {
   if (stimulus.kind() == Stimulus::Kind::field)
-    return {field_loads(*meshes, stimulus), {}};
+    return {field_loads(*whole, stimulus), {}};
 
   Electrode electrode;
   double volume = 0;
   const auto sample = [&]
   {
-    for (const Subdomain &subdomain : meshes->subdomains())
+    for (const Subdomain &subdomain : whole->subdomains())
     {
       const ElectrodeNodes nodes(subdomain, stimulus);
       for (std::size_t k = 0; k < nodes.dofs.size(); ++k)
@@ -71,9 +71,9 @@ DiscreteTissue::Electrode FullTissue::electrode(const Stimulus &stimulus) const
 std::vector<GlobalIndex> FullTissue::outer_boundary() const
 {
   std::vector<GlobalIndex> indices;
-  for (const OuterFace &outer : outer_bath_faces(*meshes))
+  for (const OuterFace &outer : outer_bath_faces(*whole))
   {
-    const Subdomain &piece = meshes->subdomains()[outer.subdomain];
+    const Subdomain &piece = whole->subdomains()[outer.subdomain];
     for (const unsigned dof : dofs_on_faces(piece, {outer.face}))
       indices.push_back(piece.indices()[dof]);
   }

@@ -19,7 +19,7 @@ std::int64_t pair_key(const std::int64_t cell, const std::int64_t other)
 DiscreteTissue::Keys FullTissue::keys() const
 {
   Keys keys;
-  const Coupling &coupling = coupling_of(*meshes);
+  const Coupling &coupling = coupling_of(*whole);
   for (unsigned i = 0; i < coupling.membrane.size(); ++i)
   {
     const Place &place = coupling.membrane.places[i];
@@ -27,13 +27,13 @@ DiscreteTissue::Keys FullTissue::keys() const
         {place.disc ? pair_key(place.cell, coupling.membrane.facing[i]) : place.cell,
          place.position});
   }
-  for (const Cell &cell : cell_list)
+  for (const CellOutline &cell : cell_list)
     keys.cells.push_back({cell.number, cell.centre});
-  const std::vector<std::vector<unsigned>> unknowns = contact_unknowns(*meshes);
+  const std::vector<std::vector<unsigned>> unknowns = contact_unknowns(*whole);
   for (std::size_t s = 0; s < unknowns.size(); ++s)
     for (const unsigned dof : unknowns[s])
     {
-      const Subdomain &subdomain = meshes->subdomains()[s];
+      const Subdomain &subdomain = whole->subdomains()[s];
       keys.contacts.push_back({subdomain.cell(), subdomain.point(dof)});
       keys.contact_indices.push_back(subdomain.indices()[dof]);
     }
@@ -51,7 +51,7 @@ DiscreteTissue::Keys FullTissue::keys() const
 std::vector<double> FullTissue::digest() const
 {
   std::vector<double> sums(3, 0.);
-  for (const Subdomain &subdomain : meshes->subdomains())
+  for (const Subdomain &subdomain : whole->subdomains())
   {
     const Space &space = SubdomainAccess::space(subdomain);
     for (unsigned element = 0; element < space.n_elements(); ++element)

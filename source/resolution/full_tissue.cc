@@ -10,12 +10,12 @@
 namespace emi
 {
 FullTissue::FullTissue(std::unique_ptr<Tissue> tissue, Field initial_voltage)
-    : meshes(std::move(tissue)), initial_voltage(std::move(initial_voltage))
+    : whole(std::move(tissue)), initial_voltage(std::move(initial_voltage))
 {
-  const MembraneNodes &nodes = coupling_of(*meshes).membrane;
-  for (unsigned s = 0, node = 0; s < meshes->subdomains().size(); ++s)
+  const MembraneNodes &nodes = coupling_of(*whole).membrane;
+  for (unsigned s = 0, node = 0; s < whole->subdomains().size(); ++s)
   {
-    const Subdomain &cell = meshes->subdomains()[s];
+    const Subdomain &cell = whole->subdomains()[s];
     if (cell.cell() == bath)
       continue;
     const unsigned first = node;
@@ -30,18 +30,18 @@ FullTissue::FullTissue(std::unique_ptr<Tissue> tissue, Field initial_voltage)
 
 const std::vector<Place> &FullTissue::nodes() const
 {
-  return coupling_of(*meshes).membrane.places;
+  return coupling_of(*whole).membrane.places;
 }
 
 const std::vector<double> &FullTissue::node_areas() const
 {
-  return coupling_of(*meshes).membrane.areas;
+  return coupling_of(*whole).membrane.areas;
 }
 
 std::vector<std::array<std::int64_t, 2>> FullTissue::junctions() const
 {
   std::vector<std::array<std::int64_t, 2>> pairs;
-  for (const Contact &contact : coupling_of(*meshes).contacts)
+  for (const Contact &contact : coupling_of(*whole).contacts)
     if (contact.is_junction())
       pairs.push_back({contact.plus_cell, contact.minus_cell});
   return pairs;
@@ -50,28 +50,28 @@ std::vector<std::array<std::int64_t, 2>> FullTissue::junctions() const
 std::vector<LocalProblem> FullTissue::local_problems(const MatrixFactors &factors,
                                                      const bool with_mass) const
 {
-  return assemble_local_problems(*meshes, factors, with_mass);
+  return assemble_local_problems(*whole, factors, with_mass);
 }
 
 std::unique_ptr<ContactTerms> FullTissue::contact_terms(const IndexLayout &layout,
                                                         const MatrixFactors &b) const
 {
-  return std::make_unique<ContactOperator>(*meshes, layout, b);
+  return std::make_unique<ContactOperator>(*whole, layout, b);
 }
 
 std::unique_ptr<JunctionTerms> FullTissue::junction_terms(const IndexLayout &layout) const
 {
-  return std::make_unique<JunctionOperator>(*meshes, layout);
+  return std::make_unique<JunctionOperator>(*whole, layout);
 }
 
 double FullTissue::gap_time_constant() const
 {
-  return coupling_of(*meshes).gap_time_constant;
+  return coupling_of(*whole).gap_time_constant;
 }
 
 void FullTissue::set_initial(Vector &u) const
 {
-  for (const Subdomain &cell : meshes->subdomains())
+  for (const Subdomain &cell : whole->subdomains())
   {
     if (cell.cell() == bath)
       continue;
@@ -85,7 +85,7 @@ void FullTissue::set_initial(Vector &u) const
 Combination FullTissue::bath_integral() const
 {
   Combination integral;
-  for (const Subdomain &piece : meshes->subdomains())
+  for (const Subdomain &piece : whole->subdomains())
     for (unsigned dof = 0; piece.cell() == bath && dof < piece.indices().size(); ++dof)
       integral.add(piece.indices()[dof], SubdomainAccess::space(piece).volumes[dof]);
   return integral;
@@ -94,16 +94,16 @@ Combination FullTissue::bath_integral() const
 void FullTissue::visit_contact_unknowns(
     const std::function<void(std::size_t, const std::vector<GlobalIndex> &)> &visit) const
 {
-  const std::vector<std::vector<unsigned>> unknowns = contact_unknowns(*meshes);
+  const std::vector<std::vector<unsigned>> unknowns = contact_unknowns(*whole);
   for (std::size_t s = 0, c = 0; s < unknowns.size(); ++s)
-    if (const Subdomain &cell = meshes->subdomains()[s]; cell.cell() != bath)
+    if (const Subdomain &cell = whole->subdomains()[s]; cell.cell() != bath)
       visit(c++, pick(cell.indices(), unknowns[s]));
 }
 
 std::pair<double, Place> FullTissue::largest(const Vector &values) const
 {
   std::pair<double, Place> found{-1, {}};
-  for (const Subdomain &subdomain : meshes->subdomains())
+  for (const Subdomain &subdomain : whole->subdomains())
   {
     const std::vector<unsigned> positions = values.layout().positions(subdomain.indices());
     for (unsigned dof = 0; dof < positions.size(); ++dof)
@@ -116,7 +116,7 @@ std::pair<double, Place> FullTissue::largest(const Vector &values) const
 double FullTissue::largest_face(const bool of_bath) const
 {
   double size = 0;
-  for (const Subdomain &subdomain : meshes->subdomains())
+  for (const Subdomain &subdomain : whole->subdomains())
     if ((subdomain.cell() == bath) == of_bath)
       size = std::max(size, SubdomainAccess::space(subdomain).surface->largest_face);
   return size;
@@ -124,7 +124,7 @@ double FullTissue::largest_face(const bool of_bath) const
 
 DiscreteTissue::Probe FullTissue::membrane_probe(const Point &target) const
 {
-  const MembraneNodes &nodes = coupling_of(*meshes).membrane;
+  const MembraneNodes &nodes = coupling_of(*whole).membrane;
   Nearest nearest(target);
   for (unsigned i = 0; i < nodes.size(); ++i)
     nearest.offer(nodes.places[i].position, nodes.places[i].cell, i);
@@ -133,7 +133,7 @@ DiscreteTissue::Probe FullTissue::membrane_probe(const Point &target) const
   {
     node = i;
     Combination terms;
-    terms.add(meshes->subdomains()[nodes.subdomains[i]].indices()[nodes.dofs[i]], 1);
+    terms.add(whole->subdomains()[nodes.subdomains[i]].indices()[nodes.dofs[i]], 1);
     for (unsigned k = nodes.first_term[i]; k < nodes.first_term[i + 1]; ++k)
       terms.add(nodes.term_indices[k], -nodes.term_weights[k]);
     return terms;
@@ -146,10 +146,10 @@ DiscreteTissue::Probe FullTissue::membrane_probe(const Point &target) const
 DiscreteTissue::Probe FullTissue::bath_probe(const Point &target) const
 {
   Nearest nearest(target);
-  for (const Subdomain &piece : meshes->subdomains())
+  for (const Subdomain &piece : whole->subdomains())
     for (unsigned dof = 0; piece.cell() == bath && dof < piece.indices().size(); ++dof)
       nearest.offer(piece.point(dof), 0, piece.indices()[dof]);
-  for (const CleftNode &node : coupling_of(*meshes).cleft_nodes)
+  for (const CleftNode &node : coupling_of(*whole).cleft_nodes)
     nearest.offer(node.position, 1 + (node.cells[0] << 31) + node.cells[1], node.index);
   return decide_probe(communicator(), nearest, largest_face(true),
                       [](const std::size_t index) {

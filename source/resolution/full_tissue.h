@@ -11,15 +11,16 @@ public:
   /// @p initial_voltage is the potential of the cells at the start.
   explicit FullTissue(std::unique_ptr<Tissue> tissue, Field initial_voltage = 0);
 
-  const Tissue &tissue() const override { return *meshes; }
-  bool has_meshes() const override { return true; }
-
-  const std::vector<Cell> &cells() const override { return cell_list; }
-  std::uint64_t n_subdomains() const override { return meshes->subdomains().size(); }
+  MPI_Comm communicator() const override { return whole->communicator(); }
+  unsigned dimension() const override { return whole->dimension(); }
+  const Material &material() const override { return whole->material(); }
+  std::uint64_t n_dofs() const override { return whole->n_dofs(); }
+  const std::vector<CellOutline> &cells() const override { return cell_list; }
+  std::uint64_t n_subdomains() const override { return whole->subdomains().size(); }
   const std::vector<Place> &nodes() const override;
   const std::vector<double> &node_areas() const override;
   std::vector<std::array<std::int64_t, 2>> junctions() const override;
-  TissueMeasures measures() const override { return TissueMeasures(*meshes); }
+  TissueMeasures measures() const override { return TissueMeasures(*whole); }
   void describe(const Console &console) const override;
 
   std::vector<LocalProblem> local_problems(const MatrixFactors &factors,
@@ -31,12 +32,15 @@ public:
   void set_initial(Vector &u) const override;
   Electrode electrode(const Stimulus &stimulus) const override;
   std::vector<GlobalIndex> outer_boundary() const override;
+  std::pair<double, Place> largest(const Vector &values) const override;
 
+  const Tissue *meshes() const override { return whole.get(); }
   Combination bath_integral() const override;
   void visit_contact_unknowns(
       const std::function<void(std::size_t, const std::vector<GlobalIndex> &)> &visit)
       const override;
-  std::pair<double, Place> largest(const Vector &values) const override;
+  std::vector<Place> junction_faces(std::vector<Place> gated) const override;
+  NamedArrays junction_fields(NamedArrays gated, const Vector &u) const override;
   Probe membrane_probe(const Point &target) const override;
   Probe bath_probe(const Point &target) const override;
 
@@ -46,8 +50,8 @@ public:
 private:
   double largest_face(bool of_bath) const;
 
-  std::unique_ptr<Tissue> meshes;
+  std::unique_ptr<Tissue> whole;
   Field initial_voltage;
-  std::vector<Cell> cell_list;
+  std::vector<CellOutline> cell_list;
 };
 } // namespace emi

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "base/nearest.h"
-#include "resolution/discrete_tissue.h"
+#include "resolution/tissue_sampling.h"
 
 namespace emi
 {
@@ -10,7 +10,7 @@ namespace emi
  * its rank. Collective.
  */
 template <typename TermsOf>
-DiscreteTissue::Probe decide_probe(MPI_Comm comm, Nearest &nearest, const double largest_face,
+TissueSampling::Probe decide_probe(MPI_Comm comm, Nearest &nearest, const double largest_face,
                                    const TermsOf &terms_of)
 {
   const std::optional<std::size_t> item = nearest.decide(comm);

@@ -11,16 +11,16 @@ namespace emi
 {
 namespace
 {
-Json describe(const TissueModel &model, const std::string &status)
+Json describe(const Setup &setup, const TissueModel &model, const std::string &status)
 {
-  const SolverFacts solver = model.stepper->stage().solver().facts();
+  const SolverFacts solver = model.solver->facts();
   const Step &step = model.stepper->step();
   const TissueMeasures measures = model.tissue->measures();
   return {{"version", EMI_VERSION},
           {"status", status},
           {"ranks", mpi::size(model.tissue->communicator())},
           {"dimension", model.tissue->dimension()},
-          {"resolution", model.tissue->has_meshes() ? "full" : "reduced"},
+          {"resolution", setup.resolution->name()},
           {"cells", model.n_cells},
           {"cell_volume_fraction", measures.cell_fraction},
           {"membrane_area_um2", measures.membrane_area},
@@ -29,7 +29,7 @@ Json describe(const TissueModel &model, const std::string &status)
           {"neighbours_per_cell",
            2. * static_cast<double>(measures.n_junctions) / static_cast<double>(model.n_cells)},
           {"subdomains", model.n_subdomains},
-          {"dofs", model.tissue->tissue().n_dofs()},
+          {"dofs", model.tissue->n_dofs()},
           {"coarse_dofs", solver.n_coarse_unknowns},
           {"coarse_solver", solver.coarse_solver},
           {"further_coarse_dofs", solver.further_levels},
@@ -85,7 +85,7 @@ void close_run(const Setup &setup, TissueModel &model, const std::string &status
                const std::string &error)
 {
   RunSummary summary;
-  summary.data = describe(model, status);
+  summary.data = describe(setup, model, status);
   if (!error.empty())
     summary.data["error"] = error;
   {

@@ -2,7 +2,6 @@
 
 #include "base/mpi.h"
 #include "base/text.h"
-#include "discretization/coupling.h"
 
 namespace emi
 {
@@ -23,15 +22,15 @@ public:
 
   void start(const RunView &run) override
   {
-    is_watching = coupling_of(run.tissue()).has_clefts;
     for (unsigned i = 0; i < run.membrane_nodes().size(); ++i)
       if (run.membrane_nodes()[i].disc)
         nodes.push_back({i});
+    is_watching = mpi::any(run.communicator(), !nodes.empty());
   }
 
   void record(const RunView &run) override
   {
-    MPI_Comm comm = run.tissue().communicator();
+    MPI_Comm comm = run.communicator();
     if (!is_watching || !mpi::any(comm, turns_sharply(run.voltage())))
       return;
     Finding worst;
@@ -43,7 +42,7 @@ public:
         concatenate("The step of ", format_number(time.tick, 6),
                     " ms is too long for the channels in a disc of cell ", worst.place.cell,
                     ": at ", format_number(run.step().time(), 6), " ms they make v overshoot at ",
-                    format_position(worst.place.position, run.tissue().dimension()),
+                    format_position(worst.place.position, run.dimension()),
                     ", so the wave may be wrong. Halve 'Time/Step' until this warning stops."));
     is_watching = false;
   }

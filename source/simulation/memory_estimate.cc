@@ -86,29 +86,34 @@ double for_long_steps(const Setup &setup, const Sizes &sizes)
          mpi::sum(setup.comm, 12 * sizes.entries);
 }
 
-/// The assembled matrices and their coarse levels, the vectors, and the ionic states.
-double for_reduced_run(const Setup &setup, const UnassembledSystem &system, const double n_states)
+double count_states(const Setup &setup)
 {
+  double n_states = 0;
+  for (const Membrane::Region &region : setup.membrane.regions())
+    n_states += static_cast<double>(region.sites.size() * region.states.size());
+  return n_states;
+}
+} // namespace
+
+// The assembled matrices and their coarse levels, the vectors, and the ionic states.
+double memory_of_reduced_run(const Setup &setup, const UnassembledSystem &system)
+{
+  const double n_states = count_states(setup);
   double n_entries = 0;
   for (const UnassembledSystem::Part &part : system.parts())
     n_entries += static_cast<double>(part.matrix->values.size());
   const double n_unknowns = system.layout().size();
-  return (setup.time.adapts() ? 16 : 10) * n_entries + 200 * n_unknowns + 12 * n_states +
-         (setup.checkpoint_interval > 0 ? 100 * n_unknowns + 25 * n_states : 0);
+  const double bytes = (setup.time.adapts() ? 16 : 10) * n_entries + 200 * n_unknowns +
+                       12 * n_states +
+                       (setup.checkpoint_interval > 0 ? 100 * n_unknowns + 25 * n_states : 0);
+  return mpi::sum(setup.comm, peak_memory() + bytes);
 }
-} // namespace
 
 // The constants are a fit to some 30 tissues in 2D and 3D, lattices and meshes, of up to 2 GiB.
-double estimate_memory(const Setup &setup, const DiscreteTissue &tissue,
-                       const UnassembledSystem &system)
+double memory_of_full_run(const Setup &setup, const UnassembledSystem &system)
 {
   const double so_far = peak_memory();
-  double n_states = 0;
-  for (const Membrane::Region &region : setup.membrane.regions())
-    n_states += static_cast<double>(region.sites.size() * region.states.size());
-  if (!tissue.has_meshes())
-    return mpi::sum(setup.comm, so_far + for_reduced_run(setup, system, n_states));
-
+  const double n_states = count_states(setup);
   const Sizes sizes(system);
   // What the solver's set-up frees is there for the outputs, so the largest peak counts.
   double bytes = 147 * sizes.unknowns + 606 * sizes.strong_copies + 15 * n_states;

@@ -9,6 +9,8 @@ namespace emi
  * tissue and @p system are built: it adds the solver and the outputs to what those took.
  * Collective.
  */
-double estimate_memory(const Setup &setup, const DiscreteTissue &tissue,
-                       const UnassembledSystem &system);
+double memory_of_full_run(const Setup &setup, const UnassembledSystem &system);
+
+/// The same for a reduced tissue, with the method two-level.
+double memory_of_reduced_run(const Setup &setup, const UnassembledSystem &system);
 } // namespace emi

@@ -2,7 +2,6 @@
 
 #include "base/mpi.h"
 #include "base/text.h"
-#include "output/solution_view.h"
 
 namespace emi
 {
@@ -16,7 +15,10 @@ namespace
 class PatchWatch final : public Output
 {
 public:
-  explicit PatchWatch(const Membrane &membrane) : membrane(membrane) {}
+  PatchWatch(const Membrane &membrane, PatchVariances variances, PatchWarning warning)
+      : membrane(membrane), variances(std::move(variances)), warning(std::move(warning))
+  {
+  }
 
   void start(const RunView &) override { exposures.assign(membrane.n_sites(), 0.); }
 
@@ -31,52 +33,39 @@ public:
       return;
     const double elapsed = std::max(sampling_interval, step.length);
     const double decay = std::exp(-elapsed / memory);
-    const std::vector<double> hidden = WholeView::of(run).hidden_variances();
+    const std::vector<double> present = variances();
+    const double *next = present.data();
     Finding worst;
     double *exposure = exposures.data();
     for (const Membrane::Region &region : membrane.regions())
       for (std::size_t patch = 0; patch < region.sites.size(); ++patch, ++exposure)
       {
-        const double variance = hidden.empty() ? region.sites.variance(run.voltage().data(), patch)
-                                               : hidden[region.sites.node_of(patch)];
+        const double variance = *next++;
         *exposure = decay * *exposure + (1 - decay) * memory * variance;
         largest_variance = std::max(largest_variance, variance);
         if (*exposure > worst.exposure)
           worst = {*exposure, variance, run.membrane_nodes()[region.sites.node_of(patch)].cell};
       }
 
-    MPI_Comm comm = run.tissue().communicator();
+    MPI_Comm comm = run.communicator();
 
     if (has_warned || !mpi::any(comm, worst.exposure > tolerable))
       return;
     for (const Finding &other : mpi::all_gather<Finding>(comm, {worst}))
       worst = other.exposure > worst.exposure ? other : worst;
-    const std::string when = "at " + format_number(step.time(), 6) + " ms, v varies ";
-    run.warn(
-        WholeView::of(run).discrete().has_meshes()
-            ? concatenate(
-                  "The patches are too coarse: ", when, "by ±",
-                  format_number(std::sqrt(worst.variance), 2), " mV within one of cell ",
-                  worst.cell,
-                  ". Raise 'Membrane/Patches per cell', or for a field across the cells set "
-                  "it to 0.")
-            : concatenate("The reduced tissue has too few modes to be trusted: ", when,
-                          "much over cell ", worst.cell,
-                          ". Raise 'Tissue/Reduction/Level' until the answer settles, or use the "
-                          "full resolution."));
+    run.warn(warning(format_number(step.time(), 6), std::sqrt(worst.variance), worst.cell));
     has_warned = true;
   }
 
   void finish(const RunView &run, Summary &summary) override
   {
-
     summary.set({"largest_spread_in_patch_mv"},
-                std::sqrt(mpi::max(run.tissue().communicator(), largest_variance)));
+                std::sqrt(mpi::max(run.communicator(), largest_variance)));
   }
 
   void serialize(const RunView &run, Archive &archive) override
   {
-    std::vector<double> values{mpi::max(run.tissue().communicator(), largest_variance)};
+    std::vector<double> values{mpi::max(run.communicator(), largest_variance)};
     archive.global("patches/largest_variance", values);
     largest_variance = values.at(0);
   }
@@ -90,6 +79,8 @@ private:
   };
 
   const Membrane &membrane;
+  PatchVariances variances;
+  PatchWarning warning;
   std::vector<double> exposures; ///< Of each patch.
   double largest_variance = 0;
 
@@ -97,8 +88,9 @@ private:
 };
 } // namespace
 
-std::unique_ptr<Output> patch_watch(const Membrane &membrane)
+std::unique_ptr<Output> patch_watch(const Membrane &membrane, PatchVariances variances,
+                                    PatchWarning warning)
 {
-  return std::make_unique<PatchWatch>(membrane);
+  return std::make_unique<PatchWatch>(membrane, std::move(variances), std::move(warning));
 }
 } // namespace emi

@@ -55,7 +55,7 @@ Progress::Progress(const Console &console, const Step &first)
 {
 }
 
-Progress::~Progress()
+void Progress::pause() const
 {
   if (is_terminal)
     *out << clear_line << std::flush;

@@ -15,8 +15,10 @@ public:
   Progress(const Progress &) = delete;
   Progress &operator=(const Progress &) = delete;
 
-  /// Clears the line on a terminal.
-  ~Progress();
+  ~Progress() { pause(); }
+
+  /// Clears the line on a terminal, so that others may print.
+  void pause() const;
 
   void update(const Step &step);
 

@@ -3,8 +3,7 @@
 #include "membrane/membrane.h"
 #include "membrane/recorded_states.h"
 #include "membrane/stimuli.h"
-
-#include "simulation/tissue_builder.h"
+#include "simulation/resolution.h"
 #include "solvers/solver.h"
 #include "stepping/time_settings.h"
 
@@ -24,8 +23,10 @@ struct Setup
   /// The meshes and their contacts, whatever the resolution. Collective.
   std::unique_ptr<Tissue> build_tissue();
 
-  /// The tissue for a run, with the membrane and the stimuli attached to it. Collective.
-  std::unique_ptr<DiscreteTissue> discretize();
+  Material material() const;
+
+  /// Warns of regions that cover no membrane. Collective.
+  void check_regions() const;
 
   Parameters parameters;
   MPI_Comm comm;
@@ -34,6 +35,7 @@ struct Setup
 
   // In the order in which they appear in the list of parameters.
   TissueBuilder tissue_builder;
+  std::unique_ptr<Resolution> resolution;
   Membrane membrane;
   GapJunctions gaps;
   Stimuli stimuli;
@@ -46,10 +48,6 @@ struct Setup
   double checkpoint_interval;
   bool exports_system;
   bool prints_timings;
-
-private:
-  Material material() const;
-  void check_regions() const;
 };
 
 /// The subsection `Single cell`.
@@ -62,9 +60,6 @@ struct SingleCellSettings
   std::int64_t pacing_beats;
   double tolerance;
 };
-
-/// Runs the tissue, from the start or from a checkpoint.
-Status run_tissue(Setup &setup);
 
 void validate_tissue(Setup &setup);
 

@@ -1,134 +1,47 @@
 #include <emi/simulation/simulation.h>
 
-#include "base/instruction_set.h"
-#include "discretization/coupling.h"
 #include "output/mesh_export.h"
-#include "resolution/full_tissue.h"
-#include "simulation/disc_watch.h"
-#include "simulation/patch_watch.h"
-#include "simulation/plugins.h"
-#include "simulation/setup.h"
-
-#include <emi/base/registry.h>
+#include "simulation/tissue_run.h"
 
 #include <utility>
 
 namespace emi
 {
-namespace
-{
-/// Reads what must come before all else.
-const Parameters &prepared(const Parameters &root)
-{
-  root.dimension();
-  root.unused().random_seed();
-  load_plugins(root);
-  instruction_set();
-  return root;
-}
-} // namespace
-
-Setup::Setup(const Parameters &root, MPI_Comm comm, Simulation::Options run_options)
-    : parameters(prepared(root)),
-      comm(comm),
-      options(std::move(run_options)),
-      console(comm, options.messages, options.warnings),
-      tissue_builder(root),
-      membrane(root),
-      gaps(root),
-      stimuli(root),
-      time(root, gaps, membrane),
-      solver(Registry<Solver>::select(root.subsection("Solver"), "Method",
-                                      tissue_builder.default_method(),
-                                      "How each step's system is solved. With a reduced "
-                                      "resolution, the default is two-level.")),
-      splitting(root, solver->needs_small_subdomains())
-{
-  const Parameters output = root.subsection("Output");
-  directory = output.text("Directory", "output",
-                          "Where the results go, relative to the working directory.");
-  if (directory.empty())
-    output.refuse("Directory", "must not be empty");
-  outputs = Registry<Output>::create_all(output);
-  states.emplace(output, membrane);
-  if (membrane.has_patches() || tissue_builder.reduces())
-    outputs.push_back(patch_watch(membrane));
-  outputs.push_back(disc_watch(membrane, time));
-  checkpoint_interval =
-      output.real("Checkpoint interval", time.adapts() ? 100 : 10, "ms", Range::at_least(0),
-                  "The time between checkpoints; a last one is written at the end. With 0, only a "
-                  "signal writes one. With a 'Time/Tolerance', the default is 100.");
-  exports_system =
-      output.flag("Export system", false,
-                  "Whether K and the first right-hand side are written as Matrix Market files.");
-  prints_timings = output.flag("Print timings", false,
-                               "Whether a run ends with a table of where its time went.");
-}
-
-void Setup::print_warnings() const
-{
-  for (const Membrane::Region &region : membrane.regions())
-    for (const std::string &note : region.model->notes)
-      console.say(note);
-  for (const std::string &warning : parameters.check())
-    console.warn(warning);
-}
-
-Material Setup::material() const
-{
-  Material material;
-  material.membrane_capacitance = membrane.capacitance();
-  gaps.describe(material);
-  return material;
-}
-
-void Setup::check_regions() const
-{
-  for (const Membrane::Region &region : membrane.regions())
-    if (!mpi::any(comm, region.sites.size() > 0) && !region.condition.is_constant() &&
-        !region.path.empty())
-      console.warn("The region '", region.path.back(),
-                   "' covers no membrane. Check its entry 'Where'.");
-}
-
-std::unique_ptr<Tissue> Setup::build_tissue()
-{
-  std::unique_ptr<Tissue> tissue = tissue_builder.build(comm, material(), splitting, console);
-  tissue_builder.add_regions(membrane);
-  const MembraneNodes &nodes = coupling_of(*tissue).membrane;
-  mpi::collectively(comm, [&] { membrane.attach(nodes.places, nodes.areas); });
-  check_regions();
-  return tissue;
-}
-
-std::unique_ptr<DiscreteTissue> Setup::discretize()
-{
-  if (tissue_builder.reduces())
-  {
-    auto tissue = tissue_builder.reduce(comm, material(), membrane, stimuli, console);
-    check_regions();
-    return tissue;
-  }
-  auto tissue = std::make_unique<FullTissue>(
-      build_tissue(),
-      Field([this](const Place &place) { return membrane.initial_voltage(place); }));
-  mpi::collectively(comm, [&] { stimuli.attach(tissue->nodes()); });
-  return tissue;
-}
-
 struct Simulation::Parts : Setup
 {
   using Setup::Setup;
 
   /// A second use would find the geometry and the membrane's states used up.
-  void start()
+  void use()
   {
-    if (std::exchange(has_started, true))
+    if (std::exchange(is_used, true))
       throw Error(Status::other, "A Simulation serves one run. Construct another for the next.");
     print_warnings();
   }
 
-  bool has_started = false;
+  TissueRun &open_run(const char *call) const
+  {
+    if (!run)
+      throw Error(
+          Status::other,
+          concatenate(
+              "Simulation::", call,
+              "() needs an open run: start() must have succeeded, and neither finish() nor an "
+              "error may have ended it."));
+    return *run;
+  }
+
+  /// An error ends the run, and frees its memory and its directory.
+  Status advance(const std::uint64_t tick)
+  {
+    std::unique_ptr<TissueRun> open = std::move(run);
+    const Status status = open->advance_to(tick);
+    run = std::move(open);
+    return status;
+  }
+
+  bool is_used = false;
+  std::unique_ptr<TissueRun> run;
 };
 
 Simulation::Simulation(const Parameters &parameters, MPI_Comm communicator, Options options)
@@ -151,38 +64,68 @@ Simulation::~Simulation() = default;
 
 void Simulation::add_output(std::unique_ptr<Output> output)
 {
+  if (parts->is_used)
+    throw Error(Status::other, "Simulation::add_output() must come before the run starts.");
   parts->outputs.push_back(std::move(output));
 }
 
 Status Simulation::run()
 {
-  parts->start();
-  return run_tissue(*parts);
+  if (start() == Status::interrupted)
+    return Status::interrupted;
+  parts->advance(parts->time.n_ticks);
+  return finish();
+}
+
+Status Simulation::start()
+{
+  parts->use();
+  auto run = std::make_unique<TissueRun>(*parts);
+  if (!run->start())
+    return Status::interrupted;
+  parts->run = std::move(run);
+  return Status::done;
+}
+
+Status Simulation::advance_to(const double time)
+{
+  return parts->advance(parts->open_run(__func__).tick_at(time));
+}
+
+const RunView &Simulation::view() const
+{
+  return parts->open_run(__func__).view();
+}
+
+Status Simulation::finish()
+{
+  parts->open_run(__func__);
+  return std::exchange(parts->run, nullptr)->finish();
 }
 
 void Simulation::validate()
 {
-  parts->start();
+  parts->use();
   validate_tissue(*parts);
 }
 
 void Simulation::export_mesh(const std::string &path)
 {
   const MeshExport file(path, parts->options.overwrite);
-  parts->start();
+  parts->use();
   file.write(*parts->build_tissue(), parts->console);
 }
 
 void Simulation::run_single_cell()
 {
   const SingleCellSettings settings(parts->parameters, true);
-  parts->start();
+  parts->use();
   mpi::on_first_rank(parts->comm, [&] { emi::run_single_cell(*parts, settings); });
 }
 
 std::unique_ptr<Tissue> Simulation::build_tissue()
 {
-  parts->start();
+  parts->use();
   return parts->build_tissue();
 }
 } // namespace emi

@@ -7,7 +7,7 @@
 #include "geometry/placement.h"
 #include "geometry/stored_geometry.h"
 #include "parameters/plausibility.h"
-#include "reduction/reduced_tissue.h"
+#include "reduction/mesh_stream.h"
 #include "resolution/contact_checks.h"
 
 #include <emi/base/registry.h>
@@ -52,11 +52,7 @@ TissueBuilder::TissueBuilder(const Parameters &root)
           "Degree", 1, {1, 3},
           "The degree of the elements: 1 to 3, or 1 to 2 on triangles and tetrahedra.")),
       refinement(parameters.field("Refinement", 0, "", {0, 12},
-                                  "How often a cell's own mesh is refined, by the cell's centre.")),
-      is_reduced(parameters.choice("Resolution", {"full", "reduced"},
-                                   "With reduced, each cell keeps about ten unknowns, which is a "
-                                   "hundred times as fast.") == "reduced"),
-      lengths(parameters.subsection("Reduction").unused(!is_reduced))
+                                  "How often a cell's own mesh is refined, by the cell's centre."))
 {
 }
 
@@ -69,8 +65,9 @@ unsigned TissueBuilder::refinement_of(const Site &site) const
   return static_cast<unsigned>(levels);
 }
 
-void TissueBuilder::check_memory(MPI_Comm comm, const double n_vertices, const bool reduces) const
+void TissueBuilder::check_memory(MPI_Comm comm, const double n_vertices, const Meshes held) const
 {
+  const bool reduces = held == Meshes::few_at_once;
   const double count =
       reduces ? geometry_outline.n_subdomains : n_vertices * std::pow(degree, dimension);
   const double needed =
@@ -86,13 +83,13 @@ void TissueBuilder::check_memory(MPI_Comm comm, const double n_vertices, const b
                      ", or more machines.");
 }
 
-double TissueBuilder::place(MPI_Comm comm, const bool splits_bath, const bool reduces,
+double TissueBuilder::place(MPI_Comm comm, const bool splits_bath, const Meshes held,
                             const Console &console)
 {
   const Geometry::Outline &outline = geometry_outline = geometry->prepare_slice(comm, splits_bath);
   for (const std::string &note : outline.notes)
     console.warn(note);
-  check_memory(comm, outline.n_vertices, reduces);
+  check_memory(comm, outline.n_vertices, held);
   if (outline.n_subdomains >= INT32_MAX)
     throw InputError("The tissue has more than the limit of 2³¹ subdomains.");
 
@@ -116,23 +113,27 @@ double TissueBuilder::place(MPI_Comm comm, const bool splits_bath, const bool re
   };
   mpi::collectively(comm, find_sites);
   // Refinement multiplies the elements by that much, but the vertices by less.
-  check_memory(comm, (reduces ? mpi::max(comm, largest) : mpi::sum(comm, n_vertices)) / 2, false);
+  const double at_once =
+      held == Meshes::few_at_once ? mpi::max(comm, largest) : mpi::sum(comm, n_vertices);
+  check_memory(comm, at_once / 2, Meshes::all_at_once);
 
   own_ids = place_subdomains(comm, sites);
   own_refinements = mpi::SliceAccess(comm, n_subdomains, own_ids).fetch(levels);
   return mpi::sum(comm, n_vertices);
 }
 
-TissueBuilder::Survey TissueBuilder::survey(MPI_Comm comm)
+TissueBuilder::Survey TissueBuilder::survey(MPI_Comm comm, const Meshes held)
 {
   // From whole beats of random tissue, which needs the most.
   constexpr double at_start = 3e8;
   constexpr double for_unknown = 4500;
   constexpr double for_reduced_subdomain = 25000;
   const double n_unknowns =
-      place(comm, true, is_reduced, Console(comm, nullptr, nullptr)) * std::pow(degree, dimension);
+      place(comm, true, held, Console(comm, nullptr, nullptr)) * std::pow(degree, dimension);
   const double in_full = at_start + for_unknown * n_unknowns;
-  return {is_reduced ? 2 * at_start + for_reduced_subdomain * outline().n_subdomains : in_full,
+  return {held == Meshes::few_at_once
+              ? 2 * at_start + for_reduced_subdomain * outline().n_subdomains
+              : in_full,
           in_full,
           dynamic_cast<const StoredGeometry *>(geometry.get()) != nullptr
               ? std::optional(digest_of(comm, geometry->build(comm, own_ids)))
@@ -158,44 +159,32 @@ std::vector<SubdomainMesh> TissueBuilder::meshes_of(MPI_Comm comm,
   return meshes;
 }
 
-Material TissueBuilder::with_conductivities(Material material) const
+void TissueBuilder::describe(Material &material) const
 {
   material.intracellular_conductivity = intracellular;
   material.extracellular_conductivity = extracellular;
-  return material;
 }
 
 std::unique_ptr<Tissue> TissueBuilder::build(MPI_Comm comm, const Material &material,
                                              const Splitting &splitting, const Console &console)
 {
-  place(comm, splitting.splits_bath, false, console);
+  place(comm, splitting.splits_bath, Meshes::all_at_once, console);
   auto tissue = std::make_unique<Tissue>(
       comm, meshes_of(comm, own_ids),
       Tissue::Settings{dimension, degree, outline().bridged_gap, splitting.largest_piece},
-      with_conductivities(material));
+      material);
   check_contacts(*tissue, console);
   return tissue;
 }
 
-std::unique_ptr<DiscreteTissue> TissueBuilder::reduce(MPI_Comm comm, const Material &material,
-                                                      Membrane &membrane, Stimuli &stimuli,
-                                                      const Console &console)
+MeshSource TissueBuilder::stream(MPI_Comm comm, const Console &console)
 {
-  if (!material.cleft_width.is_constant() || material.cleft_width({}) > 0)
-    parameters.refuse("Resolution", "does not take clefts, across which v varies by tens of mV. "
-                                    "Use the full resolution, or no 'Gap junctions/Cleft width'");
-  MeshSource source;
-  place(comm, true, true, console);
-  source.ids = own_ids;
-  if (constexpr double many = 2e7; outline().n_vertices > many)
-    console.say("Reducing meshes with about ", format_number(outline().n_vertices, 2), " nodes.");
-  source.build = [this, comm](const std::vector<std::int64_t> &ids)
-  { return meshes_of(outline().builds_on_demand ? MPI_COMM_SELF : comm, ids); };
-  source.outline = outline();
-  source.settings = {dimension, degree, outline().bridged_gap, 0};
-  add_regions(membrane);
-  return std::make_unique<ReducedTissue>(comm, std::move(source), with_conductivities(material),
-                                         lengths, membrane, stimuli, console);
+  place(comm, true, Meshes::few_at_once, console);
+  return {own_ids,
+          [this, comm](const std::vector<std::int64_t> &ids)
+          { return meshes_of(outline().builds_on_demand ? MPI_COMM_SELF : comm, ids); },
+          outline(),
+          {dimension, degree, outline().bridged_gap, 0}};
 }
 
 void TissueBuilder::add_regions(Membrane &membrane) const

@@ -1,15 +1,15 @@
 #pragma once
 
+#include "base/console.h"
 #include "membrane/membrane.h"
-#include "membrane/stimuli.h"
-#include "reduction/lengths.h"
-#include "resolution/discrete_tissue.h"
 
 #include <emi/base/parameters.h>
 #include <emi/discretization/tissue.h>
 
 namespace emi
 {
+struct MeshSource;
+
 /// How the tissue is divided into subdomains, by the subsection `Solver/BDDC`.
 struct Splitting
 {
@@ -25,23 +25,24 @@ class TissueBuilder
 public:
   explicit TissueBuilder(const Parameters &root);
 
-  /// Whether a run takes the tissue from reduce(), and not from build().
-  bool reduces() const { return is_reduced; }
+  /// Sets the conductivities of @p material.
+  void describe(Material &material) const;
 
-  /// The solver that suits the resolution.
-  std::string default_method() const { return is_reduced ? "two-level" : "bddc"; }
+  /// How many of the meshes must fit into memory.
+  enum class Meshes
+  {
+    all_at_once,
+    few_at_once
+  };
 
-  /// @p material has the coefficients of the contacts; the conductivities are added here.
-  /// Collective.
+  /// With all meshes at once. Collective.
   std::unique_ptr<Tissue> build(MPI_Comm comm, const Material &material, const Splitting &splitting,
                                 const Console &console);
 
-  /// Likewise. It attaches @p membrane and @p stimuli, while it has the meshes.
-  std::unique_ptr<DiscreteTissue> reduce(MPI_Comm comm, const Material &material,
-                                         Membrane &membrane, Stimuli &stimuli,
-                                         const Console &console);
+  /// What builds a few of this rank's meshes at a time. It refers to this object. Collective.
+  MeshSource stream(MPI_Comm comm, const Console &console);
 
-  /// Its figures for memory are on the safe side, and far rougher than estimate_memory().
+  /// Its figures for memory are on the safe side, and far rougher than those of `--validate`.
   struct Survey
   {
     double bytes = 0;
@@ -52,21 +53,20 @@ public:
   };
 
   /// In place of either: only reads and checks the geometry. Collective.
-  Survey survey(MPI_Comm comm);
+  Survey survey(MPI_Comm comm, Meshes held);
 
   /// Of the geometry, after any of those.
   const Geometry::Outline &outline() const { return geometry_outline; }
 
-  /// After build(): adds the regions that the geometry itself brings.
+  /// Likewise: adds the regions that the geometry itself brings.
   void add_regions(Membrane &membrane) const;
 
 private:
   /// Prepares the geometry, and finds this rank's subdomains. Returns the vertices of all, roughly.
-  double place(MPI_Comm comm, bool splits_bath, bool reduces, const Console &console);
+  double place(MPI_Comm comm, bool splits_bath, Meshes held, const Console &console);
   std::vector<SubdomainMesh> meshes_of(MPI_Comm comm, const std::vector<std::int64_t> &ids) const;
-  Material with_conductivities(Material material) const;
   unsigned refinement_of(const Site &site) const;
-  void check_memory(MPI_Comm comm, double n_vertices, bool reduces) const;
+  void check_memory(MPI_Comm comm, double n_vertices, Meshes held) const;
 
   Parameters parameters;
   unsigned dimension;
@@ -75,8 +75,6 @@ private:
   Field extracellular;
   unsigned degree;
   Field refinement;
-  bool is_reduced;
-  Lengths lengths;
   Geometry::Outline geometry_outline;
   std::vector<std::int64_t> own_ids; ///< Ascending.
   std::vector<std::uint8_t> own_refinements;

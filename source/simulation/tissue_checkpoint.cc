@@ -34,7 +34,7 @@ bool is_fixed(const std::string &name)
   return false;
 }
 
-std::vector<double> mesh_digest(const DiscreteTissue &tissue)
+std::vector<double> mesh_digest(const TissueKeys &tissue)
 {
   std::vector<double> sums = tissue.digest();
   mpi::reduce(tissue.communicator(), MPI_SUM, sums.data(), sums.size());
@@ -42,7 +42,7 @@ std::vector<double> mesh_digest(const DiscreteTissue &tissue)
 }
 } // namespace
 
-TissueCheckpoint::TissueCheckpoint(const DiscreteTissue &tissue, const Parameters &parameters)
+TissueCheckpoint::TissueCheckpoint(const TissueKeys &tissue, const Parameters &parameters)
     : contents(tissue.communicator())
 {
   std::string fixed;
@@ -57,7 +57,7 @@ TissueCheckpoint::TissueCheckpoint(const DiscreteTissue &tissue, const Parameter
   add_places(tissue);
 }
 
-TissueCheckpoint::TissueCheckpoint(const DiscreteTissue &tissue, const std::string &path)
+TissueCheckpoint::TissueCheckpoint(const TissueKeys &tissue, const std::string &path)
     : contents(tissue.communicator(), path)
 {
   const std::vector<double> digest = mesh_digest(tissue);
@@ -90,13 +90,13 @@ void TissueCheckpoint::compare_parameters(const std::string &path, const Paramet
     refuse_change("'" + saved.begin()->second.first + "' was set, and is no longer");
 }
 
-void TissueCheckpoint::add_places(const DiscreteTissue &tissue)
+void TissueCheckpoint::add_places(const TissueKeys &tissue)
 {
-  DiscreteTissue::Keys keys = tissue.keys();
+  TissueKeys::Keys keys = tissue.keys();
   contact_indices = std::move(keys.contact_indices);
   if (!contents.add_places("membrane", keys.nodes) || !contents.add_places("cells", keys.cells) ||
       !contents.add_places("contacts", keys.contacts) ||
-      (tissue.tissue().material().has_gated_junctions &&
+      (tissue.material().has_gated_junctions &&
        !contents.add_places("junctions", keys.junction_faces)))
     refuse_mesh();
 }

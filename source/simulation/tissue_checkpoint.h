@@ -1,6 +1,6 @@
 #pragma once
 
-#include "resolution/discrete_tissue.h"
+#include "resolution/tissue_keys.h"
 #include "stepping/state_archive.h"
 #include "storage/checkpoint.h"
 
@@ -16,10 +16,10 @@ class TissueCheckpoint final : public StateArchive
 {
 public:
   /// An empty checkpoint, to be filled.
-  TissueCheckpoint(const DiscreteTissue &tissue, const Parameters &parameters);
+  TissueCheckpoint(const TissueKeys &tissue, const Parameters &parameters);
 
   /// One to be loaded from a file. Throws InputError if it is of another mesh.
-  TissueCheckpoint(const DiscreteTissue &tissue, const std::string &path);
+  TissueCheckpoint(const TissueKeys &tissue, const std::string &path);
 
   /// Throws InputError, which names the entry, if the parameters differ. For rank 0 alone.
   static void compare_parameters(const std::string &path, const Parameters &parameters);
@@ -58,7 +58,7 @@ public:
   SharedHdf5 &file() { return contents.file(); }
 
 private:
-  void add_places(const DiscreteTissue &tissue);
+  void add_places(const TissueKeys &tissue);
 
   Checkpoint contents;
   std::vector<GlobalIndex> contact_indices;

@@ -14,9 +14,11 @@ bool TissueModel::build(Setup &setup, const bool is_resumed, const std::function
     work();
     return true;
   };
-  if (!stage(Timings::meshes, [&] { tissue = setup.discretize(); }) ||
+  if (!stage(Timings::meshes, [&] { tissue = setup.resolution->discretize(setup); }) ||
       !stage(Timings::matrices,
-             [&] { system.emplace(*tissue, setup.stimuli, setup.time, setup.console); }))
+             [&] {
+               system.emplace(*tissue, setup.stimuli, *setup.gaps.model, setup.time, setup.console);
+             }))
     return false;
 
   MPI_Comm comm = setup.comm;
@@ -24,23 +26,20 @@ bool TissueModel::build(Setup &setup, const bool is_resumed, const std::function
   n_ionic_sites = mpi::sum(comm, setup.membrane.n_sites());
   n_subdomains = mpi::sum(comm, tissue->n_subdomains());
   setup.console.say("deal.EMI ", EMI_VERSION, ": ", n_cells, " cells in ", tissue->dimension(),
-                    "D, ", n_subdomains, " subdomains, ", tissue->tissue().n_dofs(), " unknowns, ",
+                    "D, ", n_subdomains, " subdomains, ", tissue->n_dofs(), " unknowns, ",
                     mpi::size(comm), mpi::size(comm) == 1 ? " rank" : " ranks");
 
+  solver = std::move(setup.solver);
   const auto set_up_solver = [&]
-  {
-    // Without meshes no unknown is interior, and none may be eliminated.
-    const IndexLayout &layout = system->matrix->layout();
-    setup.solver->initialize(system->matrix, tissue->has_meshes()
-                                                 ? system->electrodes->touched(layout)
-                                                 : std::vector<char>(layout.size(), 1));
-  };
+  { solver->initialize(system->matrix, std::exchange(system->retained, {})); };
   const auto set_up_steps = [&]
   {
-    stepper.emplace(*tissue, *system, std::move(setup.solver), setup.membrane, *setup.gaps.model,
-                    setup.stimuli, setup.time, timings);
-    view.emplace(*tissue, *system->matrix, *stepper, *setup.states, setup.directory, is_resumed,
+    stepper.emplace(*tissue, system->terms, *solver, setup.membrane, setup.stimuli, setup.time,
+                    timings);
+    view.emplace(*tissue, *system, *stepper, *setup.states, setup.directory, is_resumed,
                  setup.console);
+    if (std::unique_ptr<Output> watch = setup.resolution->watch(setup.membrane, *stepper))
+      setup.outputs.push_back(std::move(watch));
   };
   if (!stage(Timings::solver_setup, set_up_solver) || !stage(Timings::matrices, set_up_steps))
     return false;

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "simulation/potentials.h"
 #include "simulation/setup.h"
+#include "views/tissue_view.h"
 
 namespace emi
 {
@@ -17,8 +17,9 @@ struct TissueModel
   Timings timings;
   std::unique_ptr<DiscreteTissue> tissue;
   std::optional<LinearSystem> system;
+  std::unique_ptr<Solver> solver;
   std::optional<TimeStepper> stepper;
-  std::optional<Potentials> view;
+  std::optional<TissueView> view;
 
   // On all ranks together.
   std::uint64_t n_cells = 0;

@@ -1,5 +1,4 @@
 #include "base/machine.h"
-#include "simulation/memory_estimate.h"
 #include "simulation/setup.h"
 #include "stepping/linear_system.h"
 
@@ -9,19 +8,19 @@ namespace emi
 {
 void validate_tissue(Setup &setup)
 {
-  const std::unique_ptr<DiscreteTissue> tissue = setup.discretize();
-  const LinearSystem system(*tissue, setup.stimuli, setup.time, setup.console);
+  const std::unique_ptr<DiscreteTissue> tissue = setup.resolution->discretize(setup);
+  const LinearSystem system(*tissue, setup.stimuli, *setup.gaps.model, setup.time, setup.console);
   const Console &console = setup.console;
   for (const auto &[heading, text] : setup.tissue_builder.outline().facts)
     console.say(std::left, std::setw(15), heading + ":", " ", text);
   tissue->describe(console);
-  console.say("Unknowns:       ", tissue->tissue().n_dofs());
+  console.say("Unknowns:       ", tissue->n_dofs());
   console.say("Steps:          ", setup.time.adapts() ? "at most " : "", setup.time.n_ticks);
-  const double needed = estimate_memory(setup, *tissue, *system.matrix);
+  const double needed = setup.resolution->estimate_memory(setup, *system.matrix);
   const double available = total_memory(setup.comm);
   constexpr double mebibyte = 1 << 20;
   console.say("Memory:         about ", 10 * std::lround(needed / mebibyte / 10),
-              " MiB with the method ", setup.tissue_builder.default_method(), ", of ",
+              " MiB with the method ", setup.resolution->default_method(), ", of ",
               std::lround(available / mebibyte), " MiB");
   if (needed > available)
     console.warn("The run is likely to need more memory than there is.");

@@ -9,6 +9,7 @@ void Clamps::add(const Stimuli::Item &item, const Nodes &nodes,
 {
   Clamp &clamp = list.emplace_back();
   clamp.item = &item;
+  accepted_currents.emplace_back(item.name, NAN);
   const IndexLayout &layout = nodes.count.layout();
   for (unsigned i = 0; i < layout.size(); ++i)
     if (nodes.count[i] > 0)
@@ -35,7 +36,7 @@ void Clamps::add(const Stimuli::Item &item, const Nodes &nodes,
   }
 }
 
-std::vector<GlobalIndex> Clamps::needed() const
+std::vector<GlobalIndex> Clamps::needed_unknowns() const
 {
   std::vector<GlobalIndex> indices;
   for (const Clamp &clamp : list)
@@ -43,8 +44,9 @@ std::vector<GlobalIndex> Clamps::needed() const
   return indices;
 }
 
-void Clamps::attach(const IndexLayout &layout)
+void Clamps::attach(const IndexLayout &layout, const ContactTerms &contacts)
 {
+  contact_terms = &contacts;
   for (Clamp &clamp : list)
   {
     clamp.positions = layout.positions(clamp.indices);
@@ -58,71 +60,72 @@ void Clamps::Clamp::impose(Vector &u, const double level) const
     u[positions[k]] = potentials[k][0] + level * potentials[k][1];
 }
 
-void Clamps::impose(Vector &u) const
-{
-  for (const Clamp &clamp : list)
-    clamp.impose(u, clamp.item->level);
-}
-
-std::optional<Vector> Clamps::after_jump(const Vector &u,
-                                         const std::function<double(const Stimulus &)> &level_of,
-                                         const bool is_first_step) const
+// The ionic models see at once the voltage that a clamp jumps to. The potentials stay, since the
+// step must still charge the membrane.
+std::uint64_t Clamps::begin_step(TimeLevels &levels, const std::uint64_t now,
+                                 const std::uint64_t most)
 {
   std::optional<Vector> jumped;
   for (const Clamp &clamp : list)
-    if (const double level = level_of(*clamp.item->stimulus);
-        is_first_step || (!clamp.item->stimulus->is_smooth() && level != clamp.item->level))
-      clamp.impose(jumped ? *jumped : jumped.emplace(u), level);
-  return jumped;
+    if (const double level = time.level(*clamp.item->stimulus, now);
+        now == 0 || (!clamp.item->stimulus->is_smooth() && level != clamp.item->level))
+      clamp.impose(jumped ? *jumped : jumped.emplace(levels.present.u), level);
+  if (!jumped)
+    return most;
+  std::vector<double> v(levels.present.v.size());
+  contact_terms->voltage(*jumped, v.data());
+  for (std::size_t i = 0; i < v.size(); ++i)
+    levels.previous.v[i] += v[i] - levels.present.v[i];
+  levels.present.v = std::move(v);
+  return most;
 }
 
-void Clamps::clear(Vector &u) const
+void Clamps::begin_attempt(const TimeLevels &, const bool starts_at_kink)
 {
-  for (const Clamp &clamp : list)
-    for (const unsigned position : clamp.positions)
-      u[position] = 0;
+  started_at_kink = starts_at_kink;
+  for (Clamp &clamp : list)
+    clamp.current = 0;
 }
 
-void Clamps::copy(Vector &u, const Vector &from) const
-{
-  for (const Clamp &clamp : list)
-    for (const unsigned position : clamp.positions)
-      u[position] = from[position];
-}
-
-void Clamps::add_sources(const Vector &summand)
+void Clamps::read_sources(const Vector &summand)
 {
   for (Clamp &clamp : list)
     for (const unsigned position : clamp.positions)
       clamp.sources += summand[position];
 }
 
-void Clamps::add_currents(const Vector &u, const double shift, const double factor)
+void Clamps::end_stage(Vector &solution, const StageEquation &stage)
 {
+  // The currents are small differences, so values within the solver's tolerance would not do.
+  for (const Clamp &clamp : list)
+    clamp.impose(solution, clamp.item->level);
+  if (stage.add_deficit)
+  {
+    lost.reinit(solution);
+    stage.add_deficit(lost, solution);
+    read_sources(lost);
+  }
   for (Clamp &clamp : list)
   {
     double lack = -std::exchange(clamp.sources, 0.);
     for (std::size_t k = 0; k < clamp.column_positions.size(); ++k)
-      lack += (clamp.column_sums[k][0] + shift * clamp.column_sums[k][1]) *
-              u[clamp.column_positions[k]];
-    clamp.current += factor * lack;
+      lack += (clamp.column_sums[k][0] + stage.shift * clamp.column_sums[k][1]) *
+              solution[clamp.column_positions[k]];
+    clamp.current += stage.weight / stage.shortest * lack;
   }
 }
 
-std::vector<double> Clamps::take_currents(MPI_Comm comm)
+void Clamps::accept(TimeLevels &levels)
 {
-  std::vector<double> currents;
-  for (Clamp &clamp : list)
-    currents.push_back(std::exchange(clamp.current, 0.));
-  mpi::reduce(comm, MPI_SUM, currents.data(), currents.size());
-  return currents;
-}
-
-std::vector<std::string> Clamps::names() const
-{
-  std::vector<std::string> names;
+  for (std::size_t c = 0; c < list.size(); ++c)
+    accepted_currents[c].second =
+        mpi::sum(levels.present.u.layout().communicator(), list[c].current);
+  if (!started_at_kink)
+    return;
+  // Otherwise the next step would take a clamp's jump for a slope, and extrapolate it.
   for (const Clamp &clamp : list)
-    names.push_back(clamp.item->name);
-  return names;
+    for (const unsigned position : clamp.positions)
+      levels.previous.u[position] = levels.present.u[position];
+  contact_terms->voltage(levels.previous.u, levels.previous.v.data());
 }
 } // namespace emi

@@ -1,20 +1,22 @@
 #pragma once
 
 #include "algebra/unassembled_system.h"
-#include "algebra/vector.h"
-#include "membrane/stimuli.h"
+#include "stepping/step_term.h"
+#include "stepping/time_settings.h"
 
 namespace emi
 {
 /**
  * The unknowns of cells that voltage clamps hold, and the current through each clamp.
  *
- * The equations of those unknowns leave the system. A clamp's current is what they lack, summed
- * over its unknowns, once the others are solved. So it conserves charge exactly.
+ * HeldPotentials takes the equations of those unknowns out of the system. A clamp's current is what
+ * they lack, summed over its unknowns, once the others are solved. So it conserves charge exactly.
  */
-class Clamps
+class Clamps final : public StepTerm
 {
 public:
+  explicit Clamps(const TimeSettings &time) : time(time) {}
+
   /// A clamp's nodes on the layout of a system, as values that are equal on all copies.
   struct Nodes
   {
@@ -27,37 +29,16 @@ public:
   void add(const Stimuli::Item &item, const Nodes &nodes,
            const std::vector<LocalProblem> &problems);
 
-  bool empty() const { return list.empty(); }
+  std::vector<GlobalIndex> needed_unknowns() const override;
+  void attach(const IndexLayout &layout, const ContactTerms &contacts) override;
+  std::uint64_t begin_step(TimeLevels &levels, std::uint64_t now, std::uint64_t most) override;
+  void begin_attempt(const TimeLevels &levels, bool starts_at_kink) override;
+  void read_sources(const Vector &summand) override;
+  void end_stage(Vector &solution, const StageEquation &stage) override;
+  void accept(TimeLevels &levels) override;
 
-  /// The unknowns that the currents depend on.
-  std::vector<GlobalIndex> needed() const;
-
-  /// Prepares the members below for vectors on @p layout.
-  void attach(const IndexLayout &layout);
-
-  /// Sets the clamped entries to the present potentials, to zero, or to those of @p from.
-  void impose(Vector &u) const;
-  void clear(Vector &u) const;
-  void copy(Vector &u, const Vector &from) const;
-
-  /// If a clamp jumps to the level that @p level_of gives it: @p u with the new potentials.
-  std::optional<Vector> after_jump(const Vector &u,
-                                   const std::function<double(const Stimulus &)> &level_of,
-                                   bool is_first_step) const;
-
-  /// Adds the clamped entries of this rank's summand of a right-hand side to the sources.
-  void add_sources(const Vector &summand);
-
-  /**
-   * Adds @p factor times what the equations of K + @p shift · C lack at @p u to the currents, and
-   * forgets the sources.
-   */
-  void add_currents(const Vector &u, double shift, double factor);
-
-  /// The currents into the cells since the last call, in µA. Collective.
-  std::vector<double> take_currents(MPI_Comm comm);
-
-  std::vector<std::string> names() const;
+  /// By the clamps' names: their currents into the cells in the last step, in µA. NaN before one.
+  const std::vector<std::pair<std::string, double>> &currents() const { return accepted_currents; }
 
 private:
   /// This rank's part of a clamp.
@@ -75,9 +56,14 @@ private:
     std::vector<std::array<double, 2>> column_sums; ///< Of its rows in K and in C.
 
     double sources = 0;
-    double current = 0;
+    double current = 0; ///< In the present attempt.
   };
 
+  const TimeSettings &time;
+  const ContactTerms *contact_terms = nullptr;
   std::vector<Clamp> list;
+  std::vector<std::pair<std::string, double>> accepted_currents;
+  bool started_at_kink = false;
+  Vector lost; ///< Scratch for D u.
 };
 } // namespace emi

@@ -7,7 +7,7 @@ namespace emi
 namespace
 {
 /// Describes the place of the largest of the ranks' values. Collective.
-std::string describe_worst(const DiscreteTissue &tissue, const std::pair<double, Place> &own)
+std::string describe_worst(const TissueEquations &tissue, const std::pair<double, Place> &own)
 {
   const std::vector<double> sizes = mpi::all_gather<double>(tissue.communicator(), {own.first});
   const Place place = mpi::all_gather<Place>(
@@ -20,7 +20,7 @@ std::string describe_worst(const DiscreteTissue &tissue, const std::pair<double,
 }
 } // namespace
 
-void report_no_convergence(const DiscreteTissue &tissue, const SolveReport &report,
+void report_no_convergence(const TissueEquations &tissue, const SolveReport &report,
                            const double time)
 {
   throw NumericalError(
@@ -30,7 +30,7 @@ void report_no_convergence(const DiscreteTissue &tissue, const SolveReport &repo
       ". Raise 'Solver/Maximum iterations' or 'Solver/Tolerance', or use another method.");
 }
 
-void report_blow_up(const DiscreteTissue &tissue, const std::vector<double> &current,
+void report_blow_up(const TissueEquations &tissue, const std::vector<double> &current,
                     const double time, const bool has_explicit_gaps)
 {
   // One bad current spoils every potential, so the currents tell where it began.

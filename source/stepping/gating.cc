@@ -4,14 +4,10 @@
 
 namespace emi
 {
-Gating::Gating(const DiscreteTissue &tissue, const IndexLayout &layout, JunctionModel &model)
-    : tissue(tissue),
-      model(model),
-      junctions(tissue.junction_terms(layout)),
-      voltage(junctions->places.size()),
-      end_voltage(voltage),
-      closed(voltage)
+void Gating::attach(const IndexLayout &layout, const ContactTerms &)
 {
+  junctions = tissue.junction_terms(layout);
+  voltage = end_voltage = closed = std::vector<double>(junctions->places.size());
   const auto sample = [&](const Field &field)
   {
     std::vector<double> values;
@@ -38,10 +34,10 @@ MembranePatch Gating::patch(const std::vector<double> &at_voltage, Arrays &with_
   return {at_voltage.size(), at_voltage.data(), state_pointers.data(), parameter_pointers.data()};
 }
 
-void Gating::predict(const Vector &u, const double length)
+void Gating::begin_attempt(const TimeLevels &levels, bool)
 {
-  step = length;
-  junctions->voltage(u, voltage.data());
+  step = levels.next.length;
+  junctions->voltage(levels.present.u, voltage.data());
   trial_states = states;
   const auto find_closed_share = [&]
   {
@@ -62,19 +58,23 @@ void Gating::predict(const Vector &u, const double length)
   mpi::collectively(tissue.communicator(), find_closed_share);
 }
 
-std::uint64_t Gating::n_smooth_ticks(const double tick, const std::uint64_t most)
+std::uint64_t Gating::begin_step(TimeLevels &, std::uint64_t, const std::uint64_t most)
 {
-  return mpi::min(tissue.communicator(), model.n_smooth_ticks(patch(voltage, states), tick, most));
+  if (!time.adapts())
+    return most;
+  return mpi::min(tissue.communicator(),
+                  model.n_smooth_ticks(patch(voltage, states), time.tick,
+                                       power_of_two_below(std::min(most, time.longest_ticks))));
 }
 
-void Gating::add_closed_share(Vector &product, const double factor, const Vector &u) const
+void Gating::add_deficit(Vector &summand, const Vector &x, const double shortest) const
 {
-  junctions->add_product(product, factor, closed.data(), u);
+  junctions->add_product(summand, shortest, closed.data(), x);
 }
 
-void Gating::accept(const Vector &u)
+void Gating::accept(TimeLevels &levels)
 {
-  junctions->voltage(u, end_voltage.data());
+  junctions->voltage(levels.present.u, end_voltage.data());
   for (std::size_t k = 0; k < voltage.size(); ++k)
     voltage[k] = (voltage[k] + end_voltage[k]) / 2;
   earlier_states = states;
@@ -110,11 +110,9 @@ std::vector<std::pair<std::string, std::vector<double>>> Gating::fields(const Ve
   return list;
 }
 
-bool Gating::serialize(StateArchive &archive)
+void Gating::serialize(StateArchive &archive)
 {
   for (std::size_t s = 0; s < states.size(); ++s)
-    if (!archive.at_junction_faces(name_of(s), states[s]))
-      return false;
-  return true;
+    archive.require(archive.at_junction_faces(name_of(s), states[s]));
 }
 } // namespace emi

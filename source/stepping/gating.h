@@ -1,7 +1,8 @@
 #pragma once
 
-#include "resolution/discrete_tissue.h"
-#include "stepping/state_archive.h"
+#include "resolution/tissue_equations.h"
+#include "stepping/step_term.h"
+#include "stepping/time_settings.h"
 
 #include <emi/membrane/junction_model.h>
 
@@ -15,31 +16,27 @@ namespace emi
  * step's start would lead to. The states then take the step with the mean of the voltages at its
  * two ends, which is of second order.
  */
-class Gating
+class Gating final : public StepTerm
 {
 public:
-  Gating(const DiscreteTissue &tissue, const IndexLayout &layout, JunctionModel &model);
+  Gating(const TissueEquations &tissue, JunctionModel &model, const TimeSettings &time)
+      : tissue(tissue), model(model), time(time)
+  {
+  }
 
-  /// Finds g for a step from the potentials @p u. It may be called again for another length.
-  void predict(const Vector &u, double length);
-
-  /// See IonicModel::n_smooth_ticks(). Collective.
-  std::uint64_t n_smooth_ticks(double tick, std::uint64_t most);
-
-  /// Adds this rank's summand of @p factor · G u, for the share 1 − g of G, to @p product.
-  void add_closed_share(Vector &product, double factor, const Vector &u) const;
-
-  /// Advances the states over the last predicted step, which has ended at @p u.
-  void accept(const Vector &u);
+  void attach(const IndexLayout &layout, const ContactTerms &contacts) override;
+  std::uint64_t begin_step(TimeLevels &levels, std::uint64_t now, std::uint64_t most) override;
+  void begin_attempt(const TimeLevels &levels, bool starts_at_kink) override;
+  bool has_deficit() const override { return true; }
+  void add_deficit(Vector &summand, const Vector &x, double shortest) const override;
+  void accept(TimeLevels &levels) override;
+  void serialize(StateArchive &archive) override;
 
   /// `gap_current` in µA/cm² and the states, on each face, that @p share of the last step ago.
   std::vector<std::pair<std::string, std::vector<double>>> fields(const Vector &u,
                                                                   double share) const;
 
   const std::vector<Place> &places() const { return junctions->places; }
-
-  /// Returns false if a checkpoint lacks a state.
-  bool serialize(StateArchive &archive);
 
 private:
   using Arrays = std::vector<std::vector<double>>;
@@ -48,8 +45,9 @@ private:
   MembranePatch patch(const std::vector<double> &at_voltage, Arrays &with_states) const;
   std::string name_of(std::size_t state) const;
 
-  const DiscreteTissue &tissue;
+  const TissueEquations &tissue;
   JunctionModel &model;
+  const TimeSettings &time;
   std::unique_ptr<JunctionTerms> junctions;
   Arrays parameters;
   Arrays states;

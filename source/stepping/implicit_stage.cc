@@ -1,46 +1,44 @@
 #include "stepping/implicit_stage.h"
 
-#include "stepping/electrodes.h"
+#include "base/assertions.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace emi
 {
-ImplicitStage::ImplicitStage(const DiscreteTissue &tissue, Electrodes &electrodes,
-                             std::unique_ptr<Solver> solver, JunctionModel &junctions,
-                             const MatrixFactors &k, const MatrixFactors &b, Timings &timings)
-    : method(std::move(solver)),
-      contact_terms(tissue.contact_terms(method->layout(), b)),
-      electrodes(electrodes),
-      shortest(k.stiffness),
+ImplicitStage::ImplicitStage(Solver &solver, std::unique_ptr<ContactTerms> contacts,
+                             const StepTerms &terms, const double shortest, Timings &timings)
+    : method(solver),
+      contact_terms(std::move(contacts)),
+      terms(terms),
+      equation{shortest, 0, 1, {}},
       timings(timings),
-      rhs(method->layout())
+      rhs(method.layout())
 {
-  electrodes.attach(method->layout());
-  if (!junctions.is_gated())
+  for (const auto &term : terms)
+    term->attach(method.layout(), *contact_terms);
+  if (std::none_of(terms.begin(), terms.end(),
+                   [](const auto &term) { return term->has_deficit(); }))
     return;
-  gating.emplace(tissue, method->layout(), junctions);
-  argument.reinit(rhs);
-  lost.reinit(rhs);
-  method->set_deficit({[this](Vector &product, const Vector &x) { apply_deficit(product, x); }});
+  equation.add_deficit = [&terms, shortest](Vector &summand, const Vector &x)
+  {
+    for (const auto &term : terms)
+      term->add_deficit(summand, x, shortest);
+  };
+  free_part.reinit(rhs);
+  method.set_deficit({[this](Vector &product, const Vector &x) { apply_deficit(product, x); }});
 }
 
-const Vector &ImplicitStage::closed_share(const Vector &u)
-{
-  lost = 0.;
-  gating->add_closed_share(lost, shortest, u);
-  return lost;
-}
-
-// Clamped unknowns have left the matrix, so they leave its deficit too.
 void ImplicitStage::apply_deficit(Vector &product, const Vector &x)
 {
-  const Clamps &clamps = electrodes.clamps;
-  if (!clamps.empty())
-    clamps.clear(argument = x);
+  free_part = x;
+  for (const auto &term : terms)
+    term->clear_held(free_part);
   product = 0.;
-  gating->add_closed_share(product, shortest, clamps.empty() ? x : argument);
-  clamps.clear(product);
+  equation.add_deficit(product, free_part);
+  for (const auto &term : terms)
+    term->clear_held(product);
   product.sum_copies();
 }
 
@@ -48,42 +46,34 @@ void ImplicitStage::find_right_hand_side(const Vector &old, const std::vector<do
                                          const double scale)
 {
   const Timings::Scope scope(timings, Timings::contacts);
-  contact_terms->right_hand_side(old, scale, current.data(), shortest, rhs);
-  electrodes.add_currents(rhs, shortest);
-  electrodes.clamps.add_sources(rhs);
-  if (gating && !electrodes.clamps.empty())
-  {
-    electrodes.clamps.impose(argument = 0.);
-    rhs.add(1, closed_share(argument));
-  }
-  electrodes.add_potentials(rhs, scale - 1);
+  contact_terms->right_hand_side(old, scale, current.data(), equation.shortest, rhs);
+  for (const auto &term : terms)
+    term->add_sources(rhs, equation);
+  for (const auto &term : terms)
+    term->read_sources(rhs);
+  for (const auto &term : terms)
+    term->hold(rhs, equation);
   rhs.sum_copies();
-}
-
-void ImplicitStage::finish_clamps(Vector &u, const double shift, const double weight)
-{
-  // Within the solver's tolerance is not enough: the currents are small differences.
-  Clamps &clamps = electrodes.clamps;
-  clamps.impose(u);
-  if (gating && !clamps.empty())
-    clamps.add_sources(closed_share(u));
-  clamps.add_currents(u, shift, weight / shortest);
 }
 
 void ImplicitStage::solve(const Vector &old, const std::vector<double> &current, const double h,
                           Vector &u, const double weight)
 {
+  Assert(h >= equation.shortest * (1 - 1e-12), ExcMessage("No step is shorter than a tick."));
   if (report.failure != nullptr)
     return;
-  const double scale = shortest / h;
+  const double scale = equation.shortest / h;
+  equation.shift = scale - 1;
+  equation.weight = weight;
   find_right_hand_side(old, current, scale);
   const Timings::Scope scope(timings, Timings::solves);
-  method->set_shift(scale - 1);
-  const SolveReport before = std::exchange(report, method->solve(rhs, u));
+  method.set_shift(equation.shift);
+  const SolveReport before = std::exchange(report, method.solve(rhs, u));
   report.iterations += before.iterations;
   if (!report.spectrum)
     report.spectrum = before.spectrum;
-  finish_clamps(u, scale - 1, weight);
+  for (const auto &term : terms)
+    term->end_stage(u, equation);
 }
 
 SolveReport ImplicitStage::take_report()
@@ -93,6 +83,6 @@ SolveReport ImplicitStage::take_report()
 
 Vector &ImplicitStage::spare_vector()
 {
-  return spare ? *spare : spare.emplace(method->layout());
+  return spare ? *spare : spare.emplace(method.layout());
 }
 } // namespace emi

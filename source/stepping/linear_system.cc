@@ -1,5 +1,9 @@
 #include "stepping/linear_system.h"
 
+#include "stepping/electrodes.h"
+#include "stepping/held_potentials.h"
+#include "stepping/injected_currents.h"
+
 namespace emi
 {
 namespace
@@ -29,7 +33,7 @@ void check_timing(const Stimuli::Item &item, const TimeSettings &time, const Con
                  "' has a 'Period', but comes on only once. Set its 'Count'.");
 }
 
-void check_stimuli(const DiscreteTissue &tissue, const Stimuli &stimuli, const TimeSettings &time,
+void check_stimuli(const TissueEquations &tissue, const Stimuli &stimuli, const TimeSettings &time,
                    const Console &console)
 {
   std::vector<std::uint64_t> reached = stimuli.n_nodes_reached();
@@ -42,10 +46,26 @@ void check_stimuli(const DiscreteTissue &tissue, const Stimuli &stimuli, const T
     else
       check_timing(item, time, console);
 }
+
+std::vector<char> needed_by(const StepTerms &terms, const IndexLayout &layout)
+{
+  if (terms.empty())
+    return {};
+  Vector marks(layout);
+  for (const auto &term : terms)
+    for (const unsigned position : layout.positions(term->needed_unknowns()))
+      marks[position] = 1;
+  marks.sum_copies();
+  std::vector<char> flags(layout.size());
+  for (unsigned i = 0; i < layout.size(); ++i)
+    flags[i] = static_cast<char>(marks[i] > 0);
+  return flags;
+}
 } // namespace
 
-LinearSystem::LinearSystem(const DiscreteTissue &tissue, const Stimuli &stimuli,
-                           const TimeSettings &time, const Console &console)
+LinearSystem::LinearSystem(const TissueEquations &tissue, const Stimuli &stimuli,
+                           JunctionModel &junctions, const TimeSettings &time,
+                           const Console &console)
 {
   MPI_Comm comm = tissue.communicator();
   if (const double limit = 2 * mpi::min(comm, std::min(tissue.gap_time_constant(), 1e300));
@@ -57,8 +77,29 @@ LinearSystem::LinearSystem(const DiscreteTissue &tissue, const Stimuli &stimuli,
 
   std::vector<LocalProblem> problems;
   mpi::collectively(comm, [&] { problems = tissue.local_problems(time.left(), time.adapts()); });
-  electrodes.emplace(tissue, stimuli, problems, console);
+  Electrodes electrodes(tissue, stimuli, console);
+  if (!electrodes.potentials.empty())
+  {
+    auto found = std::make_unique<Clamps>(time);
+    terms.push_back(
+        std::make_unique<HeldPotentials>(comm, electrodes.potentials, problems, *found));
+    if (!found->currents().empty())
+    {
+      clamps = found.get();
+      terms.push_back(std::move(found));
+    }
+  }
   matrix = std::make_shared<UnassembledSystem>(comm, std::move(problems));
-  electrodes->check_balance(*matrix, time);
+  if (!electrodes.currents.empty())
+    terms.push_back(
+        std::make_unique<InjectedCurrents>(std::move(electrodes.currents), *matrix, time));
+  if (junctions.is_gated())
+  {
+    auto gates = std::make_unique<Gating>(tissue, junctions, time);
+    gating = gates.get();
+    terms.push_back(std::move(gates));
+  }
+  retained = needed_by(terms, matrix->layout());
+  tissue.retain(matrix->layout(), retained);
 }
 } // namespace emi

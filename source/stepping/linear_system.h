@@ -1,17 +1,25 @@
 #pragma once
 
 #include "base/console.h"
-#include "stepping/electrodes.h"
+#include "stepping/clamps.h"
+#include "stepping/gating.h"
 
 namespace emi
 {
-/// The system K, its electrodes, and the checks of the stimuli that need no solver.
+/// The matrix K and the further terms of a step. It checks the stimuli, which needs no solver.
 struct LinearSystem
 {
-  LinearSystem(const DiscreteTissue &tissue, const Stimuli &stimuli, const TimeSettings &time,
-               const Console &console);
+  LinearSystem(const TissueEquations &tissue, const Stimuli &stimuli, JunctionModel &junctions,
+               const TimeSettings &time, const Console &console);
 
-  std::optional<Electrodes> electrodes;
   std::shared_ptr<const UnassembledSystem> matrix;
+  StepTerms terms;
+
+  /// Flags the unknowns of #matrix that a solver must keep beside those on contacts. May be empty.
+  std::vector<char> retained;
+
+  // Those of the terms that have something to show, or null.
+  const Clamps *clamps = nullptr;
+  const Gating *gating = nullptr;
 };
 } // namespace emi

@@ -1,19 +1,19 @@
 #include "stepping/time_stepper.h"
 
+#include "base/assertions.h"
 #include "stepping/failures.h"
 
 namespace emi
 {
-TimeStepper::TimeStepper(const DiscreteTissue &tissue, LinearSystem &system,
-                         std::unique_ptr<Solver> solver, Membrane &membrane,
-                         JunctionModel &junctions, Stimuli &stimuli, const TimeSettings &settings,
+TimeStepper::TimeStepper(const TissueEquations &tissue, const StepTerms &terms, Solver &solver,
+                         Membrane &membrane, Stimuli &stimuli, const TimeSettings &settings,
                          Timings &timings)
     : tissue(tissue),
       membrane(membrane),
       settings(settings),
-      voltage_clamps(system.electrodes->clamps),
-      implicit_stage(tissue, *system.electrodes, std::move(solver), junctions, settings.left(),
-                     settings.right(), timings),
+      terms(terms),
+      implicit_stage(solver, tissue.contact_terms(solver.layout(), settings.right()), terms,
+                     settings.left().stiffness, timings),
       clock(0, static_cast<double>(settings.n_ticks), 1),
       past(initial_level()),
       control(StepControl::create(
@@ -33,28 +33,27 @@ TimeLevel TimeStepper::initial_level() const
   return level;
 }
 
-void TimeStepper::advance()
+void TimeStepper::advance(std::uint64_t most)
 {
+  Assert(most > 0 && now() + most <= settings.n_ticks, ExcMessage("The step must lie in the run."));
   const Stopwatch watch;
-  const double now = clock.get_current_time();
-  foresee_clamps(static_cast<std::uint64_t>(now));
+  for (const auto &term : terms)
+    most = term->begin_step(past, now(), most);
   SolveReport report;
-  auto most = static_cast<std::uint64_t>(clock.get_end_time() - now);
-  if (implicit_stage.gating && settings.adapts())
-    most = implicit_stage.gating->n_smooth_ticks(
-        settings.tick, power_of_two_below(std::min(most, settings.longest_ticks)));
   const std::uint64_t n_ticks = control->advance(
-      static_cast<std::uint64_t>(now), most,
+      now(), most,
       [&](const bool starts_at_kink) { return find_potentials(starts_at_kink, report); });
   if (n_ticks == 0)
   {
-    const double time = (now + 1) * settings.tick;
+    const double time = settings.time_at(now() + 1);
     if (report.failure != nullptr && std::isfinite(report.relative_error))
       report_no_convergence(tissue, report, time);
     report_blow_up(tissue, past.next.current, time, settings.has_explicit_gaps);
   }
   clock.set_next_step_size(static_cast<double>(n_ticks));
-  accept();
+  past.accept();
+  for (const auto &term : terms)
+    term->accept(past);
   clock.advance_time();
 
   ++latest.number;
@@ -66,41 +65,11 @@ void TimeStepper::advance()
   latest.seconds = watch.seconds();
 }
 
-// The potentials stay, since the step must still charge the membrane.
-void TimeStepper::foresee_clamps(const std::uint64_t now)
-{
-  const std::optional<Vector> jumped = voltage_clamps.after_jump(
-      past.present.u, [&](const Stimulus &stimulus) { return settings.level(stimulus, now); },
-      now == 0);
-  if (!jumped)
-    return;
-  std::vector<double> v(past.present.v.size());
-  implicit_stage.contacts().voltage(*jumped, v.data());
-  for (std::size_t i = 0; i < v.size(); ++i)
-    past.previous.v[i] += v[i] - past.present.v[i];
-  past.present.v = std::move(v);
-}
-
-void TimeStepper::accept()
-{
-  if (implicit_stage.gating)
-    implicit_stage.gating->accept(past.next.u);
-  past.accept();
-  // A clamp's jump is no slope that the next step could go on with.
-  if (started_at_kink && !voltage_clamps.empty())
-  {
-    voltage_clamps.copy(past.previous.u, past.present.u);
-    implicit_stage.contacts().voltage(past.previous.u, past.previous.v.data());
-  }
-}
-
 bool TimeStepper::find_potentials(const bool starts_at_kink, SolveReport &report)
 {
-  started_at_kink = starts_at_kink;
-  if (implicit_stage.gating)
-    implicit_stage.gating->predict(past.present.u, past.next.length);
+  for (const auto &term : terms)
+    term->begin_attempt(past, starts_at_kink);
   settings.scheme->advance(past, starts_at_kink, implicit_stage);
-  through_clamps = voltage_clamps.take_currents(tissue.communicator());
   const unsigned spent_in_vain = report.iterations;
   report = implicit_stage.take_report();
   if (report.failure != nullptr)
@@ -127,8 +96,8 @@ void TimeStepper::serialize(StateArchive &archive)
   archive.require(archive.global("step_and_time", progress));
   archive.require(archive.on_contacts("potential", past.present.u));
   archive.require(membrane.serialize(archive));
-  if (implicit_stage.gating)
-    archive.require(implicit_stage.gating->serialize(archive));
+  for (const auto &term : terms)
+    term->serialize(archive);
 
   implicit_stage.contacts().voltage(past.present.u, past.present.v.data());
   control->serialize(archive);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "stepping/linear_system.h"
+#include "resolution/tissue_equations.h"
 #include "stepping/step_control.h"
 
 #include <emi/base/step.h>
@@ -13,15 +13,17 @@ namespace emi
 class TimeStepper
 {
 public:
-  /// Starts at time zero. @p solver must be ready for @p system.
-  TimeStepper(const DiscreteTissue &tissue, LinearSystem &system, std::unique_ptr<Solver> solver,
-              Membrane &membrane, JunctionModel &junctions, Stimuli &stimuli,
-              const TimeSettings &settings, Timings &timings);
+  /// Starts at time zero. @p solver must be ready for the tissue's matrix.
+  TimeStepper(const TissueEquations &tissue, const StepTerms &terms, Solver &solver,
+              Membrane &membrane, Stimuli &stimuli, const TimeSettings &settings, Timings &timings);
 
   bool is_at_end() const { return clock.is_at_end(); }
 
-  /// Takes one step. Throws NumericalError with the time and the place.
-  void advance();
+  /// The ticks that the run has gone.
+  std::uint64_t now() const { return static_cast<std::uint64_t>(clock.get_current_time()); }
+
+  /// Takes one step, of at most @p most ticks. Throws NumericalError with the time and the place.
+  void advance(std::uint64_t most);
 
   /// Saves or loads all that the next step depends on.
   void serialize(StateArchive &archive);
@@ -31,29 +33,19 @@ public:
   const TimeLevels &levels() const { return past; }
   const ImplicitStage &stage() const { return implicit_stage; }
 
-  /// The current into the cells through each voltage clamp in the last step, in µA.
-  const std::vector<double> &clamp_currents() const { return through_clamps; }
-  const Clamps &clamps() const { return voltage_clamps; }
-
 private:
   TimeLevel initial_level() const;
 
   /// Completes the next level, and adds to @p report. Returns whether that has succeeded.
   bool find_potentials(bool starts_at_kink, SolveReport &report);
 
-  /// Lets the ionic models see at once the voltage to which a clamp jumps at the tick @p now.
-  void foresee_clamps(std::uint64_t now);
-
-  /// Makes the next level the present one.
-  void accept();
-
   /// Sets the times and the counts of #latest from the clock.
   void describe_step();
 
-  const DiscreteTissue &tissue;
+  const TissueEquations &tissue;
   Membrane &membrane;
   const TimeSettings &settings;
-  Clamps &voltage_clamps;
+  const StepTerms &terms;
   ImplicitStage implicit_stage;
 
   /// Counts in ticks. Sums of whole numbers are exact, so a step starts where a stimulus does.
@@ -61,7 +53,5 @@ private:
   TimeLevels past;
   std::unique_ptr<StepControl> control;
   Step latest;
-  bool started_at_kink = false; ///< Of the last attempt.
-  std::vector<double> through_clamps;
 };
 } // namespace emi

@@ -51,7 +51,10 @@ void Study::read_files(const Parameters &parameters, Trial &trial)
       if (is_of_tissue(key) || key == "dimension")
         tissue += concatenate(key, "=", value.text, "\n");
     if (surveys.count(tissue) == 0)
-      surveys.emplace(tissue, TissueBuilder(parameters).survey(base.comm));
+    {
+      TissueBuilder builder(parameters);
+      surveys.emplace(tissue, Resolution::read(parameters)->survey(builder, base.comm));
+    }
     survey = surveys[tissue];
   }
   trial.bytes = survey.bytes;

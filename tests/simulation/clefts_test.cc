@@ -1,5 +1,4 @@
 #include "base/text.h"
-#include "discretization/coupling.h"
 #include "geometry/tensor_grid.h"
 #include "support/discs.h"
 
@@ -63,15 +62,14 @@ struct DiscMean : Output
 
   void finish(const RunView &run, Summary &summary) override
   {
-    const MembraneNodes &nodes = coupling_of(run.tissue()).membrane;
     std::array<double, 2> sums{};
-    for (unsigned i = 0; i < nodes.size(); ++i)
-      if (nodes.places[i].disc)
+    for (unsigned i = 0; i < run.voltage().size(); ++i)
+      if (run.membrane_nodes()[i].disc)
       {
-        sums[0] += nodes.areas[i] * run.voltage()[i];
-        sums[1] += nodes.areas[i];
+        sums[0] += run.node_areas()[i] * run.voltage()[i];
+        sums[1] += run.node_areas()[i];
       }
-    mpi::reduce(run.tissue().communicator(), MPI_SUM, sums.data(), 2);
+    mpi::reduce(run.communicator(), MPI_SUM, sums.data(), 2);
     if (sums[1] == 0)
       return;
     summary.set({"discs", "mean_mv"}, sums[0] / sums[1]);

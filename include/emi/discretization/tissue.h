@@ -7,6 +7,7 @@
 namespace emi
 {
 struct Coupling;
+class TissueAnatomy;
 
 /// The coefficients of the model.
 struct Material
@@ -88,7 +89,7 @@ public:
   /// This rank's subdomains. The tissue of a run with reduced resolution throws InputError.
   const std::vector<Subdomain> &subdomains() const
   {
-    if (is_stand_in)
+    if (!contacts)
       refuse_subdomains();
     return subdomain_list;
   }
@@ -113,8 +114,11 @@ public:
 private:
   /// @cond
   friend const Coupling &coupling_of(const Tissue &tissue);
-  friend class ReducedTissue;
+  friend class TissueView;
   /// @endcond
+
+  /// What RunView::tissue() gives for a reduced run. It has no subdomains and no contacts.
+  explicit Tissue(const TissueAnatomy &reduced);
 
   [[noreturn]] static void refuse_subdomains();
 
@@ -125,6 +129,5 @@ private:
   std::uint64_t n_unknowns = 0;
   std::pair<GlobalIndex, GlobalIndex> owned;
   std::unique_ptr<Coupling> contacts;
-  bool is_stand_in = false; ///< For a tissue whose meshes were dropped.
 };
 } // namespace emi

@@ -13,8 +13,15 @@ namespace emi
  * @code
  * emi::Simulation(emi::Parameters::from_file("tissue.prm"), MPI_COMM_WORLD).run();
  * @endcode
+ * or in stages, with a look at it in between:
+ * @code
+ * simulation.start();
+ * simulation.advance_to(100);
+ * const std::vector<double> calcium = simulation.view().state("Ca_i");
+ * simulation.finish();
+ * @endcode
  * MPI must have been started, as by `dealii::Utilities::MPI::MPI_InitFinalize`. All members are
- * collective, and an object serves one call of run() or of the members below it.
+ * collective. An object serves one run, or one call of the members from validate() on.
  */
 class Simulation
 {
@@ -49,11 +56,32 @@ public:
 
   ~Simulation();
 
-  /// Adds an output of the caller's own, beside those in the registry.
+  /// Adds an output of the caller's own, beside those in the registry, before the run starts.
   void add_output(std::unique_ptr<Output> output);
 
-  /// Runs the tissue. Returns Status::done or Status::interrupted, or throws an Error.
+  /// Calls start(), advance_to() the end, and finish(). Returns Status::done or
+  /// Status::interrupted, or throws an Error.
   Status run();
+
+  /// Builds the tissue and the solver, and records time zero or loads the checkpoint. After
+  /// Status::interrupted no run is open.
+  Status start();
+
+  /**
+   * Steps until @p time in ms, or if that is no multiple of `Time/Step`, until the next one. Steps
+   * that adapt are cut to end there. Returns Status::interrupted if a stop was requested before.
+   *
+   * Throws InputError for a time in the past or after `Time/End`, and the run stays open. An error
+   * within a step ends it.
+   */
+  Status advance_to(double time);
+
+  /// The run as it is now. It is valid from start() until the run ends.
+  const RunView &view() const;
+
+  /// Ends the run at its present time, with a checkpoint, the summary and the report. Returns what
+  /// the last advance_to() did.
+  Status finish();
 
   /// Builds the tissue and describes it, but solves and writes nothing.
   void validate();

@@ -1,4 +1,4 @@
-#include "output/detail_view.h"
+#include "views/detail_view.h"
 
 #include "algebra/sparse_tools.h"
 #include "base/point_finder.h"
@@ -23,10 +23,11 @@ std::vector<GlobalIndex> needed_unknowns(const Tissue &tissue)
 }
 } // namespace
 
-DetailView::DetailView(const WholeView &run, Detail detail)
+DetailView::DetailView(const RunView &run, const Potentials &solution, Detail detail)
     : run(run),
+      solution(solution),
       part(std::move(detail.tissue)),
-      layout(part.communicator(), needed_unknowns(part.tissue())),
+      layout(part.communicator(), needed_unknowns(*part.meshes())),
       n_holders(layout),
       contacts(part.contact_terms(layout, {})),
       u(layout),
@@ -35,47 +36,69 @@ DetailView::DetailView(const WholeView &run, Detail detail)
   for (std::size_t s = 0; s < detail.expansions.size(); ++s)
   {
     auto &[indices, matrix] = detail.expansions[s];
-    expansions.push_back({std::move(matrix), run.positions(indices), run.bodies_of(indices),
-                          layout.positions(part.tissue().subdomains()[s].indices())});
+    expansions.push_back({std::move(matrix), solution.solution().layout().positions(indices),
+                          solution.bodies_of(indices),
+                          layout.positions(part.meshes()->subdomains()[s].indices())});
     for (const unsigned position : expansions.back().targets)
       ++n_holders[position];
   }
   n_holders.sum_copies();
   match_junction_faces();
+  match_nodes(detail.sources);
+  refresh();
+}
 
+void DetailView::match_nodes(const std::vector<Detail::Source> &sources)
+{
   std::vector<Point> positions;
-  for (const Detail::Source &source : detail.sources)
+  for (const Detail::Source &source : sources)
     positions.push_back(source.place.position);
   const PointFinder finder(std::move(positions), 1e-6);
   for (const Place &place : part.nodes())
   {
-    const unsigned found =
-        finder.first_near(place.position, [&](const std::size_t k)
-                          { return detail.sources[k].place.cell == place.cell; });
-    run_nodes.push_back(found == no_index ? no_index : detail.sources[found].node);
+    const unsigned found = finder.first_near(place.position, [&](const std::size_t k)
+                                             { return sources[k].place.cell == place.cell; });
+    run_nodes.push_back(found == no_index ? no_index : sources[found].node);
   }
 }
 
-const SolutionView::NamedArrays &DetailView::states() const
+std::vector<double> DetailView::at_nodes(const std::vector<double> &of_run) const
+{
+  std::vector<double> own;
+  for (const unsigned node : run_nodes)
+    own.push_back(node == no_index ? NAN : of_run[node]);
+  return own;
+}
+
+// A cell is on the same rank in both tissues.
+std::vector<double> DetailView::at_cells(const std::vector<double> &of_run) const
+{
+  std::map<std::int64_t, std::size_t> place_of;
+  for (std::size_t c = 0; c < cells().size(); ++c)
+    place_of[cells()[c].number] = c;
+  std::vector<double> own(cells().size(), NAN);
+  for (std::size_t c = 0; c < of_run.size(); ++c)
+    if (const auto found = place_of.find(run.cells()[c].number); found != place_of.end())
+      own[found->second] = of_run[c];
+  return own;
+}
+
+const RunView::NamedArrays &DetailView::recorded_states() const
 {
   state_values.clear();
-  for (const auto &[name, of_run] : run.states())
-  {
-    std::vector<double> &own = state_values.emplace_back(name, std::vector<double>()).second;
-    for (const unsigned node : run_nodes)
-      own.push_back(node == no_index ? NAN : of_run[node]);
-  }
+  for (const auto &[name, of_run] : run.recorded_states())
+    state_values.emplace_back(name, at_nodes(of_run));
   return state_values;
 }
 
 // Both tissues keep a junction on the rank of its lower cell.
 void DetailView::match_junction_faces()
 {
-  const std::vector<Place> places = run.junction_places();
+  const std::vector<Place> places = run.junction_faces();
   std::multimap<std::pair<std::int64_t, std::int64_t>, unsigned> by_pair;
   for (unsigned f = 0; f < places.size(); ++f)
     by_pair.emplace(std::pair(places[f].cell, places[f].other_cell), f);
-  for (const Contact &contact : coupling_of(part.tissue()).contacts)
+  for (const Contact &contact : coupling_of(*part.meshes()).contacts)
     for (const Place &place : contact.summands.places)
     {
       const auto distance = [&](const auto &entry)
@@ -87,10 +110,10 @@ void DetailView::match_junction_faces()
     }
 }
 
-void DetailView::update() const
+void DetailView::refresh()
 {
   u = 0.;
-  const double *source = run.solution();
+  const Vector &source = solution.solution();
   for (const Expansion &expansion : expansions)
     expansion.matrix.for_each([&](const unsigned i, const unsigned j, const double value)
                               { u[expansion.targets[i]] += value * source[expansion.sources[j]]; });
@@ -102,7 +125,7 @@ void DetailView::update() const
 
 const std::vector<std::vector<double>> &DetailView::potentials() const
 {
-  const std::vector<double> &references = run.reference_potentials();
+  const std::vector<double> &references = solution.references();
   values.clear();
   for (const auto &[matrix, sources, bodies, targets] : expansions)
   {
@@ -113,21 +136,14 @@ const std::vector<std::vector<double>> &DetailView::potentials() const
   return values;
 }
 
-void DetailView::look_back(const double share,
-                           const std::function<void(const SolutionView &)> &look) const
+RunView::Probe DetailView::probe_membrane(const Point &target) const
 {
-  if (share == 0)
-    return look(*this);
-  run.look_back(share,
-                [&](const SolutionView &)
-                {
-                  update();
-                  look(*this);
-                });
-  update();
+  const TissueSampling::Probe found = part.membrane_probe(target);
+  return {found.position, found.largest_face, found.node,
+          [this, node = found.node] { return node ? v[*node] : 0; }, communicator()};
 }
 
-SolutionView::NamedArrays DetailView::junction_fields() const
+RunView::NamedArrays DetailView::junction_fields() const
 {
   NamedArrays arrays = run.junction_fields();
   for (auto &[name, of_run] : arrays)
@@ -137,6 +153,6 @@ SolutionView::NamedArrays DetailView::junction_fields() const
       own.push_back(face == no_index ? 0 : of_run[face]);
     of_run = std::move(own);
   }
-  return arrays;
+  return part.junction_fields(std::move(arrays), u);
 }
 } // namespace emi

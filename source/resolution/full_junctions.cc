@@ -1,20 +1,18 @@
-#include "output/junction_values.h"
-
 #include "base/indices.h"
 #include "discretization/junction_operator.h"
 #include "discretization/space.h"
+#include "resolution/full_tissue.h"
 
 namespace emi
 {
 namespace
 {
-/// Those of a junction that is a resistor.
-std::vector<double> gap_currents(const Contact &contact, const Surface &surface,
-                                 const SolutionView &run)
+/// The mean density on each face of a junction that is a resistor, in µA/cm².
+std::vector<double> gap_currents(const Contact &contact, const Surface &surface, const Vector &u)
 {
-  const std::vector<unsigned> plus = run.positions(contact.plus);
-  const std::vector<unsigned> minus = run.positions(contact.minus);
-  const auto potential = [u = run.solution()](const unsigned position)
+  const std::vector<unsigned> plus = u.layout().positions(contact.plus);
+  const std::vector<unsigned> minus = u.layout().positions(contact.minus);
+  const auto potential = [&](const unsigned position)
   { return position == no_index ? 0 : u[position]; };
   std::vector<double> jumps(plus.size());
   std::vector<double> ones(plus.size());
@@ -70,22 +68,36 @@ std::vector<double> means_on_faces(const Coupling &coupling, const std::vector<d
 }
 } // namespace
 
-SolutionView::NamedArrays junction_values(const SolutionView &run)
+std::vector<Place> FullTissue::junction_faces(std::vector<Place>) const
 {
-  const Coupling &coupling = coupling_of(run.tissue());
-  SolutionView::NamedArrays arrays = run.junction_fields();
-  for (auto &[name, values] : arrays)
+  std::vector<Place> places;
+  for (const Contact &contact : coupling_of(*whole).contacts)
+    for (std::size_t k = 0; contact.is_junction() && k < contact.faces.size(); ++k)
+    {
+      const Subdomain &cell = whole->subdomains()[contact.subdomain];
+      const Face face = SubdomainAccess::space(cell).surface->face(contact.faces[k],
+                                                                   SubdomainAccess::shift(cell));
+      places.push_back(cell.place(face.centre()));
+      places.back().other_cell = contact.minus_cell;
+    }
+  return places;
+}
+
+FullTissue::NamedArrays FullTissue::junction_fields(NamedArrays gated, const Vector &u) const
+{
+  const Coupling &coupling = coupling_of(*whole);
+  for (auto &[name, values] : gated)
     values = means_on_faces(coupling, values);
-  if (!arrays.empty())
-    return arrays;
+  if (!gated.empty())
+    return gated;
 
   std::vector<double> all;
   for (const Contact &contact : coupling.contacts)
     if (contact.is_junction())
     {
-      const Subdomain &cell = run.tissue().subdomains()[contact.subdomain];
+      const Subdomain &cell = whole->subdomains()[contact.subdomain];
       const std::vector<double> own =
-          gap_currents(contact, *SubdomainAccess::space(cell).surface, run);
+          gap_currents(contact, *SubdomainAccess::space(cell).surface, u);
       all.insert(all.end(), own.begin(), own.end());
     }
   return {{"gap_current", all}};

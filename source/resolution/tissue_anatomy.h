@@ -1,0 +1,45 @@
+#pragma once
+
+#include "base/mpi.h"
+
+#include <emi/base/cell_outline.h>
+#include <emi/discretization/tissue.h>
+
+namespace emi
+{
+/// What a tissue consists of, at either resolution. Arrays hold this rank's part.
+class TissueAnatomy
+{
+public:
+  virtual ~TissueAnatomy() = default;
+
+  virtual MPI_Comm communicator() const = 0;
+  virtual unsigned dimension() const = 0;
+  virtual const Material &material() const = 0;
+
+  /// On all ranks. They are potentials in mV, at either resolution.
+  virtual std::uint64_t n_dofs() const = 0;
+
+  virtual const std::vector<CellOutline> &cells() const = 0;
+
+  /// The membrane nodes, cell by cell, and their areas in cm^(dim − 1).
+  virtual const std::vector<Place> &nodes() const = 0;
+  virtual const std::vector<double> &node_areas() const = 0;
+
+  /// The pairs of cells that touch. Each pair is on one rank.
+  virtual std::vector<std::array<std::int64_t, 2>> junctions() const = 0;
+};
+
+/// A weighted sum of unknowns. An index may recur.
+struct Combination
+{
+  void add(const GlobalIndex index, const double weight)
+  {
+    indices.push_back(index);
+    weights.push_back(weight);
+  }
+
+  std::vector<GlobalIndex> indices;
+  std::vector<double> weights;
+};
+} // namespace emi

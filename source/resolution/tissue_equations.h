@@ -1,0 +1,53 @@
+#pragma once
+
+#include "discretization/contact_terms.h"
+#include "resolution/tissue_anatomy.h"
+
+namespace emi
+{
+class Stimulus;
+
+/// What a time step needs of a tissue. Its matrices are singular on constants only.
+class TissueEquations : public virtual TissueAnatomy
+{
+public:
+  virtual std::vector<LocalProblem> local_problems(const MatrixFactors &factors,
+                                                   bool with_mass) const = 0;
+
+  /// B = c C + g G for the factors in @p b. The layout must hold all unknowns on contacts.
+  virtual std::unique_ptr<ContactTerms> contact_terms(const IndexLayout &layout,
+                                                      const MatrixFactors &b) const = 0;
+  virtual std::unique_ptr<JunctionTerms> junction_terms(const IndexLayout &layout) const = 0;
+
+  /// The least R_g C_g of any gap junction, in ms.
+  virtual double gap_time_constant() const = 0;
+
+  /// Sets the cells' unknowns to their values at the start, as this rank's summand of @p u.
+  virtual void set_initial(Vector &u) const = 0;
+
+  /// The loads of a current, or the potentials that a stimulus fixes, at its level 1.
+  struct Electrode
+  {
+    Combination values;
+    std::vector<double> holding; ///< For a clamp: the potentials at its level 0.
+  };
+
+  /// For a stimulus that is no membrane current. Collective.
+  virtual Electrode electrode(const Stimulus &stimulus) const = 0;
+
+  /// The unknowns on the outer boundary of the bath, which ground a clamp. Collective.
+  virtual std::vector<GlobalIndex> outer_boundary() const = 0;
+
+  /// Adds flags for the unknowns that it reads beside those on contacts; see Solver::initialize().
+  virtual void retain(const IndexLayout & /*layout*/, std::vector<char> & /*flags*/) const {}
+
+  /// Where the largest of @p values lies, and its size. NaN is the largest of all.
+  virtual std::pair<double, Place> largest(const Vector &values) const = 0;
+};
+
+/// The size by which TissueEquations::largest() compares.
+inline double size_of_value(const double value)
+{
+  return std::isnan(value) ? Box::far : std::abs(value);
+}
+} // namespace emi

@@ -1,0 +1,70 @@
+#pragma once
+
+#include "resolution/tissue_sampling.h"
+#include "solvers/solver.h"
+
+namespace emi
+{
+/**
+ * Turns a solver's vector into potentials.
+ *
+ * That vector may lack the unknowns inside the subdomains. And in each body of tissue without a
+ * ground it is off by a constant, the reference, which is chosen so that the bath has mean zero.
+ */
+class Potentials
+{
+public:
+  Potentials(const TissueSampling &tissue, const UnassembledSystem &system, const Solver &solver);
+
+  /// The members below read @p solution from now on. Call it again when the values have changed.
+  void show(const Vector &solution);
+
+  const Vector &solution() const { return *u; }
+
+  /// One for each body. Collective.
+  const std::vector<double> &references() const;
+
+  /// The bodies that some of this rank's unknowns belong to.
+  std::vector<unsigned> bodies_of(const std::vector<GlobalIndex> &indices) const;
+
+  /// At all unknowns of this rank's @p subdomains. Collective.
+  const std::vector<std::vector<double>> &in(const std::vector<Subdomain> &subdomains) const;
+
+  /// What gives this rank's summand of a @p difference between unknowns on contacts.
+  std::function<double()> reader_of_voltage(const Combination &difference) const;
+
+  /// The same for a weighted @p mean of any unknowns of one body. Collective, as the result is.
+  std::function<double()> reader_of_potential(const Combination &mean) const;
+
+private:
+  /// A linear function of the solver's vector, by this rank's nonzero factors.
+  struct Term
+  {
+    unsigned position;
+    unsigned body;
+    double factor;
+  };
+
+  /// Bodies with a ground come last, as one.
+  unsigned body_at(unsigned system_position) const;
+  std::vector<Term> condense(Vector &whole) const;
+  std::vector<Term> bath_means() const;
+
+  /// The terms of @p sum whose unknowns this rank owns in @p layout.
+  static std::vector<Term> owned_terms(const Combination &sum, const IndexLayout &layout);
+  double sum_of(const std::vector<Term> &terms) const;
+
+  const TissueSampling &tissue;
+  const UnassembledSystem &system;
+  const Solver &solver;
+  const Vector *u = nullptr;
+
+  // Computed when they are first needed.
+  mutable std::vector<std::vector<unsigned>> positions_of; ///< Each subdomain's, in the system.
+  mutable std::optional<std::vector<Term>> mean_terms;
+  mutable std::vector<double> of_bodies;
+  mutable std::vector<std::vector<double>> values;
+  mutable bool has_references = false;
+  mutable bool has_values = false;
+};
+} // namespace emi
