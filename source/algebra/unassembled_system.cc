@@ -20,6 +20,9 @@ void check_sizes(const LocalProblem &problem, const std::size_t number)
       (!problem.regions.empty() && problem.regions.size() != n))
     throw InputError("Local problem ", number, " has ", n,
                      " indices, but its matrix or its regions are of another size.");
+  if (!problem.roles.empty() && problem.roles.size() != n)
+    throw InputError("Local problem ", number, " has ", n, " indices, but ", problem.roles.size(),
+                     " roles.");
   if (problem.mass && (problem.mass->n_rows() != n || problem.mass->n_columns != n))
     throw InputError("Local problem ", number, " has a mass of another size than its matrix.");
   if (!(problem.coefficient > 0))
@@ -106,6 +109,9 @@ UnassembledSystem::UnassembledSystem(MPI_Comm comm, std::vector<LocalProblem> pr
   {
     const std::vector<unsigned> positions = unknowns.positions(problem.indices);
     problem.regions.resize(positions.size());
+    for (std::size_t i = problem.roles.size(); i < positions.size(); ++i)
+      problem.roles.push_back(problem.regions[i] == problem.regions[0] ? LocalProblem::Role::bulk
+                                                                       : LocalProblem::Role::copy);
     has_mass = has_mass || problem.mass;
     for (const Piece &piece : pieces_of[problem.matrix.get()])
     {
@@ -115,7 +121,8 @@ UnassembledSystem::UnassembledSystem(MPI_Comm comm, std::vector<LocalProblem> pr
                    ? pool.share(problem.mass)
                    : pool.share(submatrix(*problem.mass, piece.rows));
       part_list.push_back({piece.matrix, pick(positions, piece.rows),
-                           pick(problem.regions, piece.rows), problem.coefficient, mass});
+                           pick(problem.regions, piece.rows), problem.coefficient, mass,
+                           pick(problem.roles, piece.rows)});
     }
     problem = {};
   }

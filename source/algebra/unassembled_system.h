@@ -23,6 +23,7 @@ public:
     std::vector<unsigned> regions;
     double coefficient;
     std::shared_ptr<const SparseMatrix> mass; ///< Null unless the system is to be shifted.
+    std::vector<LocalProblem::Role> roles;
   };
 
   /// Throws InputError for problems that do not fit together. Collective.

@@ -8,6 +8,8 @@
 
 #include <emi/base/error.h>
 
+#include <optional>
+
 namespace emi::bddc
 {
 namespace

@@ -5,7 +5,6 @@
 #include "base/assertions.h"
 #include "base/mpi.h"
 #include "bddc/jump_basis.h"
-#include "bddc/models.h"
 #include "bddc/pins.h"
 
 namespace emi::bddc

@@ -2,17 +2,19 @@
 
 namespace emi::bddc
 {
-std::vector<char> contested_groups(const Interface &interface, const EnergyShares &shares)
+std::vector<char> groups_for_dense_blocks(const Interface &interface)
 {
-  std::vector<char> contested(interface.groups().size());
-  for (unsigned g = 0; g < contested.size(); ++g)
+  // Dense work grows with the cube of the size, so larger groups get stiffness weights.
+  constexpr unsigned largest_dense_group = 2000;
+  std::vector<char> suits(interface.groups().size());
+  for (unsigned g = 0; g < suits.size(); ++g)
   {
     const Interface::Group &group = interface.groups()[g];
-    contested[g] = static_cast<char>(
+    suits[g] = static_cast<char>(
         (group.holders.size() == 2 || (group.holders.size() > 2 && group.size > 1)) &&
-        group.size <= largest_dense_group && !shares.is_dominated(g));
+        group.size <= largest_dense_group);
   }
-  return contested;
+  return suits;
 }
 
 GroupBlocks schur_blocks(const LocalSchurs &locals, const std::vector<char> &wanted)

@@ -1,16 +1,12 @@
 #pragma once
 
-#include "bddc/energy_shares.h"
 #include "bddc/group_blocks.h"
+#include "bddc/local_schur.h"
 
 namespace emi::bddc
 {
-/// Dense work grows with the cube of a group's size, so larger groups get stiffness weights.
-constexpr unsigned largest_dense_group = 2000;
-
-/// Flags the groups that dense blocks can help: those that are no vertex, and that no holder
-/// dominates.
-std::vector<char> contested_groups(const Interface &interface, const EnergyShares &shares);
+/// Flags the groups that dense blocks can help: those that are no vertex, and not too large.
+std::vector<char> groups_for_dense_blocks(const Interface &interface);
 
 /// The blocks S_i,GG. Collective.
 GroupBlocks schur_blocks(const LocalSchurs &locals, const std::vector<char> &wanted);

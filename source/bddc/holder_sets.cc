@@ -1,11 +1,7 @@
 #include "bddc/holder_sets.h"
 
-#include "base/indices.h"
-#include "bddc/diagonals.h"
-#include "bddc/rims.h"
-
 #include <algorithm>
-#include <set>
+#include <map>
 
 namespace emi::bddc
 {
@@ -13,10 +9,13 @@ namespace
 {
 using Holder = Interface::Holder;
 
-/// For each subdomain, a flag for each of its rows. An empty list has none set.
-using RowFlags = std::vector<std::vector<char>>;
-
-/// Fills in HolderSets. Holders come in one order for all positions, so equal sets get one number.
+/**
+ * Fills in HolderSets, one holder at a time.
+ *
+ * Adding a holder takes a position from one set to another. Each such step is remembered, so that
+ * all positions that take it end in the same set. Holders are added in the same order at all
+ * positions, and so no set is made twice.
+ */
 class SetBuilder
 {
 public:
@@ -49,94 +48,25 @@ private:
   std::map<std::pair<unsigned, Holder>, unsigned> steps;
   decltype(steps)::iterator last = steps.end();
 };
+} // namespace
 
-void find_holders(const UnassembledSystem &system, const RowFlags &left_out, HolderSets &holders)
+HolderSets::HolderSets(const UnassembledSystem &system, const Interface::RowFlags &left_out)
 {
   const int rank = mpi::rank(system.communicator());
-  SetBuilder builder(holders, system.layout().size());
+  SetBuilder builder(*this, system.layout().size());
   for (unsigned p = 0; p < system.parts().size(); ++p)
     for (std::size_t i = 0; i < system.parts()[p].positions.size(); ++i)
-      if (left_out[p].empty() || left_out[p][i] == 0)
+      if (left_out.empty() || left_out[p][i] == 0)
         builder.add(system.parts()[p].positions[i], {rank, p});
 
   mpi::Mail mail;
   for (const IndexLayout::Neighbour &neighbour : system.layout().neighbours())
     for (const unsigned position : neighbour.positions)
-      mail[neighbour.rank] << holders.at(position);
+      mail[neighbour.rank] << at(position);
   mail = mpi::exchange(system.communicator(), std::move(mail));
   for (const IndexLayout::Neighbour &neighbour : system.layout().neighbours())
     for (const unsigned position : neighbour.positions)
       for (const Holder &holder : mail[neighbour.rank].take<std::vector<Holder>>())
         builder.add(position, holder);
-}
-
-/**
- * The rows where a subdomain is faint, and two others count for more: two firm ones, or a firm one
- * and the least faint. So the edge of a junction joins its face, whose mean then carries the whole
- * conductance into the coarse problem.
- *
- * The subdomain must share a face with a firm holder, so that all stay linked; and that one must be
- * on its rank, so that each rank still has whole groups.
- */
-RowFlags find_bystanders(const UnassembledSystem &system, const HolderSets &holders)
-{
-  const auto &parts = system.parts();
-  const Diagonals diagonals(system);
-  Vector n_firm(system.layout());
-  Vector minus_largest_faint(system.layout());
-  std::vector<unsigned> positions;
-  std::vector<unsigned> firm_part;
-  for (unsigned p = 0; p < parts.size(); ++p)
-  {
-    const std::vector<double> shares = diagonals.shares(parts[p]);
-    for (std::size_t i = 0; i < shares.size(); ++i)
-      if (const unsigned at = parts[p].positions[i]; shares[i] < Diagonals::faint)
-        minus_largest_faint[at] = std::min(minus_largest_faint[at], -shares[i]);
-      else if (holders.at(at).size() > 2)
-      {
-        positions.push_back(at);
-        firm_part.push_back(p);
-        ++n_firm[at];
-      }
-  }
-  n_firm.sum_copies();
-  system.layout().min_copies(minus_largest_faint.data());
-  const IndexLists firm_at = IndexLists::places_of(positions, system.layout().size());
-
-  std::set<std::pair<unsigned, unsigned>> faces;
-  const int rank = mpi::rank(system.communicator());
-  for (const unsigned set : holders.set_at)
-    if (const auto &pair = holders.sets[set];
-        pair.size() == 2 && pair[0].rank == rank && pair[1].rank == rank)
-      faces.insert({pair[0].part, pair[1].part});
-
-  RowFlags is_bystander;
-  for (unsigned p = 0; p < parts.size(); ++p)
-  {
-    const auto shares_face = [&](const unsigned k)
-    { return faces.count(std::minmax(p, firm_part[k])) != 0; };
-    const std::vector<double> shares = diagonals.shares(parts[p]);
-    const std::vector<char> is_rim =
-        find_rims(parts[p], [&](const unsigned i) { return shares[i] >= Diagonals::faint; });
-    std::vector<char> &flags = is_bystander.emplace_back(shares.size(), 0);
-    for (std::size_t i = 0; i < shares.size(); ++i)
-    {
-      const unsigned at = parts[p].positions[i];
-      // Rounding must not decide between equals.
-      const bool is_outdone = n_firm[at] > 1 || shares[i] < -0.99 * minus_largest_faint[at];
-      if (shares[i] < Diagonals::faint && is_outdone && is_rim[i] == 0)
-        flags[i] =
-            static_cast<char>(std::any_of(firm_at[at].begin(), firm_at[at].end(), shares_face));
-    }
-  }
-  return is_bystander;
-}
-} // namespace
-
-HolderSets::HolderSets(const UnassembledSystem &system, const Interface::Grouping grouping)
-{
-  find_holders(system, RowFlags(system.parts().size()), *this);
-  if (grouping == Interface::Grouping::without_bystanders)
-    find_holders(system, find_bystanders(system, *this), *this);
 }
 } // namespace emi::bddc

@@ -7,8 +7,8 @@ namespace emi::bddc
 /// The distinct sets of holders, and the set of each position in the system's layout.
 struct HolderSets
 {
-  /// Collective.
-  HolderSets(const UnassembledSystem &system, Interface::Grouping grouping);
+  /// A subdomain does not count at the rows that are @p left_out. Collective.
+  explicit HolderSets(const UnassembledSystem &system, const Interface::RowFlags &left_out = {});
 
   /// Ascending.
   const std::vector<Interface::Holder> &at(const unsigned position) const

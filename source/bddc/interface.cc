@@ -42,11 +42,11 @@ const Interface::Facet &Interface::Boundary::facet_of(const unsigned group) cons
 }
 
 Interface::Interface(const UnassembledSystem &system, const std::vector<char> &retained,
-                     const Grouping grouping)
+                     const RowFlags &left_out)
     : whole(system), own_rank(mpi::rank(system.communicator()))
 {
   const IndexLayout &all = system.layout();
-  const HolderSets holders(system, grouping);
+  const HolderSets holders(system, left_out);
   std::vector<char> on_interface = retained;
   on_interface.resize(all.size(), 0);
   for (unsigned i = 0; i < all.size(); ++i)

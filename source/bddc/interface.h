@@ -55,22 +55,15 @@ public:
     const Facet &facet_of(unsigned group) const;
   };
 
-  /// Which subdomains count as the holders of an unknown.
-  enum class Grouping
-  {
-    all_holders,
+  /// For each subdomain, a flag for each of its rows. An empty list has none set.
+  using RowFlags = std::vector<std::vector<char>>;
 
-    /**
-     * Not the bystanders: those that are faint where two others count for more. They would break a
-     * face between the others into fragments, each with weights and constraints of its own. A
-     * bystander has the unknown on its boundary, but in no facet.
-     */
-    without_bystanders
-  };
-
-  /// Unknowns flagged in @p retained stay on the interface even if one subdomain holds them.
+  /**
+   * Unknowns flagged in @p retained stay on the interface even if one subdomain holds them. At the
+   * rows that are @p left_out, a subdomain has the unknown on its boundary, but in no facet.
+   */
   explicit Interface(const UnassembledSystem &system, const std::vector<char> &retained = {},
-                     Grouping grouping = Grouping::all_holders);
+                     const RowFlags &left_out = {});
   Interface(const Interface &) = delete;
   Interface &operator=(const Interface &) = delete;
 

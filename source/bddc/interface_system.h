@@ -1,6 +1,8 @@
 #pragma once
 
+#include "bddc/models.h"
 #include "bddc/preconditioner.h"
+#include "bddc/tailored/bystanders.h"
 
 namespace emi::bddc
 {
@@ -11,8 +13,11 @@ struct InterfaceSystem
   /// Factorises the interiors. Unknowns flagged in @p retained stay on the interface. Collective.
   explicit InterfaceSystem(std::shared_ptr<const UnassembledSystem> local_problems,
                            const std::vector<char> &retained = {},
-                           const Interface::Grouping grouping = Interface::Grouping::all_holders)
-      : whole(std::move(local_problems)), interface(*whole, retained, grouping), schur(interface)
+                           const bool ignores_bystanders = false)
+      : whole(std::move(local_problems)),
+        interface(*whole, retained,
+                  ignores_bystanders ? find_bystanders(*whole) : Interface::RowFlags()),
+        schur(interface, find_models(interface))
   {
   }
 

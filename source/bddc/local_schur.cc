@@ -161,4 +161,21 @@ LocalSchur::energies_of_constants(const std::vector<Interface::Facet> &facets) c
   }
   return energies;
 }
+
+SparseMatrix difference_on_boundary(const SparseMatrix &own, const SparseMatrix &model,
+                                    const std::vector<unsigned> &boundary)
+{
+  const SparseMatrix all = sum_of(own, -1, model);
+  const std::vector<unsigned> place = places_in(boundary, all.n_rows());
+  RowBuilder rows(all.n_columns, 0);
+  for (unsigned i = 0; i < all.n_rows(); ++i)
+  {
+    // What lies beside the interior goes to the diagonal, which keeps the product with constants.
+    for (unsigned k = all.row_start[i]; place[i] != no_index && k < all.row_start[i + 1]; ++k)
+      if (all.values[k] != 0)
+        rows.add(place[all.columns[k]] != no_index ? all.columns[k] : i, all.values[k]);
+    rows.close_row();
+  }
+  return rows.take();
+}
 } // namespace emi::bddc

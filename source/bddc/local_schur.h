@@ -53,4 +53,9 @@ struct LocalSchurs
   const Interface &interface;
   std::vector<const LocalSchur *> of_part;
 };
+
+/// A subdomain's matrix or mass less its model's. Differences elsewhere than on @p boundary are
+/// rounding.
+SparseMatrix difference_on_boundary(const SparseMatrix &own, const SparseMatrix &model,
+                                    const std::vector<unsigned> &boundary);
 } // namespace emi::bddc

@@ -13,11 +13,6 @@ namespace emi::bddc
  */
 std::vector<unsigned> find_models(const Interface &interface);
 
-/// A subdomain's matrix or mass less its model's. Differences elsewhere than on @p boundary are
-/// rounding.
-SparseMatrix difference_on_boundary(const SparseMatrix &own, const SparseMatrix &model,
-                                    const std::vector<unsigned> &boundary);
-
 /**
  * Flags in @p retained all unknowns of the subdomains whose interior is not worth eliminating.
  *

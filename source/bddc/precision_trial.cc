@@ -9,6 +9,17 @@ namespace emi::bddc
 {
 namespace
 {
+/// What a few iterations of CG show of a preconditioner.
+struct Trial
+{
+  /// How far, in energy, two applications that differ only in their rounding end apart, at worst.
+  double rounding_error = 0;
+
+  /// Infinite if CG breaks down. An inexact factor gives outlying eigenvalues, which CG finds
+  /// first.
+  double condition_number = 0;
+};
+
 /// S times a vector in which the unknowns of a group move together, so smooth errors take part.
 Vector trial_residual(const SchurComplement &schur)
 {
@@ -34,7 +45,6 @@ double rounding_energy(const SchurComplement &schur, const Preconditioner &preco
   schur.vmult(residual, difference);
   return std::abs(difference * residual);
 }
-} // namespace
 
 Trial run_trial(const SchurComplement &schur, const Preconditioner &preconditioner)
 {
@@ -56,5 +66,42 @@ Trial run_trial(const SchurComplement &schur, const Preconditioner &precondition
   trial.condition_number =
       spectrum ? spectrum->second / spectrum->first : std::numeric_limits<double>::infinity();
   return trial;
+}
+} // namespace
+
+std::unique_ptr<Preconditioner>
+choose_precision(const SchurComplement &schur, const Settings &settings,
+                 std::unique_ptr<Preconditioner> single,
+                 const std::function<std::unique_ptr<Preconditioner>()> &in_double)
+{
+  // With deluxe weights and means, only jumps in the coefficients raise the condition number this
+  // far. They take many iterations, over which any rounding delays CG.
+  constexpr double condition_of_jumps = 25;
+  // CG bears less rounding the larger the condition number is. At the usual one, it hardly notices
+  // a rounding error of 0.005, and can break down at 0.03. The limit on their product lies between.
+  constexpr double usual_condition = 3;
+  constexpr double most_rounding_times_condition = 0.04;
+  // Below this there is too little to gain for building a second preconditioner.
+  constexpr double harmless_condition = 8;
+  // Above it, the condition number may be the method's own. It is if double precision does not
+  // lower it by more than this factor.
+  constexpr double negligible_gain = 1.05;
+
+  const auto [rounding, condition] = run_trial(schur, *single);
+  single->single_precision_condition = condition;
+  const bool has_jumps = settings.scaling == ScalingType::deluxe &&
+                         settings.primal_space != PrimalSpace::vertices &&
+                         !(condition < condition_of_jumps);
+  if (has_jumps ||
+      !(rounding * std::max(condition, usual_condition) < most_rounding_times_condition))
+  {
+    single.reset();
+    return in_double();
+  }
+  if (condition < harmless_condition)
+    return single;
+  std::unique_ptr<Preconditioner> exact = in_double();
+  return std::move(condition < negligible_gain * run_trial(schur, *exact).condition_number ? single
+                                                                                           : exact);
 }
 } // namespace emi::bddc

@@ -4,17 +4,12 @@
 
 namespace emi::bddc
 {
-/// What a few iterations of CG show of a preconditioner.
-struct Trial
-{
-  /// How far, in energy, two applications that differ only in their rounding end apart, at worst.
-  double rounding_error = 0;
-
-  /// Infinite if CG breaks down. An inexact factor gives outlying eigenvalues, which CG finds
-  /// first.
-  double condition_number = 0;
-};
-
-/// Collective.
-Trial run_trial(const SchurComplement &schur, const Preconditioner &preconditioner);
+/**
+ * Keeps @p single, a preconditioner in single precision, if a rehearsal of a few iterations shows
+ * that its rounding costs none. Otherwise returns what @p in_double builds. Collective.
+ */
+std::unique_ptr<Preconditioner>
+choose_precision(const SchurComplement &schur, const Settings &settings,
+                 std::unique_ptr<Preconditioner> single,
+                 const std::function<std::unique_ptr<Preconditioner>()> &in_double);
 } // namespace emi::bddc

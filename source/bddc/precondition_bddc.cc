@@ -2,7 +2,7 @@
 
 #include "bddc/access.h"
 #include "bddc/epetra_operator.h"
-#include "bddc/shortcuts.h"
+#include "bddc/tailored/tailoring.h"
 
 #include <emi/base/error.h>
 
@@ -97,10 +97,10 @@ void PreconditionBDDC::initialize(std::vector<LocalProblem> problems,
 {
   const auto whole = std::make_shared<const UnassembledSystem>(communicator, std::move(problems));
   check_indices(whole->layout(), locally_owned);
-  BddcAccess::initialize(
-      *this,
-      std::make_shared<bddc::InterfaceSystem>(whole, std::vector<char>(), bddc::grouping_for(data)),
-      data);
+  BddcAccess::initialize(*this,
+                         std::make_shared<bddc::InterfaceSystem>(whole, std::vector<char>(),
+                                                                 bddc::allows_shortcuts(data)),
+                         data);
 
   parts().on_whole = std::make_shared<Transfer>(
       locally_owned.make_trilinos_map(whole->communicator(), false), whole->layout());

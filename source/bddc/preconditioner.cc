@@ -7,11 +7,9 @@
 #include "base/machine.h"
 #include "bddc/adaptive_modes.h"
 #include "bddc/constrained_solver.h"
-#include "bddc/deluxe.h"
 #include "bddc/precision_trial.h"
 #include "bddc/scaling.h"
-#include "bddc/shortcuts.h"
-#include "bddc/tiles.h"
+#include "bddc/tailored/tailoring.h"
 
 #include <emi/base/error.h>
 
@@ -27,7 +25,7 @@ class PreconditionerIn final : public Preconditioner
 
 public:
   PreconditionerIn(const LocalSchurs &exact, const LocalSchurs &models, Settings settings,
-                   const unsigned level, const WeightInputs &weights,
+                   const unsigned level, const WeightRule &weights,
                    const PrimalConstraints &constraints, Links links = {})
       : scaling(models, settings.scaling, weights, links), shares(scaling.size())
   {
@@ -157,55 +155,21 @@ std::unique_ptr<Preconditioner>
 Preconditioner::create(const SchurComplement &schur, const Settings &settings, const unsigned level)
 {
   check(settings);
-  const bool is_adaptive = settings.primal_space == PrimalSpace::adaptive;
   const LocalSchurs &models = allows_shortcuts(settings) ? schur.models() : schur.locals();
-  std::vector<char> contested;
   PrimalConstraints constraints(schur.interface(), settings);
-  std::unique_ptr<const EnergyShares> shares;
-  if (is_adaptive || settings.uses_cut_off())
-  {
-    shares = std::make_unique<EnergyShares>(models, is_adaptive ? 0 : settings.cut_off);
-    contested = contested_groups(schur.interface(), *shares);
-    // The weights rho ignore how weak a holder is, so with them every holder must stay bound.
-    if (settings.primal_space == PrimalSpace::tailored && settings.scaling != ScalingType::rho)
-    {
-      constraints.release_weak_holders(*shares);
-      if (settings.dimension == 3)
-        tile_wide_groups(schur.interface(), contested, constraints);
-    }
-  }
-  if (is_adaptive)
-    add_adaptive_modes(models, contested, settings.adaptive_threshold, constraints);
+  const std::unique_ptr<const WeightRule> weights =
+      settings.uses_cut_off() ? std::make_unique<Tailoring>(models, settings, constraints)
+                              : std::make_unique<WeightRule>(schur.interface());
+  if (settings.primal_space == PrimalSpace::adaptive)
+    add_adaptive_modes(models, weights->is_dense, settings.adaptive_threshold, constraints);
 
-  std::optional<Claims> claims;
-  if (allows_shortcuts(settings))
-    claims.emplace(models, *shares);
-  const WeightInputs weights{contested, shares.get(), claims ? &*claims : nullptr};
-
-  std::unique_ptr<Preconditioner> single;
-  if (settings.single_precision)
+  const auto build = [&](const auto number) -> std::unique_ptr<Preconditioner>
   {
-    single = std::make_unique<PreconditionerIn<float>>(schur.locals(), models, settings, level,
-                                                       weights, constraints);
-    const Trial trial = run_trial(schur, *single);
-    single->single_precision_condition = trial.condition_number;
-    // At a condition number of 3, CG hardly notices rounding of 0.005, and can break down at 0.03.
-    // With deluxe weights and means, a far larger one comes from jumps in the coefficients. Over
-    // their many iterations, any rounding delays CG.
-    const bool has_jumps = settings.scaling == ScalingType::deluxe &&
-                           settings.primal_space != PrimalSpace::vertices &&
-                           !(trial.condition_number < 25);
-    if (has_jumps || !(trial.rounding_error * std::max(trial.condition_number, 3.) < 0.04))
-      single.reset();
-    else if (trial.condition_number < 8)
-      return single;
-  }
-  auto exact = std::make_unique<PreconditionerIn<double>>(schur.locals(), models, settings, level,
-                                                          weights, constraints);
-  // A larger condition number can be the method's own.
-  if (single &&
-      single->single_precision_condition < 1.05 * run_trial(schur, *exact).condition_number)
-    return single;
-  return exact;
+    return std::make_unique<PreconditionerIn<std::decay_t<decltype(number)>>>(
+        schur.locals(), models, settings, level, *weights, constraints);
+  };
+  if (!settings.single_precision)
+    return build(double());
+  return choose_precision(schur, settings, build(float()), [&] { return build(double()); });
 }
 } // namespace emi::bddc

@@ -1,66 +1,13 @@
 #include "bddc/primal_constraints.h"
 
-#include "bddc/rims.h"
+#include "algebra/vector.h"
 
 #include <algorithm>
-#include <set>
 
 namespace emi::bddc
 {
-namespace
-{
-/// For each facet of a subdomain, whether it has a part of a rim.
-std::vector<char> facets_with_rims(const Interface &interface, const EnergyShares &shares,
-                                   const unsigned p)
-{
-  const UnassembledSystem::Part &part = interface.system().parts()[p];
-  const Interface::Boundary &boundary = interface.boundaries()[p];
-  std::vector<char> is_strong(part.positions.size(), 0);
-  for (unsigned f = 0; f < boundary.facets.size(); ++f)
-    if (!shares.is_weak(p, f))
-      for (const unsigned k : boundary.facets[f].members)
-        is_strong[boundary.unknowns[k]] = 1;
-  const std::vector<char> is_rim =
-      find_rims(part, [&](const unsigned i) { return is_strong[i] != 0; });
-
-  std::vector<char> has_rim(boundary.facets.size(), 0);
-  for (unsigned f = 0; f < boundary.facets.size(); ++f)
-    for (const unsigned k : boundary.facets[f].members)
-      has_rim[f] = std::max(has_rim[f], is_rim[boundary.unknowns[k]]);
-  return has_rim;
-}
-
-/**
- * Binds the largest of a subdomain's free facets again, until most of its tie to each neighbour is
- * bound. The coarse problem sees only that part, and a narrow contact lies mostly on edges.
- */
-void bind_most_of_each_tie(const std::vector<Interface::Facet> &facets, const EnergyShares &shares,
-                           const unsigned p, std::vector<char> &is_free)
-{
-  constexpr double most_free = 0.15;
-  const std::vector<double> &energies = shares.of(p);
-  std::map<Interface::Holder, double> allowance;
-  for (unsigned f = 0; f < facets.size(); ++f)
-    allowance[shares.stiffest(facets[f].group)] += most_free * energies[f];
-
-  std::vector<unsigned> order = consecutive(0, facets.size());
-  std::stable_sort(order.begin(), order.end(),
-                   [&](const unsigned a, const unsigned b) { return energies[a] < energies[b]; });
-  for (const unsigned f : order)
-    if (is_free[f] != 0)
-    {
-      double &left = allowance[shares.stiffest(facets[f].group)];
-      left -= energies[f];
-      is_free[f] = static_cast<char>(left >= 0);
-    }
-}
-} // namespace
-
 PrimalConstraints::PrimalConstraints(const Interface &interface, const Settings &settings)
-    : interface(interface),
-      kinds(interface.groups().size(), Kind::none),
-      rims(kinds.size(), 0),
-      further(kinds.size())
+    : interface(interface), kinds(interface.groups().size(), Kind::none), further(kinds.size())
 {
   const auto &groups = interface.groups();
   for (unsigned g = 0; g < groups.size(); ++g)
@@ -97,37 +44,15 @@ PrimalConstraints::PrimalConstraints(const Interface &interface, const Settings 
       kinds[boundary.facets[0].group] = Kind::mean;
 }
 
-void PrimalConstraints::release_weak_holders(const EnergyShares &shares)
+void PrimalConstraints::release(std::vector<std::vector<char>> facets)
 {
+  released = std::move(facets);
   const auto &groups = interface.groups();
   Vector n_bound(interface.layout());
-  Vector n_rims(interface.layout());
-  for (unsigned p = 0; p < interface.boundaries().size(); ++p)
-  {
-    const std::vector<Interface::Facet> &facets = interface.boundaries()[p].facets;
-    std::set<Interface::Holder> across_faces;
-    for (const Interface::Facet &facet : facets)
-      if (const auto &holders = groups[facet.group].holders; holders.size() == 2)
-        across_faces.insert(holders.begin(), holders.end());
-
-    const std::vector<char> has_rim = facets_with_rims(interface, shares, p);
-    std::vector<char> &is_free = released.emplace_back(facets.size());
-    for (unsigned f = 0; f < facets.size(); ++f)
-    {
-      const unsigned g = facets[f].group;
-      is_free[f] =
-          static_cast<char>(groups[g].holders.size() > 2 && shares.is_weak(p, f) &&
-                            has_rim[f] == 0 && across_faces.count(shares.stiffest(g)) != 0);
-      n_rims[groups[g].start] += has_rim[f] != 0 && shares.is_weak(p, f) ? 1 : 0;
-    }
-    bind_most_of_each_tie(facets, shares, p, is_free);
-    for (unsigned f = 0; f < facets.size(); ++f)
-      n_bound[groups[facets[f].group].start] += 1 - is_free[f];
-  }
+  for (unsigned p = 0; p < released.size(); ++p)
+    for (unsigned f = 0; f < released[p].size(); ++f)
+      n_bound[groups[interface.boundaries()[p].facets[f].group].start] += binds(p, f) ? 1 : 0;
   n_bound.sum_copies();
-  n_rims.sum_copies();
-  for (unsigned g = 0; g < groups.size(); ++g)
-    rims[g] = static_cast<char>(n_rims[groups[g].start] > 0);
   for (unsigned g = 0; g < groups.size(); ++g)
     if (groups[g].holders.size() > 2 && n_bound[groups[g].start] < 2)
       kinds[g] = Kind::none;

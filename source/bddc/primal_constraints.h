@@ -2,9 +2,11 @@
 
 #include "algebra/dense_matrix.h"
 #include "base/indices.h"
-#include "bddc/energy_shares.h"
+#include "bddc/interface.h"
 
 #include <emi/bddc/settings.h>
+
+#include <map>
 
 namespace emi::bddc
 {
@@ -22,21 +24,14 @@ public:
   /// The vertices, and the means that the primal space asks for.
   PrimalConstraints(const Interface &interface, const Settings &settings);
 
-  /**
-   * Frees a weak holder from the quantities of a group with three or more holders, if a face
-   * joins it to the stiffest one. That keeps all subdomains linked. A rim stays bound, and so does
-   * most of a narrow contact. Collective.
-   */
-  void release_weak_holders(const EnergyShares &shares);
+  /// Frees each subdomain from the quantities of its flagged @p facets. Collective.
+  void release(std::vector<std::vector<char>> facets);
 
   /// Whether a subdomain takes part in the quantities of one of its facets.
   bool binds(const unsigned part, const unsigned facet) const
   {
     return released.empty() || released[part][facet] == 0;
   }
-
-  /// Whether release_weak_holders() has found a group to be the rim of a weak holder.
-  bool is_rim(const unsigned group) const { return rims[group] != 0; }
 
   /// Gives a group with a mean further functionals, from as_modes().
   void add_modes(unsigned group, std::shared_ptr<const DenseMatrix> modes);
@@ -66,7 +61,6 @@ private:
 
   const Interface &interface;
   std::vector<Kind> kinds;
-  std::vector<char> rims;
   std::vector<std::vector<char>> released;
   std::vector<std::shared_ptr<const DenseMatrix>> further;
   std::map<unsigned, IndexLists> tiles; ///< For some groups, the members of each tile.

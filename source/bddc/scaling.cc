@@ -11,67 +11,59 @@ namespace
 {
 template <typename Number>
 std::vector<std::vector<Number>> diagonal_weights(const LocalSchurs &locals, const ScalingType type,
-                                                  const WeightInputs &inputs)
+                                                  const WeightRule &rule)
 {
   const Interface &interface = locals.interface;
-  const EnergyShares *shares = type == ScalingType::deluxe ? inputs.shares : nullptr;
   const auto &parts = interface.system().parts();
   std::map<const SparseMatrix *, std::vector<double>> diagonals;
   for (const UnassembledSystem::Part &part : parts)
     if (std::vector<double> &diagonal = diagonals[part.matrix.get()]; diagonal.empty())
       diagonal = part.matrix->diagonal();
 
-  const auto for_each_claim = [&](const auto &visit)
+  const auto for_each_stiffness = [&](const auto &visit)
   {
     for (unsigned p = 0; p < parts.size(); ++p)
     {
       const Interface::Boundary &boundary = interface.boundaries()[p];
       for (unsigned f = 0; f < boundary.facets.size(); ++f)
       {
-        if (shares != nullptr && shares->is_weak(p, f))
+        if (!rule.has_weight(p, f))
           continue;
-        const std::vector<double> &claims = inputs.follows_claims(boundary.facets[f].group)
-                                                ? inputs.claims->of(*locals.of_part[p])
-                                                : diagonals[parts[p].matrix.get()];
+        const std::vector<double> *special =
+            rule.diagonal(*locals.of_part[p], boundary.facets[f].group);
+        const std::vector<double> &entries =
+            special != nullptr ? *special : diagonals[parts[p].matrix.get()];
         for (const unsigned k : boundary.facets[f].members)
           visit(p, k, boundary.positions[k],
-                type == ScalingType::rho ? parts[p].coefficient : claims[boundary.unknowns[k]]);
+                type == ScalingType::rho ? parts[p].coefficient : entries[boundary.unknowns[k]]);
       }
     }
   };
 
   Vector total(interface.layout());
-  for_each_claim([&](unsigned, unsigned, const unsigned position, const double claim)
-                 { total[position] += claim; });
+  for_each_stiffness([&](unsigned, unsigned, const unsigned position, const double stiffness)
+                     { total[position] += stiffness; });
   total.sum_copies();
   std::vector<std::vector<Number>> weights;
   for (const Interface::Boundary &boundary : interface.boundaries())
     weights.emplace_back(boundary.unknowns.size(), 0);
-  for_each_claim(
-      [&](const unsigned p, const unsigned k, const unsigned position, const double claim)
-      { weights[p][k] = static_cast<Number>(claim / total[position]); });
+  for_each_stiffness(
+      [&](const unsigned p, const unsigned k, const unsigned position, const double stiffness)
+      { weights[p][k] = static_cast<Number>(stiffness / total[position]); });
   return weights;
-}
-
-/// The numbers of a group's holders that are not weak.
-std::vector<unsigned> strong_holders(const Interface &interface, const EnergyShares *shares,
-                                     const unsigned group)
-{
-  return shares != nullptr ? shares->strong_holders(group)
-                           : consecutive(0, interface.groups()[group].holders.size());
 }
 } // namespace
 
 template <typename Number>
-Scaling<Number>::Scaling(const LocalSchurs &locals, const ScalingType type,
-                         const WeightInputs &inputs, Links &links)
+Scaling<Number>::Scaling(const LocalSchurs &locals, const ScalingType type, const WeightRule &rule,
+                         Links &links)
     : n_shares(locals.interface.layout().size())
 {
   for (const Interface::Boundary &boundary : locals.interface.boundaries())
     links.places.push_back(boundary.positions);
-  links.weights = diagonal_weights<Number>(locals, type, inputs);
+  links.weights = diagonal_weights<Number>(locals, type, rule);
   if (type == ScalingType::deluxe)
-    dense = DenseAveraging<Number>(dense_groups(locals, inputs, links));
+    dense = DenseAveraging<Number>(dense_groups(locals, rule, links));
 
   for (unsigned p = 0; p < links.weights.size(); ++p)
   {
@@ -86,13 +78,10 @@ Scaling<Number>::Scaling(const LocalSchurs &locals, const ScalingType type,
 
 template <typename Number>
 std::vector<DenseGroup> Scaling<Number>::dense_groups(const LocalSchurs &locals,
-                                                      const WeightInputs &inputs, Links &links)
+                                                      const WeightRule &rule, Links &links)
 {
   const Interface &interface = locals.interface;
-  std::vector<char> is_dense = inputs.contested;
-  for (unsigned g = 0; g < is_dense.size(); ++g)
-    if (inputs.follows_claims(g))
-      is_dense[g] = 0;
+  const std::vector<char> &is_dense = rule.is_dense;
   GroupBlocks blocks_of = schur_blocks(locals, is_dense);
   std::map<GroupBlocks::Blocks, std::shared_ptr<const DenseWeights>> known;
   std::vector<DenseGroup> members;
@@ -127,7 +116,7 @@ std::vector<DenseGroup> Scaling<Number>::dense_groups(const LocalSchurs &locals,
                     [&]
                     {
                       for (unsigned g = 0; g < is_dense.size(); ++g)
-                        if (const auto strong = strong_holders(interface, inputs.shares, g);
+                        if (const auto strong = rule.weighted_holders(g);
                             is_dense[g] != 0 && strong.size() > 1)
                           add_group(g, strong);
                     });

@@ -1,27 +1,13 @@
 #pragma once
 
-#include "bddc/claims.h"
+#include "algebra/vector.h"
 #include "bddc/dense_averaging.h"
-#include "bddc/energy_shares.h"
-#include "bddc/local_schur.h"
+#include "bddc/weight_rule.h"
 
 #include <emi/bddc/settings.h>
 
 namespace emi::bddc
 {
-/// What decides the kind of weights that each group gets.
-struct WeightInputs
-{
-  const std::vector<char> &contested; ///< Flags the groups on which deluxe weights are dense.
-  const EnergyShares *shares;         ///< Without it no holder is weak.
-  const Claims *claims;               ///< Without it no holder is slack.
-
-  bool follows_claims(const unsigned group) const
-  {
-    return claims != nullptr && claims->applies_to(group);
-  }
-};
-
 /**
  * The weights D_i, which sum to one, and with which the holders of an unknown share it.
  *
@@ -31,8 +17,7 @@ struct WeightInputs
  * holders use those places. A group with dense weights has a further stretch for each holder but
  * its stiffest, which takes what the others leave.
  *
- * With deluxe weights a weak holder gets none at all, so its solver need not compute those
- * unknowns.
+ * Where the WeightRule gives a holder no weight, its solver need not compute those unknowns.
  */
 template <typename Number>
 class Scaling
@@ -47,7 +32,7 @@ public:
   };
 
   /// Fills in @p links.
-  Scaling(const LocalSchurs &locals, ScalingType type, const WeightInputs &inputs, Links &links);
+  Scaling(const LocalSchurs &locals, ScalingType type, const WeightRule &rule, Links &links);
 
   /// The length of a vector of shares.
   unsigned size() const { return n_shares + lane_slack; }
@@ -61,7 +46,7 @@ public:
   Cost cost() const { return dense.cost(); }
 
 private:
-  std::vector<DenseGroup> dense_groups(const LocalSchurs &locals, const WeightInputs &inputs,
+  std::vector<DenseGroup> dense_groups(const LocalSchurs &locals, const WeightRule &rule,
                                        Links &links);
 
   unsigned n_shares;

@@ -2,15 +2,13 @@
 
 #include "base/assertions.h"
 #include "base/mpi.h"
-#include "bddc/models.h"
 
 namespace emi::bddc
 {
-SchurComplement::SchurComplement(const Interface &interface)
+SchurComplement::SchurComplement(const Interface &interface, const std::vector<unsigned> &models)
     : exact_locals{interface, {}}, model_locals{interface, {}}
 {
   const auto &parts = interface.system().parts();
-  const std::vector<unsigned> models = find_models(interface);
   std::vector<unsigned> n_followers(parts.size(), 0);
   std::map<std::tuple<const SparseMatrix *, const SparseMatrix *, unsigned>, const LocalSchur *>
       known;

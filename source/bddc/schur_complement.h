@@ -16,13 +16,15 @@ namespace emi::bddc
 class SchurComplement
 {
 public:
-  explicit SchurComplement(const Interface &interface);
+  /// @p models has for each subdomain its own number, or that of an earlier one with the same
+  /// interior, whose factor it then shares.
+  SchurComplement(const Interface &interface, const std::vector<unsigned> &models);
 
   const Interface &interface() const { return exact_locals.interface; }
 
   const LocalSchurs &locals() const { return exact_locals; }
 
-  /// For each subdomain, that of its model; see find_models().
+  /// For each subdomain, that of its model.
   const LocalSchurs &models() const { return model_locals; }
 
   /// (S + shift · M) x. The mass lies on the interface, so the elimination does not depend on it.

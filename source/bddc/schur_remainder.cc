@@ -1,6 +1,5 @@
 #include "algebra/sliced_matrix.h"
 #include "algebra/sparse_tools.h"
-#include "bddc/models.h"
 #include "bddc/schur_terms.h"
 
 #include <numeric>

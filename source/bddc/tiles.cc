@@ -1,6 +1,7 @@
 #include "bddc/tiles.h"
 
 #include "algebra/sparse_tools.h"
+#include "bddc/tailored/weak_holders.h"
 
 namespace emi::bddc
 {
@@ -57,26 +58,8 @@ std::vector<unsigned> find_tiles(const SparseMatrix &matrix, const std::vector<u
   return nearest.seed;
 }
 
-/// Whether a facet's unknowns pull on each other, as those of a material do and copies do not.
-bool is_material(const SparseMatrix &matrix, const Interface::Boundary &boundary,
-                 const Interface::Facet &facet)
-{
-  std::vector<unsigned> unknowns = pick(boundary.unknowns, facet.members);
-  std::sort(unknowns.begin(), unknowns.end());
-  constexpr std::size_t n_samples = 8;
-  double coupling = 0;
-  for (std::size_t sample = 0; sample < n_samples; ++sample)
-  {
-    const unsigned i = unknowns[sample * unknowns.size() / n_samples];
-    for (unsigned k = matrix.row_start[i]; k < matrix.row_start[i + 1]; ++k)
-      if (matrix.columns[k] != i &&
-          std::binary_search(unknowns.begin(), unknowns.end(), matrix.columns[k]))
-        coupling += matrix.values[k];
-  }
-  return coupling < 0;
-}
-
-/// A weak holder of a face needs tiles too, if it is a material: it must follow the other holder.
+/// The faces that are contested, or at which neither holder has mere copies. There even a weak
+/// holder conducts along the face, and must follow the other one.
 std::vector<char> eligible_groups(const Interface &interface, const std::vector<char> &contested,
                                   const PrimalConstraints &constraints)
 {
@@ -87,7 +70,7 @@ std::vector<char> eligible_groups(const Interface &interface, const std::vector<
   for (unsigned p = 0; p < interface.boundaries().size(); ++p)
     for (const Interface::Facet &facet : interface.boundaries()[p].facets)
       if (is_face(facet.group) && contested[facet.group] == 0 &&
-          is_material(*interface.system().parts()[p].matrix, interface.boundaries()[p], facet))
+          !has_role(interface, p, facet, LocalProblem::Role::copy))
         ++n_materials[groups[facet.group].start];
   n_materials.sum_copies();
 
@@ -100,7 +83,7 @@ std::vector<char> eligible_groups(const Interface &interface, const std::vector<
 } // namespace
 
 void tile_wide_groups(const Interface &interface, const std::vector<char> &contested,
-                      PrimalConstraints &constraints)
+                      const std::vector<char> &rims, PrimalConstraints &constraints)
 {
   const auto &groups = interface.groups();
   const std::vector<char> eligible = eligible_groups(interface, contested, constraints);
@@ -131,9 +114,7 @@ void tile_wide_groups(const Interface &interface, const std::vector<char> &conte
     constexpr unsigned most_arcs = 4;
     if (is_eligible(g))
       return std::lround(density[groups[g].start] * groups[g].size);
-    return constraints.is_rim(g) && constraints.has_mean(g)
-               ? std::min(most_arcs, groups[g].size / 2)
-               : 0;
+    return rims[g] != 0 && constraints.has_mean(g) ? std::min(most_arcs, groups[g].size / 2) : 0;
   };
 
   // The first holder's matrix is the one that connects the group.

@@ -13,5 +13,5 @@ namespace emi::bddc
  * Collective.
  */
 void tile_wide_groups(const Interface &interface, const std::vector<char> &contested,
-                      PrimalConstraints &constraints);
+                      const std::vector<char> &rims, PrimalConstraints &constraints);
 } // namespace emi::bddc

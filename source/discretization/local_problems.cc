@@ -41,6 +41,8 @@ public:
   std::vector<LocalProblem> problems;
 
 private:
+  using Role = LocalProblem::Role;
+
   /// A matrix on slots, its factor, and the rows of the plus and the minus side of each slot.
   using Term = std::tuple<const SparseMatrix *, double, std::vector<std::array<unsigned, 2>>>;
 
@@ -80,6 +82,7 @@ private:
     LocalProblem &problem = problems.emplace_back();
     problem.indices = indices;
     problem.regions.assign(indices.size(), region_of(cell));
+    problem.roles.assign(indices.size(), Role::bulk);
     problem.coefficient =
         std::accumulate(sigma.begin(), sigma.end(), 0.) / static_cast<double>(sigma.size());
 
@@ -146,7 +149,10 @@ private:
       {
         problem.indices.push_back(index);
         problem.regions.push_back(region_of(cell));
+        problem.roles.push_back(Role::copy);
       }
+      if (contact.kind == Contact::Kind::cleft)
+        problem.roles[place->second] = Role::sheet;
       return place->second;
     };
     std::vector<std::array<unsigned, 2>> rows(has_weight.size(), {no_index, no_index});

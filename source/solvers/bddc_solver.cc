@@ -4,7 +4,7 @@
 #include "bddc/epetra_operator.h"
 #include "bddc/models.h"
 #include "bddc/settings_entries.h"
-#include "bddc/shortcuts.h"
+#include "bddc/tailored/tailoring.h"
 
 #include <emi/base/registry.h>
 
@@ -49,8 +49,8 @@ void BddcSolver::set_up(const std::vector<char> &retained)
   std::vector<char> on_interface = retained;
   if (bddc::allows_shortcuts(settings))
     bddc::retain_dominant_interiors(*system, on_interface);
-  condense_on(
-      std::make_shared<bddc::InterfaceSystem>(system, on_interface, bddc::grouping_for(settings)));
+  condense_on(std::make_shared<bddc::InterfaceSystem>(system, on_interface,
+                                                      bddc::allows_shortcuts(settings)));
   BddcAccess::initialize(bddc, condensed, settings);
 }
 
@@ -66,7 +66,8 @@ void BddcSolver::iterate(ConjugateGradients<Vector> &cg, Vector &solution, const
            bddc::on_views(bddc.interface_preconditioner().trilinos_operator()));
 }
 
-// No trial sees every residual. Twice CG's bound shows that rounding spoils this one.
+// Single precision may fail on a residual that its rehearsal did not see. That is taken to have
+// happened once a solve needs twice the iterations that CG's convergence bound allows.
 std::optional<unsigned> BddcSolver::patience() const
 {
   const std::optional<double> condition = bddc.single_precision_condition();

@@ -14,7 +14,9 @@ constexpr std::array scalings{ScalingType::rho, ScalingType::stiffness, ScalingT
 struct Operators
 {
   explicit Operators(const std::vector<LocalProblem> &problems)
-      : system(MPI_COMM_SELF, problems), interface(system), schur(interface)
+      : system(MPI_COMM_SELF, problems),
+        interface(system),
+        schur(interface, consecutive(0, system.parts().size()))
   {
   }
 

@@ -60,8 +60,8 @@ TEST(Shortcuts, DenseTissueHasBystandersAndRetainedCells)
   bddc::retain_dominant_interiors(system, retained);
   EXPECT_GT(std::count(retained.begin(), retained.end(), 1), system.layout().size() / 2);
 
-  const bddc::HolderSets all(system, bddc::Interface::Grouping::all_holders);
-  const bddc::HolderSets fewer(system, bddc::Interface::Grouping::without_bystanders);
+  const bddc::HolderSets all(system);
+  const bddc::HolderSets fewer(system, bddc::find_bystanders(system));
   unsigned n_changed = 0;
   for (unsigned i = 0; i < system.layout().size(); ++i)
   {

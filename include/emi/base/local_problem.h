@@ -40,6 +40,18 @@ struct LocalProblem
    */
   std::shared_ptr<const SparseMatrix> mass = nullptr;
 
+  /// What a row is to its subdomain. It only affects how fast the solver converges.
+  enum class Role : std::uint8_t
+  {
+    bulk, ///< An unknown of the subdomain's own material.
+    copy, ///< One of a neighbour, which only the terms of a contact tie to the subdomain.
+    sheet ///< One of a thin conducting layer on the subdomain's surface.
+  };
+
+  /// Optional: one for each row. Without them, the rows in the region of the first are bulk, and
+  /// all others copies.
+  std::vector<Role> roles{};
+
   /// The problem for a subdomain's matrix in the global numbering: its rows that are not zero.
   static LocalProblem from_summand(const SparseMatrix &summand);
 };
