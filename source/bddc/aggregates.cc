@@ -45,9 +45,9 @@ std::vector<std::vector<unsigned>> cut_up(const std::vector<unsigned> &parts,
 }
 } // namespace
 
-std::vector<unsigned> means_of_modes(const std::vector<char> &is_nodal)
+std::vector<unsigned> means_of_eigenmodes(const std::vector<char> &is_nodal)
 {
-  // A group's modes follow its mean.
+  // A group's eigenmodes follow its mean.
   std::vector<unsigned> means(is_nodal.size(), no_index);
   for (unsigned i = 1; i < means.size(); ++i)
     if (is_nodal[i] == 0)
@@ -58,7 +58,7 @@ std::vector<unsigned> means_of_modes(const std::vector<char> &is_nodal)
 Aggregation::Aggregation(const UnassembledSystem &system,
                          const std::vector<std::vector<unsigned>> &part_positions,
                          const std::vector<char> &is_nodal, const unsigned size)
-    : part_positions(part_positions), mean_of(means_of_modes(is_nodal))
+    : part_positions(part_positions), mean_of(means_of_eigenmodes(is_nodal))
 {
   std::map<const SparseMatrix *, bool> known;
   std::vector<unsigned> parts;
@@ -80,14 +80,14 @@ DenseMatrix Aggregation::for_further_level(DenseMatrix matrix, const unsigned pa
 {
   const unsigned n = matrix.n_rows;
   const std::vector<unsigned> &positions = part_positions[part];
-  for (unsigned mode = 0; mode < n; ++mode)
-    if (mean_of[positions[mode]] != no_index)
+  for (unsigned eigenmode = 0; eigenmode < n; ++eigenmode)
+    if (mean_of[positions[eigenmode]] != no_index)
     {
-      const unsigned mean = mode - (positions[mode] - mean_of[positions[mode]]);
+      const unsigned mean = eigenmode - (positions[eigenmode] - mean_of[positions[eigenmode]]);
       for (unsigned i = 0; i < n; ++i)
-        matrix(i, mean) -= matrix(i, mode);
+        matrix(i, mean) -= matrix(i, eigenmode);
       for (unsigned j = 0; j < n; ++j)
-        matrix(mean, j) -= matrix(mode, j);
+        matrix(mean, j) -= matrix(eigenmode, j);
     }
 
   // The further level tells from the sums of the rows what floats, so those must lose their
@@ -136,7 +136,7 @@ std::vector<Aggregate> Aggregation::sum(const std::vector<const DenseMatrix *> &
 SparseMatrix sum_of_aggregates(const std::vector<Aggregate> &aggregates,
                                const std::vector<char> &is_nodal)
 {
-  const std::vector<unsigned> mean_of = means_of_modes(is_nodal);
+  const std::vector<unsigned> mean_of = means_of_eigenmodes(is_nodal);
   std::vector<SparseMatrix::Entry> entries;
   for (unsigned i = 0; i < mean_of.size(); ++i)
     entries.push_back({i, i, 0});

@@ -7,12 +7,13 @@
 namespace emi::bddc
 {
 /**
- * For each coarse unknown that is a mode, the mean of its group; no_index for those that are nodal.
+ * For each coarse unknown that is an eigenmode, the mean of its group; no_index for those that are
+ * nodal.
  *
  * A further level expects a matrix that is singular on a vector of ones, at most. But a constant
- * has no part in the modes. So that level's unknown is a mode plus its mean.
+ * has no part in the eigenmodes. So that level's unknown is an eigenmode plus its mean.
  */
-std::vector<unsigned> means_of_modes(const std::vector<char> &is_nodal);
+std::vector<unsigned> means_of_eigenmodes(const std::vector<char> &is_nodal);
 
 /// Groups a rank's subdomains into aggregates, so that these share few coarse unknowns.
 class Aggregation

@@ -78,7 +78,7 @@ public:
   BddcCoarseSolver(const IndexLayout &layout, std::vector<Aggregate> aggregates,
                    const std::vector<char> &is_nodal, const Settings &settings,
                    const unsigned level, const unsigned team_size)
-      : mean_of(means_of_modes(is_nodal))
+      : mean_of(means_of_eigenmodes(is_nodal))
   {
     MPI_Comm comm = layout.communicator();
     std::vector<LocalProblem> problems;

@@ -136,7 +136,7 @@ private:
     constant = response = Vector(layout);
     for (unsigned i = 0; i < layout.size(); ++i)
     {
-      // A mode is in no set, but w has a part in it. It follows its group's mean.
+      // An eigenmode is in no set, but w has a part in it. It follows its group's mean.
       const unsigned set = is_nodal[i] != 0 ? null_space.sets()[i] : runs.back().set;
       if (runs.empty() || runs.back().set != set)
         runs.push_back({set, i, i});

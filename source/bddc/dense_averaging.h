@@ -49,7 +49,7 @@ public:
   Cost cost() const { return total_cost; }
 
 private:
-  /// A holder other than the stiffest, of each group in a team.
+  /// A holder other than the stiffest, of each group in a bundle.
   struct Holder
   {
     PanelMatrix<Number> plain;
@@ -58,7 +58,7 @@ private:
   };
 
   /// Groups with the same weights in the lanes, or groups with their own as one block matrix.
-  struct Team
+  struct Bundle
   {
     const BlockKernels<Number> *kernels;
     unsigned size;
@@ -67,11 +67,11 @@ private:
     std::vector<Holder> others;
   };
 
-  void add_team_of_equals(const BlockKernels<Number> &kernels,
-                          const std::vector<DenseGroup> &members, bool is_like_last);
-  void add_team_of_loners(const std::vector<DenseGroup> &members);
+  void add_bundle_of_equals(const BlockKernels<Number> &kernels,
+                            const std::vector<DenseGroup> &members, bool is_like_last);
+  void add_bundle_of_loners(const std::vector<DenseGroup> &members);
 
-  std::vector<Team> teams;
+  std::vector<Bundle> bundles;
   Cost total_cost;
   mutable AlignedVector<Number> own, other, product, sum;
 };

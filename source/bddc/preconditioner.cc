@@ -5,9 +5,9 @@
 #include "algebra/sparse_tools.h"
 #include "base/assertions.h"
 #include "base/machine.h"
-#include "bddc/adaptive_modes.h"
+#include "bddc/adaptive_eigenmodes.h"
 #include "bddc/constrained_solver.h"
-#include "bddc/precision_trial.h"
+#include "bddc/precision.h"
 #include "bddc/scaling.h"
 #include "bddc/tailored/tailoring.h"
 
@@ -36,7 +36,7 @@ public:
     coarse_values = Vector(coarse->layout());
 
     for (const Batch<Number> &batch : form_batches<Number>(solvers.of_part))
-      add_team(batch, solvers.of_part[batch.members[0]], links);
+      add_bundle(batch, solvers.of_part[batch.members[0]], links);
   }
 
   void vmult(Vector &correction, const Vector &residual) const override
@@ -47,15 +47,15 @@ public:
     const FlushDenormals flush;
     scaling.split(residual, shares.data());
     coarse_values = 0.;
-    for (const Team &team : teams)
-      forward(team);
+    for (const Bundle &bundle : bundles)
+      forward(bundle);
 
     coarse->solver().solve(coarse_values);
 
     // In reverse, to start with the factors that are still in the cache.
     std::fill(shares.begin(), shares.end(), 0);
-    for (auto team = teams.rbegin(); team != teams.rend(); ++team)
-      backward(*team);
+    for (auto bundle = bundles.rbegin(); bundle != bundles.rend(); ++bundle)
+      backward(*bundle);
     scaling.merge(shares.data(), correction);
     correction.sum_copies();
   }
@@ -68,15 +68,15 @@ public:
   {
     Cost total = scaling.cost();
     total.add(coarse->solver().cost());
-    for (std::size_t t = 0; t < teams.size(); ++t)
-      total.add(teams[t].solver->cost(), teams[t].n_members,
-                t == 0 || teams[t].solver != teams[t - 1].solver);
+    for (std::size_t t = 0; t < bundles.size(); ++t)
+      total.add(bundles[t].solver->cost(), bundles[t].n_members,
+                t == 0 || bundles[t].solver != bundles[t - 1].solver);
     return total;
   }
 
 private:
   /// Subdomains that share a solver, and their interleaved work vectors.
-  struct Team
+  struct Bundle
   {
     std::shared_ptr<const ConstrainedSolver<Number>> solver;
     const BlockKernels<Number> *kernels;
@@ -86,53 +86,54 @@ private:
     mutable AlignedVector<Number> work;
   };
 
-  void add_team(const Batch<Number> &batch,
-                const std::shared_ptr<const ConstrainedSolver<Number>> &solver, const Links &links)
+  void add_bundle(const Batch<Number> &batch,
+                  const std::shared_ptr<const ConstrainedSolver<Number>> &solver,
+                  const Links &links)
   {
-    Team team{solver,
-              batch.kernels,
-              static_cast<unsigned>(batch.members.size()),
-              {*batch.kernels, solver->boundary_positions(), pick(links.places, batch.members),
-               pick(links.weights, batch.members)},
-              {},
-              {}};
+    Bundle bundle{solver,
+                  batch.kernels,
+                  static_cast<unsigned>(batch.members.size()),
+                  {*batch.kernels, solver->boundary_positions(), pick(links.places, batch.members),
+                   pick(links.weights, batch.members)},
+                  {},
+                  {}};
     for (unsigned k = 0; k < solver->n_primal(); ++k)
       for (const unsigned p : batch.members)
-        team.coarse_positions.push_back(coarse->positions(p)[k]);
+        bundle.coarse_positions.push_back(coarse->positions(p)[k]);
     const std::size_t width = batch.kernels->width;
-    team.work.resize(solver->work_size() * width);
+    bundle.work.resize(solver->work_size() * width);
     primal.resize(std::max(primal.size(), solver->border_size() * width));
-    teams.push_back(std::move(team));
+    bundles.push_back(std::move(bundle));
   }
 
-  void forward(const Team &team) const
+  void forward(const Bundle &bundle) const
   {
-    const std::size_t width = team.kernels->width;
-    const std::size_t n = team.n_members;
-    std::fill(team.work.begin(), team.work.end(), 0);
-    team.boundary.read(shares.data(), team.work.data());
-    team.solver->forward(*team.kernels, team.work.data(), primal.data());
-    for (std::size_t k = 0; k < team.solver->n_primal(); ++k)
+    const std::size_t width = bundle.kernels->width;
+    const std::size_t n = bundle.n_members;
+    std::fill(bundle.work.begin(), bundle.work.end(), 0);
+    bundle.boundary.read(shares.data(), bundle.work.data());
+    bundle.solver->forward(*bundle.kernels, bundle.work.data(), primal.data());
+    for (std::size_t k = 0; k < bundle.solver->n_primal(); ++k)
       for (std::size_t l = 0; l < n; ++l)
-        coarse_values[team.coarse_positions[k * n + l]] += primal[k * width + l];
+        coarse_values[bundle.coarse_positions[k * n + l]] += primal[k * width + l];
   }
 
-  void backward(const Team &team) const
+  void backward(const Bundle &bundle) const
   {
-    const std::size_t width = team.kernels->width;
-    const std::size_t n = team.n_members;
-    std::fill_n(primal.begin(), team.solver->border_size() * width, 0);
-    for (std::size_t k = 0; k < team.solver->n_primal(); ++k)
+    const std::size_t width = bundle.kernels->width;
+    const std::size_t n = bundle.n_members;
+    std::fill_n(primal.begin(), bundle.solver->border_size() * width, 0);
+    for (std::size_t k = 0; k < bundle.solver->n_primal(); ++k)
       for (std::size_t l = 0; l < n; ++l)
         primal[k * width + l] =
-            static_cast<Number>(coarse_values[team.coarse_positions[k * n + l]]);
-    team.solver->backward(*team.kernels, team.work.data(), primal.data());
-    team.boundary.add(team.work.data(), shares.data());
+            static_cast<Number>(coarse_values[bundle.coarse_positions[k * n + l]]);
+    bundle.solver->backward(*bundle.kernels, bundle.work.data(), primal.data());
+    bundle.boundary.add(bundle.work.data(), shares.data());
   }
 
   Scaling<Number> scaling;
   std::optional<CoarseProblem> coarse;
-  std::vector<Team> teams;
+  std::vector<Bundle> bundles;
   mutable AlignedVector<Number> shares;
   mutable AlignedVector<Number> primal;
   mutable Vector coarse_values;
@@ -161,7 +162,7 @@ Preconditioner::create(const SchurComplement &schur, const Settings &settings, c
       settings.uses_cut_off() ? std::make_unique<Tailoring>(models, settings, constraints)
                               : std::make_unique<WeightRule>(schur.interface());
   if (settings.primal_space == PrimalSpace::adaptive)
-    add_adaptive_modes(models, weights->is_dense, settings.adaptive_threshold, constraints);
+    add_adaptive_eigenmodes(models, weights->is_dense, settings.adaptive_threshold, constraints);
 
   const auto build = [&](const auto number) -> std::unique_ptr<Preconditioner>
   {

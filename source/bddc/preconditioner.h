@@ -45,7 +45,7 @@ public:
 
   virtual Cost cost() const = 0;
 
-  /// The condition number in the trial, if this works in single precision.
+  /// The condition number in the rehearsal, if this works in single precision.
   std::optional<double> single_precision_condition;
 };
 } // namespace emi::bddc

@@ -58,23 +58,24 @@ void PrimalConstraints::release(std::vector<std::vector<char>> facets)
       kinds[g] = Kind::none;
 }
 
-std::shared_ptr<const DenseMatrix> as_modes(const DenseMatrix &functionals)
+std::shared_ptr<const DenseMatrix> as_eigenmodes(const DenseMatrix &functionals)
 {
   const unsigned n = functionals.n_rows;
-  const auto modes = std::make_shared<DenseMatrix>(n, std::min(functionals.n_columns, n - 1));
-  DenseMatrix basis(n, modes->n_columns + 1);
-  std::copy_n(functionals.values.rbegin(), modes->values.size(), basis.values.rbegin());
+  const auto eigenmodes = std::make_shared<DenseMatrix>(n, std::min(functionals.n_columns, n - 1));
+  DenseMatrix basis(n, eigenmodes->n_columns + 1);
+  std::copy_n(functionals.values.rbegin(), eigenmodes->values.size(), basis.values.rbegin());
   std::fill_n(basis.values.begin(), n, 1.);
   basis = orthonormalized(std::move(basis));
   // Of the mean's size, which keeps the coarse matrix well scaled.
-  for (std::size_t k = 0; k < modes->values.size(); ++k)
-    modes->values[k] = basis.values[n + k] / std::sqrt(n);
-  return modes;
+  for (std::size_t k = 0; k < eigenmodes->values.size(); ++k)
+    eigenmodes->values[k] = basis.values[n + k] / std::sqrt(n);
+  return eigenmodes;
 }
 
-void PrimalConstraints::add_modes(const unsigned group, std::shared_ptr<const DenseMatrix> modes)
+void PrimalConstraints::add_eigenmodes(const unsigned group,
+                                       std::shared_ptr<const DenseMatrix> eigenmodes)
 {
-  further[group] = std::move(modes);
+  further[group] = std::move(eigenmodes);
 }
 
 void PrimalConstraints::set_tiles(const unsigned group, const std::vector<unsigned> &tile_at)
@@ -112,7 +113,7 @@ SparseMatrix PrimalConstraints::rows(const unsigned part) const
       continue;
     const Interface::Facet &facet = boundary.facets[f];
     const unsigned n = facet.members.size();
-    const DenseMatrix *modes = further[facet.group].get();
+    const DenseMatrix *eigenmodes = further[facet.group].get();
     if (kinds[facet.group] == Kind::tile_means)
       for (unsigned t = 0; t < count(facet.group); ++t)
       {
@@ -129,8 +130,8 @@ SparseMatrix PrimalConstraints::rows(const unsigned part) const
         entries.push_back({row, unknown, 1. / n});
       else
         entries.push_back({row + k, unknown, 1.});
-      for (unsigned m = 0; modes != nullptr && m < modes->n_columns; ++m)
-        entries.push_back({row + 1 + m, unknown, (*modes)(k, m)});
+      for (unsigned m = 0; eigenmodes != nullptr && m < eigenmodes->n_columns; ++m)
+        entries.push_back({row + 1 + m, unknown, (*eigenmodes)(k, m)});
     }
     row += count(facet.group);
   }

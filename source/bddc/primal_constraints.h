@@ -14,8 +14,8 @@ namespace emi::bddc
  * The primal quantities: for each group, the linear functionals on which its holders agree.
  *
  * A group has none, or its mean, or the values at all its unknowns, as a vertex does. A group with
- * a mean may get further functionals, the modes. All ranks that hold a group must give it the same
- * ones. The order of rows() is that of the subdomain's facets, and within each that of the
+ * a mean may get further functionals, the eigenmodes. All ranks that hold a group must give it the
+ * same ones. The order of rows() is that of the subdomain's facets, and within each that of the
  * functionals.
  */
 class PrimalConstraints
@@ -33,8 +33,8 @@ public:
     return released.empty() || released[part][facet] == 0;
   }
 
-  /// Gives a group with a mean further functionals, from as_modes().
-  void add_modes(unsigned group, std::shared_ptr<const DenseMatrix> modes);
+  /// Gives a group with a mean further functionals, from as_eigenmodes().
+  void add_eigenmodes(unsigned group, std::shared_ptr<const DenseMatrix> eigenmodes);
 
   /// Replaces a group's mean by those of its tiles. @p tile_at numbers them for each unknown.
   void set_tiles(unsigned group, const std::vector<unsigned> &tile_at);
@@ -67,5 +67,5 @@ private:
 };
 
 /// Functionals of mean zero that span, with the mean, what the columns of @p functionals do.
-std::shared_ptr<const DenseMatrix> as_modes(const DenseMatrix &functionals);
+std::shared_ptr<const DenseMatrix> as_eigenmodes(const DenseMatrix &functionals);
 } // namespace emi::bddc

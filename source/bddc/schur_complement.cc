@@ -32,12 +32,12 @@ SchurComplement::SchurComplement(const Interface &interface, const std::vector<u
                         add_part(p);
                     });
 
-  LocalSchurs in_teams = model_locals;
+  LocalSchurs in_bundles = model_locals;
   for (unsigned p = 0; p < parts.size(); ++p)
     if (n_followers[models[p]] == 1)
-      in_teams.of_part[p] = nullptr;
-  terms.push_back(schur_teams(in_teams));
-  terms.push_back(schur_remainder(exact_locals, in_teams));
+      in_bundles.of_part[p] = nullptr;
+  terms.push_back(schur_bundles(in_bundles));
+  terms.push_back(schur_remainder(exact_locals, in_bundles));
 }
 
 void SchurComplement::vmult(Vector &product, const Vector &x, const double shift) const

@@ -7,7 +7,7 @@ namespace emi::bddc
 /**
  * S = Σ R_iᵀ S_i R_i, the operator of the interface system.
  *
- * Subdomains with one model form teams, and the rest is assembled; see SchurTerms. A product ends
+ * Subdomains with one model form bundles, and the rest is assembled; see SchurTerms. A product ends
  * with one exchange between neighbouring ranks.
  *
  * "Whole" vectors are on the system's layout, the others on the interface's. All have equal copies,

@@ -76,7 +76,7 @@ void visit_entries(Settings &settings, EntryVisitor &visitor)
          "The quantities that the coarse problem couples.");
   settings.adaptive_threshold = visitor.visit(
       {"Adaptive threshold", 1, 1e12, true, settings.primal_space == PrimalSpace::adaptive,
-       "Local modes with a larger eigenvalue become primal."},
+       "Local eigenmodes with a larger eigenvalue become primal."},
       settings.adaptive_threshold);
   choose(visitor, "Scaling", settings.scaling,
          {{"deluxe", ScalingType::deluxe},
@@ -107,7 +107,7 @@ void visit_entries(Settings &settings, EntryVisitor &visitor)
                     settings.largest_top_problem));
   choose(visitor, "Precision", settings.single_precision, {{"auto", true}, {"double", false}},
          "With auto, the preconditioner works in single precision, with some factors in 16 bits, "
-         "if a trial finds that accurate enough. Residuals and solutions are always in double "
+         "if a rehearsal finds that accurate enough. Residuals and solutions are always in double "
          "precision.");
 }
 

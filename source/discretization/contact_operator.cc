@@ -29,9 +29,9 @@ ContactOperator::ContactOperator(const Tissue &tissue, const IndexLayout &layout
       node_positions(layout.positions(nodes.indices(tissue))),
       term_positions(layout.positions(nodes.term_indices))
 {
-  form_teams(summands_of(tissue, b), layout);
-  for (const Team &team : teams)
-    in.resize(std::max(in.size(), team.slots.size() / team.n_lanes * team.kernels->width));
+  form_bundles(summands_of(tissue, b), layout);
+  for (const Bundle &bundle : bundles)
+    in.resize(std::max(in.size(), bundle.slots.size() / bundle.n_lanes * bundle.kernels->width));
   out.resize(in.size());
 }
 
@@ -76,7 +76,7 @@ std::vector<ContactOperator::Slot> ContactOperator::slots_of(const Summand &summ
   return slots;
 }
 
-void ContactOperator::form_teams(const std::vector<Summand> &summands, const IndexLayout &layout)
+void ContactOperator::form_bundles(const std::vector<Summand> &summands, const IndexLayout &layout)
 {
   std::vector<const SparseMatrix *> matrices;
   for (const Summand &summand : summands)
@@ -92,9 +92,9 @@ void ContactOperator::form_teams(const std::vector<Summand> &summands, const Ind
   const auto close_loners = [&]
   {
     const unsigned n = lone_slots.size();
-    teams.push_back({SlicedMatrix({n, n, std::exchange(lone_entries, {})}),
-                     &block_kernels<double>(1), 1,
-                     PackedArray<Slot>(std::exchange(lone_slots, {}))});
+    bundles.push_back({SlicedMatrix({n, n, std::exchange(lone_entries, {})}),
+                       &block_kernels<double>(1), 1,
+                       PackedArray<Slot>(std::exchange(lone_slots, {}))});
   };
 
   std::map<const SparseMatrix *, SlicedMatrix> sliced;
@@ -111,8 +111,8 @@ void ContactOperator::form_teams(const std::vector<Summand> &summands, const Ind
     }
     if (n > 1)
     {
-      teams.push_back({sliced.try_emplace(&matrix, matrix).first->second, batch.kernels, n,
-                       PackedArray<Slot>(slots)});
+      bundles.push_back({sliced.try_emplace(&matrix, matrix).first->second, batch.kernels, n,
+                         PackedArray<Slot>(slots)});
       continue;
     }
     const unsigned first = lone_slots.size();
@@ -148,24 +148,24 @@ void ContactOperator::right_hand_side(const Vector &u, const double scale, const
                                       const double load_factor, Vector &rhs) const
 {
   rhs = 0.;
-  for (const Team &team : teams)
+  for (const Bundle &bundle : bundles)
   {
-    const std::size_t width = team.kernels->width;
-    const std::size_t n = team.n_lanes;
-    const std::size_t n_slots = team.slots.size() / n;
+    const std::size_t width = bundle.kernels->width;
+    const std::size_t n = bundle.n_lanes;
+    const std::size_t n_slots = bundle.slots.size() / n;
     for (std::size_t s = 0; s < n_slots; ++s)
       for (std::size_t l = 0; l < n; ++l)
       {
-        const auto &[plus, minus, node, summand] = team.slots[s * n + l];
+        const auto &[plus, minus, node, summand] = bundle.slots[s * n + l];
         in[s * width + l] = scale * factors[summand].first * (u[plus] - u[minus]) -
                             load_factor * factors[summand].second * current[node];
       }
-    team.matrix.vmult(*team.kernels, in.data(), out.data());
+    bundle.matrix.vmult(*bundle.kernels, in.data(), out.data());
     for (std::size_t s = 0; s < n_slots; ++s)
       for (std::size_t l = 0; l < n; ++l)
       {
-        rhs[team.slots[s * n + l].plus] += out[s * width + l];
-        rhs[team.slots[s * n + l].minus] -= out[s * width + l];
+        rhs[bundle.slots[s * n + l].plus] += out[s * width + l];
+        rhs[bundle.slots[s * n + l].minus] -= out[s * width + l];
       }
   }
   rhs[rhs.size()] = 0;

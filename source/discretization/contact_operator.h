@@ -34,7 +34,7 @@ private:
   };
 
   /// Summands of B or of L: with one matrix in the lanes, or with their own as one block matrix.
-  struct Team
+  struct Bundle
   {
     SlicedMatrix matrix;
     const BlockKernels<double> *kernels;
@@ -45,10 +45,10 @@ private:
   static std::vector<Summand> summands_of(const Tissue &tissue, const MatrixFactors &b);
   std::vector<Slot> slots_of(const Summand &summand, unsigned number,
                              const IndexLayout &layout) const;
-  void form_teams(const std::vector<Summand> &summands, const IndexLayout &layout);
+  void form_bundles(const std::vector<Summand> &summands, const IndexLayout &layout);
 
   std::vector<std::pair<double, double>> factors; ///< Of each summand's jump and current.
-  std::vector<Team> teams;
+  std::vector<Bundle> bundles;
   const MembraneNodes &nodes;
   std::vector<unsigned> node_positions;
   std::vector<unsigned> term_positions;

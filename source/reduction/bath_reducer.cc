@@ -11,7 +11,7 @@ BathReducer::BathReducer(const MeshStream &stream, const BathGrid &grid, Field c
     : grid(grid),
       stream(stream),
       conductivity(std::move(conductivity)),
-      first_fragments(stream.items().size(), no_index)
+      first_shards(stream.items().size(), no_index)
 {
 }
 
@@ -47,9 +47,9 @@ const BathReducer::Hats &BathReducer::hats(const unsigned item)
                          return Hats{{piece.subdomain, grid}, offset, n_made++};
                        });
 
-  if (first_fragments[item] == no_index)
+  if (first_shards[item] == no_index)
   {
-    first_fragments[item] = names.size();
+    first_shards[item] = names.size();
     for (unsigned k = 0; k < own->at_nodes.n_columns; ++k)
     {
       if (stream.items()[item].is_shared)
@@ -72,14 +72,14 @@ BathReducer::Cut BathReducer::find_cut(const unsigned item, const unsigned other
         grid_offset(item)[d] - own.offset[d] - (grid_offset(other)[d] - others.offset[d]);
 
   Cut cut;
-  auto &pairs = cut.fragments;
+  auto &pairs = cut.shards;
   for (const auto &[node, twin] : common_nodes(stream[item].surface, stream[other].surface))
   {
     const unsigned i = stream[item].space().surface_dofs[node];
     cut.dofs.push_back(i);
     // The two nodes may differ in their rounding, so one may have further hats of almost no weight.
     constexpr double least_paired_weight = 0.9;
-    if (pair_fragments(own, i, others, stream[other].space().surface_dofs[twin], to_others, pairs) <
+    if (pair_shards(own, i, others, stream[other].space().surface_dofs[twin], to_others, pairs) <
         least_paired_weight)
       throw InputError("Two pieces of the bath meet at ",
                        format_position(stream[item].subdomain.point(i), grid.dimension),
@@ -114,8 +114,8 @@ std::shared_ptr<const PieceCircuit> BathReducer::reduce(const unsigned item)
 
   for (std::size_t n = 0; n < others.size(); ++n)
     if (stream.items()[others[n]].id < piece.subdomain.id())
-      for (const auto &[fragment, twin] : cuts[n].fragments)
-        sets.unite(first_fragments[item] + fragment, first_fragments[others[n]] + twin);
+      for (const auto &[shard, twin] : cuts[n].shards)
+        sets.unite(first_shards[item] + shard, first_shards[others[n]] + twin);
 
   if (situation->circuit && conductivity.is_constant())
     return situation->circuit;
@@ -133,7 +133,7 @@ void BathReducer::drop_unloaded()
     entry = stream.is_loaded(entry->first) ? std::next(entry) : of_loaded.erase(entry);
 }
 
-// The lowest name spreads through each set, and from rank to rank through the shared fragments.
+// The lowest name spreads through each set, and from rank to rank through the shared shards.
 void BathReducer::join_ranks(MPI_Comm comm)
 {
   const std::vector<GlobalIndex> shared_names = pick(names, shared);

@@ -8,10 +8,10 @@
 namespace emi
 {
 /**
- * Reduces the loaded pieces of bath, and finds the unknown behind each fragment of a hat.
+ * Reduces the loaded pieces of bath, and finds the unknown behind each shard of a hat.
  *
- * Fragments of one hat that meet on the cut between two pieces are one unknown. Until join_ranks(),
- * a fragment is known by its number on this rank.
+ * Shards of one hat that meet on the cut between two pieces are one unknown. Until join_ranks(),
+ * a shard is known by its number on this rank.
  */
 class BathReducer
 {
@@ -27,10 +27,10 @@ public:
 
   const Hats &hats(unsigned item);
 
-  /// The number of the first fragment of a piece, whose hats() have been asked for.
-  unsigned first_fragment(const unsigned item) const { return first_fragments[item]; }
+  /// The number of the first shard of a piece, whose hats() have been asked for.
+  unsigned first_shard(const unsigned item) const { return first_shards[item]; }
 
-  /// Reduces a piece of the loaded block, and joins its fragments to those around it.
+  /// Reduces a piece of the loaded block, and joins its shards to those around it.
   std::shared_ptr<const PieceCircuit> reduce(unsigned item);
 
   /// To be called after MeshStream::load().
@@ -39,8 +39,8 @@ public:
   /// To be called when all of this rank's pieces have been reduced. Collective.
   void join_ranks(MPI_Comm comm);
 
-  /// After that, the global index for a fragment.
-  GlobalIndex unknown(const std::size_t fragment) const { return names[fragment]; }
+  /// After that, the global index for a shard.
+  GlobalIndex unknown(const std::size_t shard) const { return names[shard]; }
 
   const BathGrid grid;
 
@@ -49,7 +49,7 @@ private:
   struct Cut
   {
     std::vector<unsigned> dofs;
-    std::vector<std::pair<unsigned, unsigned>> fragments;
+    std::vector<std::pair<unsigned, unsigned>> shards;
   };
 
   /// Pieces with the same hats and the same neighbours have equal cuts, and equal circuits.
@@ -76,9 +76,9 @@ private:
   std::int64_t n_made = 0;
   std::unordered_map<unsigned, std::shared_ptr<const Hats>> of_loaded;
 
-  std::vector<unsigned> first_fragments; ///< Of each item, or no_index.
-  std::vector<GlobalIndex> names;        ///< Of each fragment: first its own, then its unknown's.
-  std::vector<unsigned> shared;          ///< The fragments that other ranks may know too.
+  std::vector<unsigned> first_shards; ///< Of each item, or no_index.
+  std::vector<GlobalIndex> names;     ///< Of each shard: first its own, then its unknown's.
+  std::vector<unsigned> shared;       ///< The shards that other ranks may know too.
   DisjointSets sets{0};
 };
 } // namespace emi

@@ -9,7 +9,7 @@ namespace emi
 /// All that is known of a reduced cell while its mesh is loaded.
 struct CellModel
 {
-  /// A hat that the cell touches: a piece in the list of those around it, and a fragment there.
+  /// A hat that the cell touches: a piece in the list of those around it, and a shard there.
   using Hat = std::pair<unsigned, unsigned>;
 
   std::shared_ptr<const Surroundings> surroundings;
@@ -36,10 +36,10 @@ public:
   void for_each_hat(unsigned item, const Surroundings &surroundings, unsigned node,
                     const std::function<void(const CellModel::Hat &, double)> &visit);
 
-  /// The number of a fragment that a cell touches, as the BathReducer knows it.
-  unsigned fragment(const unsigned item, const CellModel::Hat &hat) const
+  /// The number of a shard that a cell touches, as the BathReducer knows it.
+  unsigned shard(const unsigned item, const CellModel::Hat &hat) const
   {
-    return bath_reducer.first_fragment(stream[item].around[hat.first]) + hat.second;
+    return bath_reducer.first_shard(stream[item].around[hat.first]) + hat.second;
   }
 
   /// How many cells were factorised.

@@ -8,10 +8,10 @@ namespace emi
 {
 namespace
 {
-/// A circuit with the fragments that are one unknown merged.
+/// A circuit with the shards that are one unknown merged.
 struct MergedCell
 {
-  /// Fragment k becomes the hat `places[k]`.
+  /// Shard k becomes the hat `places[k]`.
   MergedCell(const CellCircuit &cell, const std::vector<unsigned> &places, const unsigned n_hats)
   {
     // The hats at the far corners of a patch would double the cost of a step, and change nothing.
@@ -70,7 +70,7 @@ void CircuitBuilder::add_cell(const unsigned item, const CellModel &model)
   circuit.cells.push_back({cell.id(), cell.cell(), cell.tag(), loaded.surface.shift, model.circuit,
                            static_cast<unsigned>(circuit.cell_hats.size())});
   for (const CellModel::Hat &hat : model.hats)
-    circuit.cell_hats.push_back(cell_reducer.fragment(item, hat));
+    circuit.cell_hats.push_back(cell_reducer.shard(item, hat));
 
   for (unsigned port = 0; port < model.ports.partners.size(); ++port)
   {
@@ -96,7 +96,7 @@ void CircuitBuilder::add_piece(const unsigned item)
   circuit.pieces.push_back({stream.items()[item].reach.centre(), bath_reducer.reduce(item),
                             static_cast<unsigned>(circuit.piece_hats.size())});
   for (unsigned k = 0; k < circuit.pieces.back().circuit->volumes.size(); ++k)
-    circuit.piece_hats.push_back(bath_reducer.first_fragment(item) + k);
+    circuit.piece_hats.push_back(bath_reducer.first_shard(item) + k);
 }
 
 Circuit CircuitBuilder::finish(MPI_Comm comm)
@@ -113,13 +113,13 @@ Circuit CircuitBuilder::finish(MPI_Comm comm)
 
 void CircuitBuilder::merge_cell_hats()
 {
-  const std::vector<GlobalIndex> fragments = std::exchange(circuit.cell_hats, {});
+  const std::vector<GlobalIndex> shards = std::exchange(circuit.cell_hats, {});
   ByMerging<CellCircuit, MergedCell> known;
   for (Circuit::Cell &cell : circuit.cells)
   {
     std::vector<GlobalIndex> hats;
     const std::vector<unsigned> places =
-        append_distinct(hats, 0, fragments.data() + cell.first_hat, cell.circuit->n_hats());
+        append_distinct(hats, 0, shards.data() + cell.first_hat, cell.circuit->n_hats());
     const bool is_alone = cell.circuit.use_count() == 1;
     const auto entry =
         known.try_emplace({cell.circuit, places}, *cell.circuit, places, hats.size()).first;
@@ -134,14 +134,14 @@ void CircuitBuilder::merge_cell_hats()
 
 void CircuitBuilder::merge_piece_hats()
 {
-  const std::vector<GlobalIndex> fragments = std::exchange(circuit.piece_hats, {});
+  const std::vector<GlobalIndex> shards = std::exchange(circuit.piece_hats, {});
   ByMerging<PieceCircuit, std::shared_ptr<const PieceCircuit>> known;
   for (Circuit::Piece &piece : circuit.pieces)
   {
     const unsigned first = circuit.piece_hats.size();
-    const std::vector<unsigned> places = append_distinct(
-        circuit.piece_hats, first, &fragments[std::exchange(piece.first_hat, first)],
-        piece.circuit->volumes.size());
+    const std::vector<unsigned> places =
+        append_distinct(circuit.piece_hats, first, &shards[std::exchange(piece.first_hat, first)],
+                        piece.circuit->volumes.size());
     const unsigned n = circuit.piece_hats.size() - first;
     if (n == places.size())
       continue;

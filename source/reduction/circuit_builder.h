@@ -44,7 +44,7 @@ private:
   BathReducer &bath_reducer;
   const CellReducer &cell_reducer;
 
-  Circuit circuit; ///< Until finish(), its hats are fragments.
+  Circuit circuit; ///< Until finish(), its hats are shards.
   std::vector<Side> of_lower_cells;
   mpi::Mail of_higher_cells; ///< For the ranks of the lower ones.
 };

@@ -84,35 +84,34 @@ PieceHats::PieceHats(const Subdomain &piece, const BathGrid &grid)
     samples.add_node(piece.point(dof), grid);
 
   SparseMatrix &hats = at_nodes;
-  const std::vector<unsigned> fragment_of = connect_samples(space, samples).labels(hats.n_columns);
+  const std::vector<unsigned> shard_of = connect_samples(space, samples).labels(hats.n_columns);
   if (hats.n_columns >> local_bits != 0)
     throw InputError("The bath's grid is too fine. Raise 'Tissue/Reduction/Bath spacing'.");
   points.resize(hats.n_columns);
-  for (std::size_t k = 0; k < fragment_of.size(); ++k)
-    points[fragment_of[k]] = samples.points[k];
+  for (std::size_t k = 0; k < shard_of.size(); ++k)
+    points[shard_of[k]] = samples.points[k];
   std::vector<unsigned> order = consecutive(0, hats.n_columns);
   std::stable_sort(order.begin(), order.end(),
                    [&](const unsigned a, const unsigned b) { return points[a] < points[b]; });
   hats.row_start = std::move(samples.start);
-  hats.columns = pick(places_in(order, order.size()), fragment_of);
+  hats.columns = pick(places_in(order, order.size()), shard_of);
   hats.values = std::move(samples.values);
   points = pick(points, order);
 }
 
-double pair_fragments(const PieceHats &own, const unsigned i, const PieceHats &other,
-                      const unsigned j, const GridPoint &offset,
-                      std::vector<std::pair<unsigned, unsigned>> &pairs)
+double pair_shards(const PieceHats &own, const unsigned i, const PieceHats &other, const unsigned j,
+                   const GridPoint &offset, std::vector<std::pair<unsigned, unsigned>> &pairs)
 {
   double weight = 0;
   for (unsigned k = own.at_nodes.row_start[i]; k < own.at_nodes.row_start[i + 1]; ++k)
   {
-    const unsigned fragment = own.at_nodes.columns[k];
-    const GridPoint &p = own.points[fragment];
+    const unsigned shard = own.at_nodes.columns[k];
+    const GridPoint &p = own.points[shard];
     const GridPoint wanted{p[0] + offset[0], p[1] + offset[1], p[2] + offset[2]};
     for (unsigned l = other.at_nodes.row_start[j]; l < other.at_nodes.row_start[j + 1]; ++l)
       if (const unsigned twin = other.at_nodes.columns[l]; other.points[twin] == wanted)
       {
-        pairs.emplace_back(fragment, twin);
+        pairs.emplace_back(shard, twin);
         weight += own.at_nodes.values[k];
       }
   }

@@ -15,7 +15,7 @@ namespace
                    "resolution, or a stimulus of the type 'membrane current' or 'cell current'.");
 }
 
-/// The fragments with the most weight at some nodes of a piece.
+/// The shards with the most weight at some nodes of a piece.
 std::vector<unsigned> nearest_hats(const SparseMatrix &hats, const std::vector<unsigned> &dofs)
 {
   std::vector<unsigned> nearest;
@@ -83,7 +83,7 @@ void ReducedElectrodes::add_piece(const MeshStream &stream, const unsigned item,
 {
   const Subdomain &piece = stream[item].subdomain;
   const SparseMatrix &hats = bath_reducer.hats(item).at_nodes;
-  const unsigned first = bath_reducer.first_fragment(item);
+  const unsigned first = bath_reducer.first_shard(item);
   for (auto &[stimulus, electrode] : list)
   {
     const ElectrodeNodes nodes(piece, *stimulus->stimulus);
@@ -103,10 +103,10 @@ void ReducedElectrodes::add_piece(const MeshStream &stream, const unsigned item,
 
 void ReducedElectrodes::name_hats(const BathReducer &bath_reducer)
 {
-  const auto name = [&](std::vector<GlobalIndex> &fragments)
+  const auto name = [&](std::vector<GlobalIndex> &shards)
   {
-    for (GlobalIndex &fragment : fragments)
-      fragment = bath_reducer.unknown(fragment);
+    for (GlobalIndex &shard : shards)
+      shard = bath_reducer.unknown(shard);
   };
   name(outer_boundary);
   for (auto &[item, electrode] : list)

@@ -90,7 +90,7 @@ TissueSampling::Probe Reducer::membrane_probe(const Point &target, const double 
     cell_reducer.for_each_hat(
         item, *model->surroundings, node,
         [&](const CellModel::Hat &hat, const double value)
-        { terms.add(bath_reducer.unknown(cell_reducer.fragment(item, hat)), -value); });
+        { terms.add(bath_reducer.unknown(cell_reducer.shard(item, hat)), -value); });
     return terms;
   };
   TissueSampling::Probe probe = decide_probe(comm, nearest, largest_face, voltage_at);
@@ -135,7 +135,7 @@ Detail::Expansion Reducer::expansion(const unsigned item)
   {
     result.matrix = bath_reducer.hats(item).at_nodes;
     for (unsigned k = 0; k < result.matrix.n_columns; ++k)
-      result.indices.push_back(bath_reducer.unknown(bath_reducer.first_fragment(item) + k));
+      result.indices.push_back(bath_reducer.unknown(bath_reducer.first_shard(item) + k));
     return result;
   }
 

@@ -67,11 +67,11 @@ TEST(ReductionParts, HatsArePairedByTheirPointsAndNotByTheirOrder)
   const PieceHats left(square, {{1e-4, 0, 0}, {1, 1, 1}, 2});
   const PieceHats right(square, {{-1e-4, 0, 0}, {1, 1, 1}, 2});
   std::vector<std::pair<unsigned, unsigned>> pairs;
-  EXPECT_NEAR(pair_fragments(left, 1, right, 1, {}, pairs), 1, 2e-4);
+  EXPECT_NEAR(pair_shards(left, 1, right, 1, {}, pairs), 1, 2e-4);
   ASSERT_EQ(pairs.size(), 1U);
   EXPECT_EQ(left.points[pairs[0].first], (GridPoint{1, 0, 0}));
   EXPECT_EQ(right.points[pairs[0].second], (GridPoint{1, 0, 0}));
-  EXPECT_EQ(pair_fragments(left, 1, right, 1, {0, 5, 0}, pairs), 0);
+  EXPECT_EQ(pair_shards(left, 1, right, 1, {0, 5, 0}, pairs), 0);
 }
 
 TEST(ReductionParts, AGridThatIsFarTooFineIsRefusedByItsEntry)

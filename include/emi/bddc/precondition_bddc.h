@@ -103,7 +103,7 @@ public:
   /// The number of primal quantities on all ranks.
   std::uint64_t n_coarse_dofs() const;
 
-  /// If it works in single precision: the condition number that its trial found.
+  /// If it works in single precision: the condition number that its rehearsal found.
   std::optional<double> single_precision_condition() const;
 
   /// Builds M⁻¹ again in double precision, for a solve that rounding has spoilt. Collective.

@@ -62,7 +62,7 @@ struct Settings
   CoarseSolverType coarse_solver = CoarseSolverType::automatic;
 
   /// Whether the preconditioner, but not the operator, works in single precision, provided that a
-  /// trial finds it accurate enough.
+  /// rehearsal finds it accurate enough.
   bool single_precision = false;
 
   /// For a further level: how many subdomains form one of its own, roughly. At least 4.

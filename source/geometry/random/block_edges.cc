@@ -11,7 +11,7 @@ using Widths = std::array<std::vector<double>, 3>;
 
 Widths draw_widths(const Strands &strands, const Point &cell_size)
 {
-  constexpr double rim = 0.2;
+  constexpr double flank = 0.2;
   const Strands::Settings &settings = strands.settings;
   Widths widths{{{0.}, {0.}, {1.}}};
   widths[0].resize(1 + std::size_t{Strands::slots_per_cell} * settings.cells[0],
@@ -22,13 +22,13 @@ Widths draw_widths(const Strands &strands, const Point &cell_size)
     std::vector<double> sizes(settings.cells[d]);
     for (unsigned j = 0; j < sizes.size(); ++j)
       sizes[j] = 0.75 + 0.5 * strands.draw(Strands::Purpose::width, {j, 0, 0}, d);
-    // The mean width is that of the cells, of which some lack a rim.
+    // The mean width is that of the cells, of which some lack a flank.
     const double scale = cell_size[d] * settings.cells[d] /
                          std::accumulate(sizes.begin(), sizes.end(), 0.) /
-                         (1 - rim * Strands::thin_share / (settings.dimension - 1));
+                         (1 - flank * Strands::thin_share / (settings.dimension - 1));
     widths[d] = {0.};
     for (const double size : sizes)
-      for (const double share : {rim, 0.5 - rim, 0.5 - rim, rim, 0.})
+      for (const double share : {flank, 0.5 - flank, 0.5 - flank, flank, 0.})
         widths[d].push_back(scale * size * share);
   }
   return widths;

@@ -155,11 +155,11 @@ Index3 Strands::cell_in_strand(const Slot &slot, const Index3 &part) const
 bool Strands::is_left_out(const Index3 &cell, const Slot &slot, const Index3 &part) const
 {
   const bool is_branch = cell[1] != slot[1] || cell[2] != slot[2];
-  if (is_branch || draw(Purpose::rim, cell) >= thin_share)
+  if (is_branch || draw(Purpose::flank, cell) >= thin_share)
     return false;
-  const Side rim = side(draw_below(n_sides(), Purpose::rim, cell, 1));
-  return part[rim.axis] == (rim.is_upper ? 3 : 0) &&
-         !(faces_core(part, rim.axis) && link_across(slot, rim));
+  const Side flank = side(draw_below(n_sides(), Purpose::flank, cell, 1));
+  return part[flank.axis] == (flank.is_upper ? 3 : 0) &&
+         !(faces_core(part, flank.axis) && link_across(slot, flank));
 }
 
 std::int64_t Strands::owner(const Index3 &block) const

@@ -11,8 +11,8 @@ namespace emi
  * answer follows from the seed, so any rank can ask about any place.
  *
  * Strands of cells run along x, in rows and columns with a gap of bath between them. Along x, a
- * cell has ten slots on average. Across, a strand has four blocks each way: a rim, two of core,
- * and a rim. Cells cross a gap only beside the core, so in 3D the bath hangs together.
+ * cell has ten slots on average. Across, a strand has four blocks each way: a flank, two of core,
+ * and a flank. Cells cross a gap only beside the core, so in 3D the bath hangs together.
  *
  * Along x, block 0 is bath and block s + 1 is slot s. Across, block 5j is the gap before strand j.
  */
@@ -22,7 +22,7 @@ public:
   static constexpr unsigned slots_per_cell = 10;
   static constexpr unsigned blocks_per_strand = 5;
 
-  /// The share of the cells that lack one of their rims, and so are thinner than their strand.
+  /// The share of the cells that lack one of their flanks, and so are thinner than their strand.
   static constexpr double thin_share = 0.5;
 
   struct Settings
@@ -49,7 +49,7 @@ public:
     stagger,
     jitter,
     step,
-    rim,
+    flank,
     branch,
     branch_side,
     side_junction,

@@ -1,4 +1,4 @@
-#include "bddc/precision_trial.h"
+#include "bddc/precision.h"
 
 #include "algebra/spectrum.h"
 #include "base/hash.h"
@@ -10,7 +10,7 @@ namespace emi::bddc
 namespace
 {
 /// What a few iterations of CG show of a preconditioner.
-struct Trial
+struct Rehearsal
 {
   /// How far, in energy, two applications that differ only in their rounding end apart, at worst.
   double rounding_error = 0;
@@ -21,7 +21,7 @@ struct Trial
 };
 
 /// S times a vector in which the unknowns of a group move together, so smooth errors take part.
-Vector trial_residual(const SchurComplement &schur)
+Vector rehearsal_residual(const SchurComplement &schur)
 {
   const IndexLayout &layout = schur.interface().layout();
   Vector error(layout);
@@ -46,10 +46,10 @@ double rounding_energy(const SchurComplement &schur, const Preconditioner &preco
   return std::abs(difference * residual);
 }
 
-Trial run_trial(const SchurComplement &schur, const Preconditioner &preconditioner)
+Rehearsal rehearse(const SchurComplement &schur, const Preconditioner &preconditioner)
 {
   constexpr unsigned most_iterations = 8;
-  Trial trial;
+  Rehearsal rehearsal;
   std::vector<double> energies;
   const auto precondition_and_measure = [&](Vector &correction, const Vector &residual)
   {
@@ -57,15 +57,15 @@ Trial run_trial(const SchurComplement &schur, const Preconditioner &precondition
     const double energy = energies.emplace_back(std::abs(residual * correction));
     // Any one residual can be lucky. But once the error is gone, only noise is left to measure.
     if (energies.size() <= most_iterations && energy >= 1e-12 * energies[0])
-      trial.rounding_error = std::max(
-          trial.rounding_error,
+      rehearsal.rounding_error = std::max(
+          rehearsal.rounding_error,
           std::sqrt(rounding_energy(schur, preconditioner, residual, correction) / energy));
   };
   const auto spectrum = estimate_spectrum(schur, LinearMap{precondition_and_measure},
-                                          trial_residual(schur), most_iterations, 1e-6);
-  trial.condition_number =
+                                          rehearsal_residual(schur), most_iterations, 1e-6);
+  rehearsal.condition_number =
       spectrum ? spectrum->second / spectrum->first : std::numeric_limits<double>::infinity();
-  return trial;
+  return rehearsal;
 }
 } // namespace
 
@@ -87,7 +87,7 @@ choose_precision(const SchurComplement &schur, const Settings &settings,
   // lower it by more than this factor.
   constexpr double negligible_gain = 1.05;
 
-  const auto [rounding, condition] = run_trial(schur, *single);
+  const auto [rounding, condition] = rehearse(schur, *single);
   single->single_precision_condition = condition;
   const bool has_jumps = settings.scaling == ScalingType::deluxe &&
                          settings.primal_space != PrimalSpace::vertices &&
@@ -101,7 +101,7 @@ choose_precision(const SchurComplement &schur, const Settings &settings,
   if (condition < harmless_condition)
     return single;
   std::unique_ptr<Preconditioner> exact = in_double();
-  return std::move(condition < negligible_gain * run_trial(schur, *exact).condition_number ? single
-                                                                                           : exact);
+  return std::move(condition < negligible_gain * rehearse(schur, *exact).condition_number ? single
+                                                                                          : exact);
 }
 } // namespace emi::bddc

@@ -100,11 +100,11 @@ private:
   SlicedMatrix mass;
 };
 
-/// A product takes the teams in turn through one work vector, which stays in the cache.
-class SchurTeams final : public SchurTerms
+/// A product takes the bundles in turn through one work vector, which stays in the cache.
+class SchurBundles final : public SchurTerms
 {
 public:
-  explicit SchurTeams(const LocalSchurs &models) : system(models.interface.system())
+  explicit SchurBundles(const LocalSchurs &models) : system(models.interface.system())
   {
     std::size_t largest = 0;
     for (const Batch<double> &batch : form_batches<double>(models.of_part))
@@ -112,15 +112,16 @@ public:
       const LocalSchur *model = models.of_part[batch.members[0]];
       if (model == nullptr)
         continue;
-      const bool is_like_last = !teams.empty() && &teams.back().product->local == model;
+      const bool is_like_last = !bundles.empty() && &bundles.back().product->local == model;
       std::vector<std::vector<unsigned>> places;
       for (const unsigned p : batch.members)
         places.push_back(models.interface.boundaries()[p].positions);
-      teams.push_back({batch,
-                       is_like_last ? teams.back().product : std::make_shared<LocalProduct>(*model),
-                       {*batch.kernels, consecutive(0, model->n_boundary()), places}});
-      largest = std::max(largest, teams.back().product->work_size * batch.kernels->width);
-      total_cost.add(teams.back().product->cost(), batch.members.size(), !is_like_last);
+      bundles.push_back(
+          {batch,
+           is_like_last ? bundles.back().product : std::make_shared<LocalProduct>(*model),
+           {*batch.kernels, consecutive(0, model->n_boundary()), places}});
+      largest = std::max(largest, bundles.back().product->work_size * batch.kernels->width);
+      total_cost.add(bundles.back().product->cost(), batch.members.size(), !is_like_last);
     }
     work.resize(largest);
     result.resize(system.can_shift() ? 2 * largest : largest);
@@ -128,45 +129,45 @@ public:
 
   void add_product(Vector &product, const Vector &x, const double shift) const override
   {
-    for (const Team &team : teams)
+    for (const Bundle &bundle : bundles)
     {
-      load(team, x);
-      team.product->extend(*team.batch.kernels, work.data());
-      team.product->boundary_product(*team.batch.kernels, work.data(), result.data(), shift);
-      team.boundary.add(result.data(), product.data());
+      load(bundle, x);
+      bundle.product->extend(*bundle.batch.kernels, work.data());
+      bundle.product->boundary_product(*bundle.batch.kernels, work.data(), result.data(), shift);
+      bundle.boundary.add(result.data(), product.data());
     }
   }
 
   void add_mass_product(Vector &product, const Vector &x) const override
   {
-    for (const Team &team : teams)
-      if (team.product->local.mass)
+    for (const Bundle &bundle : bundles)
+      if (bundle.product->local.mass)
       {
-        load(team, x);
-        team.product->mass_product(*team.batch.kernels, work.data(), result.data());
-        team.boundary.add(result.data(), product.data());
+        load(bundle, x);
+        bundle.product->mass_product(*bundle.batch.kernels, work.data(), result.data());
+        bundle.boundary.add(result.data(), product.data());
       }
   }
 
   void add_eliminated(Vector &sum, const Vector &f) const override
   {
-    for (const Team &team : teams)
+    for (const Bundle &bundle : bundles)
     {
-      std::fill_n(work.begin(), team.product->work_size * team.batch.kernels->width, 0.);
-      team.product->extend(*team.batch.kernels, work.data(), load_interior(team, f));
-      team.product->boundary_product(*team.batch.kernels, work.data(), result.data());
-      team.boundary.add(result.data(), sum.data());
+      std::fill_n(work.begin(), bundle.product->work_size * bundle.batch.kernels->width, 0.);
+      bundle.product->extend(*bundle.batch.kernels, work.data(), load_interior(bundle, f));
+      bundle.product->boundary_product(*bundle.batch.kernels, work.data(), result.data());
+      bundle.boundary.add(result.data(), sum.data());
     }
   }
 
   void extend(Vector &whole, const Vector &x, const Vector *f) const override
   {
-    for (const Team &team : teams)
+    for (const Bundle &bundle : bundles)
     {
-      load(team, x);
-      team.product->extend(*team.batch.kernels, work.data(),
-                           f != nullptr ? load_interior(team, *f) : nullptr);
-      for_interior(team, [&](const unsigned position, const std::size_t place)
+      load(bundle, x);
+      bundle.product->extend(*bundle.batch.kernels, work.data(),
+                             f != nullptr ? load_interior(bundle, *f) : nullptr);
+      for_interior(bundle, [&](const unsigned position, const std::size_t place)
                    { whole[position] = work[place]; });
     }
   }
@@ -175,50 +176,50 @@ public:
 
 private:
   /// A batch of subdomains, with their common S_i and the R_i of each.
-  struct Team
+  struct Bundle
   {
     Batch<double> batch;
     std::shared_ptr<const LocalProduct> product;
     LaneMap<double> boundary;
   };
 
-  void load(const Team &team, const Vector &x) const
+  void load(const Bundle &bundle, const Vector &x) const
   {
-    team.boundary.read(x.data(),
-                       work.data() + team.product->boundary_start * team.batch.kernels->width);
+    bundle.boundary.read(x.data(), work.data() + bundle.product->boundary_start *
+                                                     bundle.batch.kernels->width);
   }
 
-  const double *load_interior(const Team &team, const Vector &whole) const
+  const double *load_interior(const Bundle &bundle, const Vector &whole) const
   {
-    std::fill_n(result.begin(), team.product->boundary_start * team.batch.kernels->width, 0.);
-    for_interior(team, [&](const unsigned position, const std::size_t place)
+    std::fill_n(result.begin(), bundle.product->boundary_start * bundle.batch.kernels->width, 0.);
+    for_interior(bundle, [&](const unsigned position, const std::size_t place)
                  { result[place] = whole[position]; });
     return result.data();
   }
 
   /// Calls visit(position in the system, place in the work vector) for the interior unknowns.
   template <typename Visitor>
-  void for_interior(const Team &team, const Visitor &visit) const
+  void for_interior(const Bundle &bundle, const Visitor &visit) const
   {
-    const std::size_t width = team.batch.kernels->width;
-    const LocalSchur &local = team.product->local;
-    for (std::size_t l = 0; l < team.batch.members.size(); ++l)
+    const std::size_t width = bundle.batch.kernels->width;
+    const LocalSchur &local = bundle.product->local;
+    for (std::size_t l = 0; l < bundle.batch.members.size(); ++l)
     {
-      const std::vector<unsigned> &positions = system.parts()[team.batch.members[l]].positions;
+      const std::vector<unsigned> &positions = system.parts()[bundle.batch.members[l]].positions;
       for (unsigned k = 0; k < local.interior.size(); ++k)
         visit(positions[local.interior[k]], local.factor.position(k) * width + l);
     }
   }
 
   const UnassembledSystem &system;
-  std::vector<Team> teams;
+  std::vector<Bundle> bundles;
   Cost total_cost;
   mutable AlignedVector<double> work, result;
 };
 } // namespace
 
-std::unique_ptr<SchurTerms> schur_teams(const LocalSchurs &models)
+std::unique_ptr<SchurTerms> schur_bundles(const LocalSchurs &models)
 {
-  return std::make_unique<SchurTeams>(models);
+  return std::make_unique<SchurBundles>(models);
 }
 } // namespace emi::bddc

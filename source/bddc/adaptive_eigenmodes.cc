@@ -1,4 +1,4 @@
-#include "bddc/adaptive_modes.h"
+#include "bddc/adaptive_eigenmodes.h"
 
 #include "bddc/constrained_solver.h"
 #include "bddc/deluxe.h"
@@ -23,8 +23,8 @@ DenseMatrix averaging_energy(const GroupBlocks::Blocks &schur)
   return energy;
 }
 
-DenseMatrix find_modes(const GroupBlocks::Blocks &schur, const GroupBlocks::Blocks &neumann,
-                       const double threshold)
+DenseMatrix find_eigenmodes(const GroupBlocks::Blocks &schur, const GroupBlocks::Blocks &neumann,
+                            const double threshold)
 {
   const unsigned n = schur[0]->n_rows;
   DenseMatrix compliance(n, n);
@@ -39,8 +39,8 @@ DenseMatrix find_modes(const GroupBlocks::Blocks &schur, const GroupBlocks::Bloc
 }
 } // namespace
 
-void add_adaptive_modes(const LocalSchurs &locals, const std::vector<char> &contested,
-                        const double threshold, PrimalConstraints &constraints)
+void add_adaptive_eigenmodes(const LocalSchurs &locals, const std::vector<char> &contested,
+                             const double threshold, PrimalConstraints &constraints)
 {
   const Interface &interface = locals.interface;
   std::vector<char> wanted = contested;
@@ -68,14 +68,16 @@ void add_adaptive_modes(const LocalSchurs &locals, const std::vector<char> &cont
     const Interface::Group &group = interface.groups()[g];
     const std::pair blocks(schur_of(g), neumann_of(g));
     const auto found = known.find(blocks);
-    const auto modes = found != known.end()
-                           ? found->second
-                           : as_modes(find_modes(blocks.first, blocks.second, threshold));
+    const auto eigenmodes =
+        found != known.end()
+            ? found->second
+            : as_eigenmodes(find_eigenmodes(blocks.first, blocks.second, threshold));
     if (GroupBlocks::may_recur(blocks.first) && GroupBlocks::may_recur(blocks.second))
-      known[blocks] = modes;
-    constraints.add_modes(g, modes);
+      known[blocks] = eigenmodes;
+    constraints.add_eigenmodes(g, eigenmodes);
     for (const int rank : other_ranks(interface, group))
-      mail[rank] << interface.layout().index(group.start) << modes->n_columns << modes->values;
+      mail[rank] << interface.layout().index(group.start) << eigenmodes->n_columns
+                 << eigenmodes->values;
   };
   mpi::collectively(interface.communicator(),
                     [&]
@@ -89,10 +91,10 @@ void add_adaptive_modes(const LocalSchurs &locals, const std::vector<char> &cont
     while (!message.at_end())
     {
       const unsigned g = group_named(interface, message.take<GlobalIndex>());
-      auto modes =
+      auto eigenmodes =
           std::make_shared<DenseMatrix>(interface.groups()[g].size, message.take<unsigned>());
-      message >> modes->values;
-      constraints.add_modes(g, modes);
+      message >> eigenmodes->values;
+      constraints.add_eigenmodes(g, eigenmodes);
     }
 }
 } // namespace emi::bddc

@@ -13,6 +13,6 @@ namespace emi::bddc
  * least the energy B = (Σ_i N_i,GG)⁻¹. For each solution of A ψ = λ B ψ with λ above
  * @p threshold, A ψ becomes primal.
  */
-void add_adaptive_modes(const LocalSchurs &locals, const std::vector<char> &contested,
-                        double threshold, PrimalConstraints &constraints);
+void add_adaptive_eigenmodes(const LocalSchurs &locals, const std::vector<char> &contested,
+                             double threshold, PrimalConstraints &constraints);
 } // namespace emi::bddc
