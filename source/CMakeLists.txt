@@ -30,12 +30,12 @@ set_target_properties(emi_program PROPERTIES
 
 # The report's page becomes one string in the library.
 foreach(part style.css elements.js charts.js volume.js wave.js study.js run.js page.js)
-  file(READ output/report_page/${part} ${part})
+  file(READ output/report/page/${part} ${part})
 endforeach()
-file(READ output/report_page/page.html page)
+file(READ output/report/page/page.html page)
 string(CONFIGURE "${page}" page @ONLY)
 file(CONFIGURE OUTPUT report_page.h @ONLY CONTENT
      "#pragma once\nconstexpr const char *report_page = R\"page(@page@)page\";\n")
-file(GLOB page_parts output/report_page/*)
+file(GLOB page_parts output/report/page/*)
 set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${page_parts})
 target_include_directories(emi PRIVATE ${CMAKE_CURRENT_BINARY_DIR})

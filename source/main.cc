@@ -1,9 +1,9 @@
 #include "base/console.h"
 #include "base/text.h"
 #include "geometry/conversion.h"
-#include "simulation/command_line.h"
-#include "simulation/program.h"
-#include "simulation/stop_signals.h"
+#include "program/command_line.h"
+#include "program/program.h"
+#include "program/stop_signals.h"
 #include "studies/studies.h"
 
 #include <emi/base/version.h>

@@ -1,7 +1,10 @@
 #include "base/communicators.h"
 
+#include "base/machine.h"
+
 #include <exception>
 #include <initializer_list>
+#include <thread>
 
 namespace emi::mpi
 {
@@ -58,5 +61,23 @@ OwnedCommunicator::~OwnedCommunicator()
   // Freeing is collective, and an error on its way out may be this rank's alone.
   if (std::uncaught_exceptions() == 0)
     MPI_Comm_free(&comm);
+}
+
+bool becomes_true(const std::function<bool()> &condition, const double seconds)
+{
+  for (const Stopwatch watch; watch.seconds() < seconds;
+       std::this_thread::sleep_for(std::chrono::milliseconds(2)))
+    if (condition())
+      return true;
+  return false;
+}
+
+bool all_ranks_come(MPI_Comm comm, const double seconds)
+{
+  MPI_Request barrier = MPI_REQUEST_NULL;
+  MPI_Ibarrier(comm, &barrier);
+  int flag = 0;
+  return becomes_true([&] { return MPI_Test(&barrier, &flag, MPI_STATUS_IGNORE), flag != 0; },
+                      seconds);
 }
 } // namespace emi::mpi

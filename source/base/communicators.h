@@ -2,6 +2,8 @@
 
 #include <mpi.h>
 
+#include <functional>
+
 namespace emi::mpi
 {
 /**
@@ -29,4 +31,10 @@ private:
 
   MPI_Comm comm;
 };
+
+/// Asks again and again whether @p condition holds, for at most that many @p seconds.
+bool becomes_true(const std::function<bool()> &condition, double seconds);
+
+/// After an error: whether all ranks of @p comm have one in time. That must serve nothing else.
+bool all_ranks_come(MPI_Comm comm, double seconds);
 } // namespace emi::mpi

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "bddc/models.h"
 #include "bddc/preconditioner.h"
 #include "bddc/tailored/bystanders.h"
+#include "bddc/tailored/models.h"
 
 namespace emi::bddc
 {

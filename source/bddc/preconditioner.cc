@@ -1,15 +1,15 @@
 #include "bddc/preconditioner.h"
 
-#include "algebra/batch.h"
-#include "algebra/lane_map.h"
+#include "algebra/kernels/batch.h"
+#include "algebra/kernels/lane_map.h"
 #include "algebra/sparse_tools.h"
 #include "base/assertions.h"
 #include "base/machine.h"
-#include "bddc/adaptive_eigenmodes.h"
-#include "bddc/constrained_solver.h"
-#include "bddc/precision.h"
-#include "bddc/scaling.h"
+#include "bddc/constraints/adaptive_eigenmodes.h"
+#include "bddc/local/constrained_solver.h"
+#include "bddc/tailored/precision.h"
 #include "bddc/tailored/tailoring.h"
+#include "bddc/weights/scaling.h"
 
 #include <emi/base/error.h>
 

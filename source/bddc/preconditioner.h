@@ -1,7 +1,7 @@
 #pragma once
 
-#include "bddc/coarse_problem.h"
-#include "bddc/schur_complement.h"
+#include "bddc/coarse/coarse_problem.h"
+#include "bddc/local/schur_complement.h"
 
 #include <emi/bddc/settings.h>
 

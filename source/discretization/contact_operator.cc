@@ -1,6 +1,6 @@
 #include "discretization/contact_operator.h"
 
-#include "algebra/batch.h"
+#include "algebra/kernels/batch.h"
 #include "algebra/sparse_tools.h"
 
 #include <utility>

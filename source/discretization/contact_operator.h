@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algebra/sliced_matrix.h"
+#include "algebra/kernels/sliced_matrix.h"
 #include "discretization/contact_terms.h"
 #include "discretization/coupling.h"
 

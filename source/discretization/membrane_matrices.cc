@@ -1,6 +1,6 @@
 #include <emi/discretization/membrane_matrices.h>
 
-#include "algebra/matrix_blocks.h"
+#include "algebra/kernels/matrix_blocks.h"
 #include "algebra/sparse_tools.h"
 #include "base/mpi.h"
 #include "discretization/coupling.h"

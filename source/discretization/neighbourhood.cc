@@ -1,6 +1,6 @@
 #include "discretization/neighbourhood.h"
 
-#include "algebra/index_layout.h"
+#include "algebra/distributed/index_layout.h"
 #include "algebra/sparse_tools.h"
 #include "discretization/space.h"
 

@@ -1,8 +1,8 @@
 #include "base/mpi.h"
-#include "output/cell_table.h"
-#include "output/conduction.h"
-#include "output/map_files.h"
-#include "output/wave_picture.h"
+#include "measures/conduction.h"
+#include "output/fields/map_files.h"
+#include "output/report/wave_picture.h"
+#include "output/tables/cell_table.h"
 
 #include <emi/base/registry.h>
 

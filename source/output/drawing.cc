@@ -2,7 +2,7 @@
 
 #include "discretization/coupling.h"
 #include "discretization/space.h"
-#include "output/cell_grid.h"
+#include "output/fields/cell_grid.h"
 
 namespace emi
 {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "output/beat_detector.h"
-#include "output/field_grid.h"
-#include "output/voxel_painter.h"
+#include "measures/beat_detector.h"
+#include "output/fields/field_grid.h"
+#include "output/report/voxel_painter.h"
 
 namespace emi
 {

@@ -1,6 +1,6 @@
 #include "reduction/piece_circuit.h"
 
-#include "algebra/panel_factorization.h"
+#include "algebra/factors/panel_factorization.h"
 #include "algebra/sparse_tools.h"
 #include "discretization/space.h"
 

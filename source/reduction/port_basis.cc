@@ -1,6 +1,6 @@
 #include "reduction/port_basis.h"
 
-#include "algebra/panel_factorization.h"
+#include "algebra/factors/panel_factorization.h"
 #include "algebra/sparse_tools.h"
 
 namespace emi

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "membrane/stimuli.h"
 #include "reduction/cell_reducer.h"
 #include "resolution/tissue_equations.h"
+#include "stimuli/stimuli.h"
 
 namespace emi
 {

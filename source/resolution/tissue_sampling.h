@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algebra/vector.h"
+#include "algebra/distributed/vector.h"
 #include "base/place_key.h"
 #include "resolution/tissue_anatomy.h"
 

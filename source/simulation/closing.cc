@@ -2,7 +2,7 @@
 
 #include "base/instruction_set.h"
 #include "base/text.h"
-#include "output/report.h"
+#include "output/report/report.h"
 #include "simulation/progress.h"
 
 #include <emi/base/version.h>

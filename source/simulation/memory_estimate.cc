@@ -1,8 +1,8 @@
 #include "simulation/memory_estimate.h"
 
 #include "base/machine.h"
-#include "bddc/coarse_choice.h"
-#include "bddc/models.h"
+#include "bddc/coarse/coarse_choice.h"
+#include "bddc/tailored/models.h"
 #include "parameters/parameter_meanings.h"
 
 #include <algorithm>

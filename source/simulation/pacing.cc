@@ -1,7 +1,7 @@
 #include "simulation/pacing.h"
 
 #include "base/text.h"
-#include "output/beat_detector.h"
+#include "measures/beat_detector.h"
 #include "simulation/pacing_protocol.h"
 
 #include <algorithm>

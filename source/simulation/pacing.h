@@ -1,6 +1,6 @@
 #pragma once
 
-#include "output/run_summary.h"
+#include "output/report/run_summary.h"
 #include "simulation/isolated_patch.h"
 
 namespace emi

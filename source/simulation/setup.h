@@ -2,10 +2,10 @@
 
 #include "membrane/membrane.h"
 #include "membrane/recorded_states.h"
-#include "membrane/stimuli.h"
 #include "simulation/resolution.h"
 #include "solvers/solver.h"
 #include "stepping/time_settings.h"
+#include "stimuli/stimuli.h"
 
 #include <emi/output/output.h>
 #include <emi/simulation/simulation.h>

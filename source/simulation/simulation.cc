@@ -1,6 +1,6 @@
 #include <emi/simulation/simulation.h>
 
-#include "output/mesh_export.h"
+#include "output/fields/mesh_export.h"
 #include "simulation/tissue_run.h"
 
 #include <utility>

@@ -1,7 +1,7 @@
 #include "base/file.h"
-#include "output/beat_detector.h"
-#include "output/report.h"
-#include "output/time_series.h"
+#include "measures/beat_detector.h"
+#include "output/report/report.h"
+#include "output/tables/time_series.h"
 #include "simulation/pacing.h"
 #include "storage/output_directory.h"
 

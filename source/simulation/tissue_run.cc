@@ -3,7 +3,6 @@
 #include "base/text.h"
 #include "simulation/closing.h"
 #include "simulation/export_system.h"
-#include "simulation/program.h"
 
 #include <utility>
 
@@ -58,7 +57,7 @@ Status TissueRun::advance_to(const std::uint64_t tick)
   {
     progress.reset();
     // Closing is collective, and ranks without the error are waiting somewhere in the step.
-    if (all_ranks_come(for_errors, 5))
+    if (mpi::all_ranks_come(for_errors, 5))
       close_run(setup, model, "failed", error.what());
     throw;
   }

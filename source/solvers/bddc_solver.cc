@@ -2,8 +2,8 @@
 
 #include "bddc/access.h"
 #include "bddc/epetra_operator.h"
-#include "bddc/models.h"
 #include "bddc/settings_entries.h"
+#include "bddc/tailored/models.h"
 #include "bddc/tailored/tailoring.h"
 
 #include <emi/base/registry.h>

@@ -1,6 +1,6 @@
-#include "algebra/shift_cache.h"
-#include "algebra/sparse_cholesky.h"
-#include "algebra/summed_product.h"
+#include "algebra/factors/shift_cache.h"
+#include "algebra/factors/sparse_cholesky.h"
+#include "algebra/kernels/summed_product.h"
 #include "solvers/mumps.h"
 #include "solvers/solver.h"
 

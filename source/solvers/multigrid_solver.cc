@@ -1,4 +1,4 @@
-#include "algebra/multigrid.h"
+#include "algebra/factors/multigrid.h"
 #include "solvers/whole_system_solver.h"
 
 #include <emi/base/registry.h>

@@ -1,7 +1,7 @@
 #include <emi/solvers/solution_history.h>
 
 #include "algebra/dense_matrix.h"
-#include "algebra/kernels.h"
+#include "algebra/kernels/kernels.h"
 #include "base/aligned_vector.h"
 #include "base/indices.h"
 #include "base/mpi.h"

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "algebra/unassembled_system.h"
-#include "algebra/vector.h"
+#include "algebra/distributed/unassembled_system.h"
+#include "algebra/distributed/vector.h"
 
 #include <emi/base/parameters.h>
 

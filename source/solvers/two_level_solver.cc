@@ -1,6 +1,6 @@
-#include "algebra/region_blocks.h"
-#include "algebra/region_level.h"
-#include "algebra/sliced_matrix.h"
+#include "algebra/factors/region_blocks.h"
+#include "algebra/factors/region_level.h"
+#include "algebra/kernels/sliced_matrix.h"
 #include "solvers/iterative_solver.h"
 
 #include <emi/base/registry.h>

@@ -1,6 +1,6 @@
 #include "solvers/whole_system_solver.h"
 
-#include "algebra/summed_product.h"
+#include "algebra/kernels/summed_product.h"
 
 #include <emi/base/registry.h>
 

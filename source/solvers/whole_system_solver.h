@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algebra/shift_cache.h"
+#include "algebra/factors/shift_cache.h"
 #include "solvers/iterative_solver.h"
 
 namespace emi

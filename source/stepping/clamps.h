@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algebra/unassembled_system.h"
+#include "algebra/distributed/unassembled_system.h"
 #include "stepping/step_term.h"
 #include "stepping/time_settings.h"
 

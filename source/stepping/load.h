@@ -1,7 +1,7 @@
 #pragma once
 
-#include "algebra/vector.h"
-#include "membrane/stimuli.h"
+#include "algebra/distributed/vector.h"
+#include "stimuli/stimuli.h"
 
 namespace emi
 {

@@ -1,8 +1,8 @@
 #pragma once
 
 #include "membrane/membrane.h"
-#include "membrane/stimuli.h"
 #include "stepping/time_levels.h"
+#include "stimuli/stimuli.h"
 
 namespace emi
 {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algebra/vector.h"
+#include "algebra/distributed/vector.h"
 
 #include <emi/base/archive.h>
 

@@ -1,6 +1,6 @@
 #include "base/machine.h"
 #include "base/text.h"
-#include "output/time_series.h"
+#include "output/tables/time_series.h"
 #include "studies/study.h"
 #include "studies/tightenings.h"
 

@@ -2,8 +2,8 @@
 
 #include "base/file.h"
 #include "base/text.h"
-#include "output/report.h"
-#include "output/time_series.h"
+#include "output/report/report.h"
+#include "output/tables/time_series.h"
 
 #include <emi/base/version.h>
 

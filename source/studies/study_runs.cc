@@ -4,7 +4,7 @@
 #include "base/input_file.h"
 #include "base/machine.h"
 #include "base/text.h"
-#include "simulation/program.h"
+#include "program/program.h"
 #include "simulation/progress.h"
 #include "storage/checkpoint_files.h"
 #include "studies/study.h"
@@ -154,7 +154,7 @@ Json Study::run_one(const Trial &trial, MPI_Comm team, MPI_Comm for_errors)
   catch (const std::exception &exception)
   {
     // If the others are stuck in the run, only the end of the program frees them.
-    if (!all_ranks_come(for_errors, 30))
+    if (!mpi::all_ranks_come(for_errors, 30))
       throw;
     const Error error = as_error(exception);
     outcome = {{"status", "failed"}, {"error", error.what()}, {"error_status", error.status()}};

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "output/run_summary.h"
+#include "output/report/run_summary.h"
 #include "parameters/parameter_meanings.h"
 
 #include <map>

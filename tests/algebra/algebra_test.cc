@@ -1,8 +1,8 @@
-#include "algebra/index_layout.h"
-#include "algebra/lane_map.h"
+#include "algebra/distributed/index_layout.h"
+#include "algebra/factors/panel_cholesky.h"
+#include "algebra/kernels/lane_map.h"
+#include "algebra/kernels/sliced_matrix.h"
 #include "algebra/matrix_pool.h"
-#include "algebra/panel_cholesky.h"
-#include "algebra/sliced_matrix.h"
 
 #include <gtest/gtest.h>
 

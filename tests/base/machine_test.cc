@@ -1,4 +1,4 @@
-#include "algebra/shift_cache.h"
+#include "algebra/factors/shift_cache.h"
 #include "base/communicators.h"
 #include "base/machine.h"
 #include "support/run.h"

@@ -1,6 +1,6 @@
-#include "bddc/coarse_choice.h"
-#include "bddc/constrained_solver.h"
+#include "bddc/coarse/coarse_choice.h"
 #include "bddc/interface_system.h"
+#include "bddc/local/constrained_solver.h"
 #include "bddc/preconditioner.h"
 #include "support/tissues.h"
 

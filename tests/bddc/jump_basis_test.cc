@@ -1,4 +1,4 @@
-#include "bddc/jump_basis.h"
+#include "bddc/local/jump_basis.h"
 
 #include <gmock/gmock.h>
 

@@ -1,8 +1,8 @@
 // What the default settings do on tissue that is no lattice of equal cells.
 
-#include "bddc/holder_sets.h"
+#include "bddc/interface/holder_sets.h"
 #include "bddc/interface_system.h"
-#include "bddc/models.h"
+#include "bddc/tailored/models.h"
 #include "support/meshes.h"
 #include "support/tissues.h"
 

@@ -1,4 +1,4 @@
-#include "algebra/unassembled_system.h"
+#include "algebra/distributed/unassembled_system.h"
 #include "discretization/contact_unknowns.h"
 #include "discretization/coupling.h"
 #include "discretization/space.h"

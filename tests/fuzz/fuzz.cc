@@ -5,7 +5,7 @@
 #include "geometry/mesh_regions.h"
 #include "geometry/seams.h"
 #include "membrane/membrane.h"
-#include "membrane/stimuli.h"
+#include "stimuli/stimuli.h"
 
 #include <filesystem>
 #include <fstream>

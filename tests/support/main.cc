@@ -1,5 +1,5 @@
 #include "base/mpi.h"
-#include "simulation/program.h"
+#include "program/program.h"
 
 #include <gtest/gtest.h>
 

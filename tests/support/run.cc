@@ -2,7 +2,7 @@
 
 #include "base/input_file.h"
 #include "base/text.h"
-#include "output/time_series.h"
+#include "output/tables/time_series.h"
 
 #include <nlohmann/json.hpp>
 

@@ -1,8 +1,8 @@
 #include "bddc/tailored/bystanders.h"
 
 #include "base/indices.h"
-#include "bddc/diagonals.h"
-#include "bddc/holder_sets.h"
+#include "bddc/interface/holder_sets.h"
+#include "bddc/tailored/diagonals.h"
 
 #include <algorithm>
 #include <set>

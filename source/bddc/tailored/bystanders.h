@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bddc/interface.h"
+#include "bddc/interface/interface.h"
 
 namespace emi::bddc
 {

@@ -1,7 +1,7 @@
 #include "bddc/tailored/tailoring.h"
 
+#include "bddc/tailored/tiles.h"
 #include "bddc/tailored/weak_holders.h"
-#include "bddc/tiles.h"
 
 namespace emi::bddc
 {

@@ -1,8 +1,8 @@
 #pragma once
 
-#include "bddc/claims.h"
-#include "bddc/primal_constraints.h"
-#include "bddc/weight_rule.h"
+#include "bddc/constraints/primal_constraints.h"
+#include "bddc/tailored/claims.h"
+#include "bddc/weights/weight_rule.h"
 
 #include <optional>
 

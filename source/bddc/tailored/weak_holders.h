@@ -1,6 +1,6 @@
 #pragma once
 
-#include "bddc/energy_shares.h"
+#include "bddc/tailored/energy_shares.h"
 
 namespace emi::bddc
 {

@@ -1,0 +1,199 @@
+#pragma once
+
+// Products with panel matrices and sliced ones.
+
+#include "algebra/kernels/simd/prefetch.h"
+
+namespace emi
+{
+namespace
+{
+template <typename Number>
+inline void prefetch_rows(const Number *rows, const std::ptrdiff_t offset)
+{
+  for (unsigned k = 0; k < panel_row_step * panel_width; k += 64 / sizeof(Number))
+    prefetch(rows + k, offset);
+}
+
+template <typename Number, unsigned w>
+void scatter_lanes(const PanelView<Number> a, const unsigned skip, const Number *in, Number *out)
+{
+  for (size_t p = 0; p < a.n_panels; ++p)
+  {
+    Pack<Number, w> x[panel_width];
+    for (unsigned j = 0; j < panel_width; ++j)
+      x[j] = load<w>(in + (p * panel_width + j) * w);
+    for (size_t k = a.start[p] + skip, end = a.start[p + 1]; k < end; ++k)
+    {
+      const Number *row = a.values + k * panel_width;
+      prefetch(row, prefetch_distance);
+      Number *target = out + size_t{a.rows[k]} * w;
+      auto sum = load<w>(target);
+      for (unsigned j = 0; j < panel_width; ++j)
+        sum += row[j] * x[j];
+      store(target, sum);
+    }
+  }
+}
+
+template <typename Number, unsigned w>
+void gather_lanes(const PanelView<Number> a, const Number *in, Number *out)
+{
+  for (size_t p = a.n_panels; p-- > 0;)
+  {
+    Pack<Number, w> sum[panel_width] = {};
+    prefetch(a.start + p, -256);
+    // Backwards, so that memory is read in one direction throughout.
+    for (size_t k = a.start[p + 1], first = a.start[p]; k-- > first;)
+    {
+      const Number *row = a.values + k * panel_width;
+      prefetch(row, -prefetch_distance);
+      prefetch(a.rows + k, -prefetch_distance / 4);
+      const auto x = load<w>(in + size_t{a.rows[k]} * w);
+      for (unsigned j = 0; j < panel_width; ++j)
+        sum[j] += row[j] * x;
+    }
+    // As a loop this becomes a copy from memory, and the sums are then cleared there too.
+#pragma GCC unroll 8
+    for (unsigned j = 0; j < panel_width; ++j)
+      store(out + (p * panel_width + j) * w, sum[j]);
+  }
+}
+
+/// The sums of neighbouring entries, within each half: those of @p a, then those of @p b.
+template <typename Row>
+Row add_neighbours(const Row &a, const Row &b)
+{
+  return __builtin_shufflevector(a, b, 0, 2, 8, 10, 4, 6, 12, 14) +
+         __builtin_shufflevector(a, b, 1, 3, 9, 11, 5, 7, 13, 15);
+}
+
+/// out[places[i]] += rows[i]·x.
+template <typename Row, typename Number>
+inline void add_products(const Row (&rows)[panel_row_step], const Row &x, const unsigned *places,
+                         Number *out)
+{
+  const Row halves = add_neighbours(add_neighbours(rows[0] * x, rows[1] * x),
+                                    add_neighbours(rows[2] * x, rows[3] * x));
+  const auto sums = __builtin_shufflevector(halves, halves, 0, 1, 2, 3) +
+                    __builtin_shufflevector(halves, halves, 4, 5, 6, 7);
+  for (unsigned i = 0; i < panel_row_step; ++i)
+    out[places[i]] += sums[i];
+}
+
+template <typename Number>
+void scatter_single(const PanelView<Number> a, const unsigned skip, const Number *in, Number *out)
+{
+  constexpr size_t w = panel_width;
+  warm_up(a.start, a.n_panels);
+  for (size_t p = 0; p < a.n_panels; ++p)
+  {
+    const auto x = load<w>(in + p * w);
+    for (size_t k = a.start[p] + skip, end = a.start[p + 1]; k < end; k += panel_row_step)
+    {
+      const Number *rows = a.values + k * w;
+      prefetch_rows(rows, prefetch_distance);
+      prefetch(a.rows + k, prefetch_distance / 4);
+      const Pack<Number, w> values[] = {load<w>(rows), load<w>(rows + w), load<w>(rows + 2 * w),
+                                        load<w>(rows + 3 * w)};
+      add_products(values, x, a.rows + k, out);
+    }
+  }
+}
+
+template <typename Number>
+void gather_single(const PanelView<Number> a, const Number *in, Number *out)
+{
+  constexpr size_t w = panel_width;
+  if (a.n_panels == 0)
+    return;
+  warm_up(in, a.n_panels * w);
+  warm_up(a.start, a.n_panels);
+  warm_up_end(a.values, a.start[a.n_panels] * w, prefetch_distance);
+  warm_up_end(a.rows, a.start[a.n_panels], prefetch_distance / 4);
+  // GCC keeps a sum in memory if it is wider than a register, so a row goes in pieces.
+  constexpr size_t piece = n_lanes<Number> < w ? n_lanes<Number> : w;
+  for (size_t p = a.n_panels; p-- > 0;)
+  {
+    Pack<Number, piece> sums[w / piece][panel_row_step] = {};
+    for (size_t k = a.start[p + 1], first = a.start[p]; k > first; k -= panel_row_step)
+    {
+      prefetch_rows(a.values + k * w, -prefetch_distance);
+      prefetch(a.rows + k, -prefetch_distance / 4);
+      for (size_t i = 1; i <= panel_row_step; ++i)
+        for (size_t j = 0; j < w; j += piece)
+          sums[j / piece][i - 1] += load<piece>(a.values + (k - i) * w + j) * in[a.rows[k - i]];
+    }
+    for (size_t j = 0; j < w; j += piece)
+    {
+      const auto &sum = sums[j / piece];
+      store(out + p * w + j, (sum[0] + sum[1]) + (sum[2] + sum[3]));
+    }
+  }
+}
+
+template <unsigned w, bool adds>
+void sparse_product(const SlicedView a, const double *in, double *out)
+{
+  const unsigned *columns = a.columns;
+  for (size_t s = 0; s < a.n_slices; ++s)
+  {
+    const unsigned *rows = a.rows + s * slice_height;
+    prefetch(rows, 512);
+    prefetch(a.first_value + s * slice_height, 512);
+    Pack<double, w> sums[slice_height] = {};
+    const double *values[slice_height];
+    for (unsigned r = 0; r < slice_height; ++r)
+      values[r] = a.values + a.first_value[s * slice_height + r];
+    for (size_t k = 0, length = a.start[s + 1] - a.start[s]; k < length;
+         ++k, columns += slice_height)
+    {
+      prefetch(values[0] + k * slice_height, prefetch_distance);
+      prefetch(columns, prefetch_distance / 2);
+      for (unsigned r = 0; r < slice_height; ++r)
+        sums[r] += values[r][k] * load<w>(in + size_t{columns[r]} * w);
+    }
+    for (unsigned r = 0; r < slice_height; ++r)
+    {
+      double *target = out + size_t{rows[r]} * w;
+      store(target, adds ? load<w>(target) + sums[r] : sums[r]);
+    }
+  }
+}
+
+inline void add_mirrored_product(const SlicedView a, const double *in, double *out)
+{
+  // A row takes three registers, so a whole slice does not fit.
+  constexpr unsigned at_once = 4;
+  for (size_t s = 0; s < a.n_slices; ++s)
+    for (unsigned first = 0; first < slice_height; first += at_once)
+    {
+      const unsigned *rows = a.rows + s * slice_height + first;
+      const unsigned *columns = a.columns + size_t{a.start[s]} * slice_height + first;
+      double sums[at_once] = {};
+      double own[at_once];
+      const double *values[at_once];
+      for (unsigned r = 0; r < at_once; ++r)
+      {
+        values[r] = a.values + a.first_value[s * slice_height + first + r];
+        own[r] = in[rows[r]];
+      }
+      for (size_t k = 0, length = a.start[s + 1] - a.start[s]; k < length;
+           ++k, columns += slice_height)
+      {
+        prefetch(values[0] + k * at_once, prefetch_distance);
+        prefetch(columns, prefetch_distance / 2);
+        for (unsigned r = 0; r < at_once; ++r)
+        {
+          const double value = values[r][k];
+          const size_t column = columns[r];
+          sums[r] += value * in[column];
+          out[column] += value * own[r];
+        }
+      }
+      for (unsigned r = 0; r < at_once; ++r)
+        out[rows[r]] += sums[r];
+    }
+}
+} // namespace
+} // namespace emi

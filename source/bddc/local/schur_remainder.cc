@@ -1,0 +1,237 @@
+#include "algebra/kernels/sliced_matrix.h"
+#include "algebra/sparse_tools.h"
+#include "bddc/local/schur_terms.h"
+
+#include <numeric>
+
+namespace emi::bddc
+{
+namespace
+{
+/// For each of a subdomain's unknowns, its position on the interface, or no_index.
+std::vector<unsigned> interface_positions(const Interface &interface, const unsigned part)
+{
+  const Interface::Boundary &boundary = interface.boundaries()[part];
+  std::vector<unsigned> positions(interface.system().parts()[part].positions.size(), no_index);
+  for (unsigned k = 0; k < boundary.unknowns.size(); ++k)
+    positions[boundary.unknowns[k]] = boundary.positions[k];
+  return positions;
+}
+
+/**
+ * The sum of the boundary blocks of some local matrices, as one stream for a product. That waits
+ * for memory, so only the upper triangle is kept, with half of the diagonal.
+ */
+class InterfaceMatrix
+{
+public:
+  /// @p matrices has one for each subdomain, or null.
+  InterfaceMatrix(const Interface &interface,
+                  const std::vector<std::shared_ptr<const SparseMatrix>> &matrices)
+  {
+    // The rows of all the matrices in turn.
+    std::vector<unsigned> positions;
+    std::vector<unsigned> part_at;
+    std::vector<unsigned> first_row(matrices.size());
+    for (unsigned p = 0; p < matrices.size(); ++p)
+      if (matrices[p])
+      {
+        first_row[p] = positions.size();
+        const std::vector<unsigned> own = interface_positions(interface, p);
+        positions.insert(positions.end(), own.begin(), own.end());
+        part_at.resize(positions.size(), p);
+      }
+    if (positions.empty())
+      return;
+
+    const unsigned n = interface.layout().size();
+    const IndexLists rows_at = IndexLists::places_of(positions, n);
+    RowBuilder sum(n, 0);
+    for (unsigned position = 0; position < n; ++position)
+    {
+      double size = 0;
+      for (const unsigned row : rows_at[position])
+      {
+        const SparseMatrix &matrix = *matrices[part_at[row]];
+        const unsigned first = first_row[part_at[row]];
+        for (unsigned k = matrix.row_start[row - first]; k < matrix.row_start[row - first + 1]; ++k)
+          if (const unsigned column = positions[first + matrix.columns[k]]; column != no_index)
+          {
+            if (column >= position)
+              sum.add(column, column == position ? matrix.values[k] / 2 : matrix.values[k]);
+            size = std::max(size, std::abs(matrix.values[k]));
+          }
+      }
+      sum.close_row([&](unsigned, const double value) { return std::abs(value) > 1e-16 * size; });
+      if ((position + 1) % rows_in_block == 0 || position + 1 == n)
+        add_block(sum.take());
+    }
+  }
+
+  bool is_empty() const { return blocks.empty(); }
+
+  void add_product(Vector &product, const Vector &x) const
+  {
+    for (const SlicedMatrix &block : blocks)
+      block.add_mirrored_product(x.data(), product.data());
+  }
+
+  Cost total_cost;
+
+private:
+  void add_block(const SparseMatrix &rows)
+  {
+    std::vector<unsigned> targets(rows.n_rows());
+    std::iota(targets.begin(), targets.end(), blocks.size() * rows_in_block);
+    Cost cost = blocks.emplace_back(rows, SlicedMatrix::Product::adds, targets).cost();
+    cost.multiplications *= 2;
+    total_cost.add(cost);
+  }
+
+  /// The set-up holds one block at a time in its plain form.
+  static constexpr std::size_t rows_in_block = 16384;
+
+  std::vector<SlicedMatrix> blocks;
+};
+
+/// −K_ΓI K_II⁻¹ K_IΓ of a loner, straight from and to the vectors on the interface.
+struct Elimination
+{
+  Elimination(const LocalSchurs &locals, const unsigned part)
+      : local(*locals.of_part[part]),
+        system_positions(locals.interface.system().parts()[part].positions)
+  {
+    const std::vector<unsigned> on_interface = interface_positions(locals.interface, part);
+    const std::vector<unsigned> in_work = local.interior_places();
+    const unsigned n_work = local.factor.work_size();
+
+    // The interface is long, so rows and columns get their positions there only at the end.
+    std::vector<unsigned> sorted = local.boundary;
+    std::sort(sorted.begin(), sorted.end(),
+              [&](const unsigned a, const unsigned b)
+              { return on_interface[a] < on_interface[b]; });
+    const std::vector<unsigned> on_boundary = places_in(sorted, in_work.size());
+    const std::vector<unsigned> positions = pick(on_interface, sorted);
+
+    SparseMatrix coupling = renumbered(*local.matrix, in_work, n_work, on_boundary, sorted.size());
+    coupling.columns = pick(positions, coupling.columns);
+    for (double &value : coupling.values)
+      value = -value;
+    to_interior = SlicedMatrix(coupling, SlicedMatrix::Product::adds);
+    from_interior =
+        SlicedMatrix(renumbered(*local.matrix, on_boundary, sorted.size(), in_work, n_work),
+                     SlicedMatrix::Product::adds, positions);
+  }
+
+  /// Solves for x_I = K_II⁻¹(f_I − K_IΓ x) in @p work. A null vector is zero.
+  void solve(double *work, const Vector *x, const Vector *f) const
+  {
+    std::fill_n(work, local.factor.work_size(), 0.);
+    for (unsigned k = 0; f != nullptr && k < local.interior.size(); ++k)
+      work[local.factor.position(k)] = (*f)[system_positions[local.interior[k]]];
+    if (x != nullptr)
+      to_interior.vmult(block_kernels<double>(1), x->data(), work);
+    local.solve_interior(block_kernels<double>(1), work);
+  }
+
+  const LocalSchur &local;
+  const std::vector<unsigned> &system_positions;
+  SlicedMatrix to_interior;   ///< −K_IΓ
+  SlicedMatrix from_interior; ///< K_ΓI
+};
+
+/// For each subdomain, what its model lacks of one of its matrices.
+std::vector<std::shared_ptr<const SparseMatrix>>
+remainders(const LocalSchurs &exact, const LocalSchurs &models,
+           std::shared_ptr<const SparseMatrix> LocalSchur::*matrix)
+{
+  std::vector<std::shared_ptr<const SparseMatrix>> result;
+  for (std::size_t p = 0; p < exact.of_part.size(); ++p)
+    if (const LocalSchur *own = exact.of_part[p], *model = models.of_part[p]; model == nullptr)
+      result.push_back(own->*matrix);
+    else if (own->*matrix == model->*matrix)
+      result.emplace_back();
+    else
+      result.push_back(std::make_shared<SparseMatrix>(
+          difference_on_boundary(*(own->*matrix), *(model->*matrix), own->boundary)));
+  return result;
+}
+
+class SchurRemainder final : public SchurTerms
+{
+public:
+  SchurRemainder(const LocalSchurs &exact, const LocalSchurs &models)
+      : matrix(exact.interface, remainders(exact, models, &LocalSchur::matrix)),
+        mass(exact.interface, remainders(exact, models, &LocalSchur::mass))
+  {
+    for (unsigned p = 0; p < exact.of_part.size(); ++p)
+      if (models.of_part[p] == nullptr && !exact.of_part[p]->interior.empty())
+        work.resize(std::max<std::size_t>(
+            work.size(), eliminations.emplace_back(exact, p).local.factor.work_size()));
+  }
+
+  void add_product(Vector &product, const Vector &x, const double shift) const override
+  {
+    matrix.add_product(product, x);
+    if (shift != 0 && !mass.is_empty())
+    {
+      scaled.reinit(x, true);
+      scaled.equ(shift, x);
+      mass.add_product(product, scaled);
+    }
+    add_forces(product, &x, nullptr);
+  }
+
+  void add_mass_product(Vector &product, const Vector &x) const override
+  {
+    mass.add_product(product, x);
+  }
+
+  void add_eliminated(Vector &sum, const Vector &f) const override { add_forces(sum, nullptr, &f); }
+
+  void extend(Vector &whole, const Vector &x, const Vector *f) const override
+  {
+    for (const Elimination &loner : eliminations)
+    {
+      loner.solve(work.data(), &x, f);
+      for (unsigned k = 0; k < loner.local.interior.size(); ++k)
+        whole[loner.system_positions[loner.local.interior[k]]] =
+            work[loner.local.factor.position(k)];
+    }
+  }
+
+  Cost cost() const override
+  {
+    Cost total = matrix.total_cost;
+    for (const Elimination &loner : eliminations)
+    {
+      total.add(loner.to_interior.cost());
+      total.add(loner.local.factor.cost(), 2);
+      total.add(loner.from_interior.cost());
+    }
+    return total;
+  }
+
+private:
+  void add_forces(Vector &sum, const Vector *x, const Vector *f) const
+  {
+    for (const Elimination &loner : eliminations)
+    {
+      loner.solve(work.data(), x, f);
+      loner.from_interior.vmult(block_kernels<double>(1), work.data(), sum.data());
+    }
+  }
+
+  InterfaceMatrix matrix;
+  InterfaceMatrix mass;
+  std::vector<Elimination> eliminations;
+  mutable AlignedVector<double> work;
+  mutable Vector scaled;
+};
+} // namespace
+
+std::unique_ptr<SchurTerms> schur_remainder(const LocalSchurs &exact, const LocalSchurs &models)
+{
+  return std::make_unique<SchurRemainder>(exact, models);
+}
+} // namespace emi::bddc

@@ -1,0 +1,152 @@
+#include "equations/compiler/calculus.h"
+#include "equations/model_file/start_values.h"
+#include "parameters/parameter_meanings.h"
+
+#include <emi/base/registry.h>
+#include <emi/membrane/equation_model.h>
+
+namespace emi::model_file
+{
+namespace
+{
+/// Any model from a file. Its current is −dV/dt, so the file's capacitance drops out.
+class FileModel final : public EquationModel
+{
+public:
+  explicit FileModel(const Parameters &membrane) : EquationModel(membrane, "CellML")
+  {
+    const std::string file = parameters.path(
+        "File", "A model in CellML 1.0, 1.1 or 2.0, or a Myokit .mmt file. Its constants can be "
+                "set in a subsection 'Parameters' here, and its states in 'Initial values', as "
+                "component.variable.");
+    const RoleEntries entries(parameters);
+    if (!parameters.in_use())
+    {
+      for (const Parameters &section :
+           {parameters.subsection("Parameters"), parameters.subsection("Initial values")})
+        for (const std::string &entry : section.entries())
+          section.text(entry, "", "");
+      return;
+    }
+    if (file.empty())
+      parameters.refuse("File", "must name a CellML or Myokit file");
+    const std::unique_ptr<const ModelFile> model = ModelFile::read(file);
+    ParameterMeanings::set_digest(parameters, "File",
+                                  "a model with the digest " + std::to_string(model->digest));
+    const Roles roles(*model, entries);
+    StartValues start(*model, roles, membrane, parameters);
+
+    // The rates of the states, and last that of the voltage.
+    std::vector<Term> rates = translate(*model, roles, start);
+    if (roles.stimulus != no_index)
+      replace_stimulus(rates);
+    if (!entries.keeps_stimulus())
+      remove_pulses(rates);
+    for (std::size_t s = 0; s < state_terms.size(); ++s)
+      set_rate(state_terms[s], rates[s]);
+    set_current(-rates.back());
+
+    notes.push_back(
+        concatenate(file, ": the voltage is ", model->quantities[roles.voltage].name, ", and ",
+                    roles.stimulus == no_index ? "no variable is taken for a stimulus."
+                                               : "the run's stimuli take the place of " +
+                                                     model->quantities[roles.stimulus].name + "."));
+  }
+
+private:
+  std::vector<Term> translate(const ModelFile &model, const Roles &roles, StartValues &start)
+  {
+    const std::vector<unsigned> state_list = roles.other_states(model);
+    std::map<unsigned, Term> given{
+        {roles.voltage, (voltage() - roles.voltage_offset) / roles.voltage_scale}};
+    for (const unsigned state : state_list)
+      state_terms.push_back(given[state] = add_state(model.quantities[state].name, start(state)));
+    resting_potential = start.resting_potential();
+
+    Translator translator(
+        model,
+        [&](const unsigned quantity, const std::function<Term()> &own) -> std::optional<Term>
+        {
+          if (const auto known = given.find(quantity); known != given.end())
+            return known->second;
+          if (quantity == roles.stimulus)
+            return stimulus();
+          if (quantity == model.time)
+            return add_clock() / roles.ms_per_time_unit;
+          if (quantity == model.pace)
+            return 0;
+          if (model.quantities[quantity].has_equation && !start.is_set(quantity))
+            return std::nullopt;
+          if (model.quantities[quantity].has_equation && !Graph::as_number(own()))
+            start.refuse_computed(quantity);
+          return term_for(start(quantity));
+        });
+    std::vector<Term> rates;
+    for (const unsigned state : state_list)
+      rates.push_back(translator.rate(state) / roles.ms_per_time_unit);
+    rates.push_back(translator.rate(roles.voltage) *
+                    (roles.voltage_scale / roles.ms_per_time_unit));
+    start.refuse_unread();
+    return rates;
+  }
+
+  /// Our stimulus enters the other equations in the file's unit and sign, which dV/dt reveals.
+  void replace_stimulus(std::vector<Term> &rates)
+  {
+    Graph &graph = Graph::of(voltage());
+    const Term slope = rates.back();
+    const Term effect = derivative(graph, slope, stimulus());
+    rates = substitute(graph, rates, stimulus(),
+                       Graph::as_number(effect) == 0. ? Term(0) : stimulus() / effect);
+    rates.back() = substitute(graph, {slope}, stimulus(), 0)[0];
+  }
+
+  /// Takes out the pulses that are written into dV/dt with no variable of their own.
+  void remove_pulses(std::vector<Term> &rates)
+  {
+    if (!clock || Graph::as_number(rates.back()))
+      return;
+    Graph &graph = Graph::of(voltage());
+    std::vector<Term> varying = state_terms;
+    varying.push_back(voltage());
+    const std::vector<char> uses_states = graph.dependents_of(nodes_of(graph, varying));
+    const std::vector<char> uses_time = graph.dependents_of({graph.node_of(*clock)});
+    std::vector<char> is_constant(graph.size());
+    for (unsigned i = 0; i < graph.size(); ++i)
+      is_constant[i] = static_cast<char>(uses_states[i] == 0 && uses_time[i] == 0);
+
+    std::set<unsigned> pulses;
+    for (const unsigned summand : summands_of(graph, rates.back(), is_constant))
+      if (uses_states[summand] == 0)
+        for (const unsigned i : graph.needed_by({summand}))
+          if (uses_time[i] != 0 && jumps(graph[i].operation))
+            pulses.insert(summand);
+    rates = rewrite(graph, rates,
+                    [&](const unsigned node, const std::vector<Term> &)
+                    { return pulses.count(node) != 0 ? std::optional<Term>(0) : std::nullopt; });
+    if (!pulses.empty())
+      parameters.warn("File", "has a pulse written into dV/dt. It is taken for the file's own "
+                              "stimulus, and left out. To keep it, set 'Stimulus variable = none'");
+
+    const unsigned slope = graph.node_of(rates.back());
+    if (graph.dependents_of({graph.node_of(*clock)})[slope] != 0)
+      parameters.warn("File", "has a current that depends on the time, and that stays in. If it "
+                              "is a stimulus, name it in 'Stimulus variable'");
+  }
+
+  /// For the rare model that uses the time beyond its stimulus.
+  Term add_clock()
+  {
+    time_state = states.size();
+    clock = add_state("", 0);
+    set_rate(*clock, 1);
+    return *clock;
+  }
+
+  std::vector<Term> state_terms;
+  std::optional<Term> clock;
+};
+
+const bool registered = Registry<IonicModel>::add<FileModel>("CellML");
+} // namespace
+} // namespace emi::model_file

@@ -1,0 +1,108 @@
+#include "stimuli/stimuli.h"
+
+#include <emi/base/registry.h>
+
+namespace emi
+{
+Stimuli::Stimuli(const Parameters &root)
+{
+  const Parameters all = root.subsection("Stimuli");
+  const auto read = [](const Parameters &section)
+  {
+    return Registry<Stimulus>::select(
+        section, "Type", "membrane current",
+        "The kind of stimulus. Each has a subsection, with a name of your choice.");
+  };
+  for (const std::string &name : all.subsections())
+    list.push_back({name, read(all.subsection(name))});
+  // So that the list of all parameters shows the entries.
+  if (list.empty())
+    read(all.subsection("example").unused());
+  on_membrane.resize(list.size());
+}
+
+Stimuli::Change Stimuli::set_levels(const std::function<double(const Stimulus &)> &level_of)
+{
+  Change change = Change::none;
+  for (Item &item : list)
+  {
+    const double level = level_of(*item.stimulus);
+    if (level != item.level)
+      change =
+          std::max(change, item.stimulus->is_smooth() && !std::isnan(item.level) ? Change::smooth
+                                                                                 : Change::jump);
+    item.level = level;
+  }
+  return change;
+}
+
+void Stimuli::attach(const std::vector<Place> &nodes)
+{
+  for (std::size_t s = 0; s < list.size(); ++s)
+    if (list[s].stimulus->kind() == Stimulus::Kind::membrane_current)
+      for (unsigned i = 0; i < nodes.size(); ++i)
+        if (const std::optional<double> value = list[s].stimulus->pattern(nodes[i], {}))
+          on_membrane[s].emplace_back(i, *value);
+}
+
+void Stimuli::attach_patches(const unsigned first, const std::vector<Place> &places,
+                             const Sites &patches)
+{
+  std::vector<double> values(places.size());
+  std::vector<double> means(patches.size());
+  for (std::size_t s = 0; s < list.size(); ++s)
+  {
+    if (list[s].stimulus->kind() != Stimulus::Kind::membrane_current)
+      continue;
+    bool is_reached = false;
+    for (std::size_t i = 0; i < places.size(); ++i)
+    {
+      const std::optional<double> value = list[s].stimulus->pattern(places[i], {});
+      values[i] = value.value_or(0);
+      is_reached = is_reached || value;
+    }
+    if (!is_reached)
+      continue;
+    patches.gather(values.data(), means.data());
+    for (unsigned p = 0; p < means.size(); ++p)
+      on_membrane[s].emplace_back(first + p, means[p]);
+  }
+}
+
+std::vector<std::uint64_t> Stimuli::n_nodes_reached() const
+{
+  std::vector<std::uint64_t> counts(list.size());
+  for (std::size_t s = 0; s < list.size(); ++s)
+    counts[s] = on_membrane[s].size();
+  return counts;
+}
+
+void Stimuli::attach_to_patch(const Place &place)
+{
+  for (std::size_t s = 0; s < list.size(); ++s)
+    if (list[s].stimulus->kind() == Stimulus::Kind::membrane_current)
+      on_membrane[s] = {{0, list[s].stimulus->on_single_cell(place)}};
+}
+
+std::vector<double> Stimuli::levels() const
+{
+  std::vector<double> values(list.size());
+  for (std::size_t s = 0; s < list.size(); ++s)
+    values[s] = list[s].level;
+  return values;
+}
+
+void Stimuli::restore_levels(const std::vector<double> &levels)
+{
+  for (std::size_t s = 0; s < list.size(); ++s)
+    list[s].level = levels.size() == list.size() ? levels[s] : NAN;
+}
+
+void Stimuli::add_to(double *current, const double factor) const
+{
+  for (std::size_t s = 0; s < list.size(); ++s)
+    if (list[s].level != 0)
+      for (const auto &[node, value] : on_membrane[s])
+        current[node] += factor * list[s].level * value;
+}
+} // namespace emi

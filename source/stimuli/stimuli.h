@@ -1,0 +1,60 @@
+#pragma once
+
+#include "membrane/sites.h"
+#include "stimuli/waveform.h"
+
+#include <memory>
+
+namespace emi
+{
+/// The stimuli of a parameter file, and the level of each in the present step.
+class Stimuli
+{
+public:
+  struct Item
+  {
+    std::string name;
+    std::unique_ptr<const Stimulus> stimulus;
+    double level = 0;
+  };
+
+  explicit Stimuli(const Parameters &root);
+  explicit Stimuli(std::vector<Item> items) : list(std::move(items)), on_membrane(list.size()) {}
+
+  const std::vector<Item> &items() const { return list; }
+
+  enum class Change
+  {
+    none,
+    smooth,
+    jump
+  };
+
+  /// Sets the levels for the next step. Returns the roughest change among them.
+  Change set_levels(const std::function<double(const Stimulus &)> &level_of);
+
+  /// Samples the membrane currents at the nodes.
+  void attach(const std::vector<Place> &nodes);
+
+  /// The same for patches that become the nodes from @p first on. Each takes its mean.
+  void attach_patches(unsigned first, const std::vector<Place> &places, const Sites &patches);
+
+  /// How many nodes each stimulus reaches.
+  std::vector<std::uint64_t> n_nodes_reached() const;
+
+  /// Lets all membrane currents act on one node, wherever their boxes are.
+  void attach_to_patch(const Place &place);
+
+  std::vector<double> levels() const;
+
+  /// If their number has changed, no level counts as known.
+  void restore_levels(const std::vector<double> &levels);
+
+  /// Adds a multiple of I_stim at the present levels.
+  void add_to(double *current, double factor) const;
+
+private:
+  std::vector<Item> list;
+  std::vector<std::vector<std::pair<unsigned, double>>> on_membrane;
+};
+} // namespace emi
