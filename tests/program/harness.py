@@ -1,5 +1,6 @@
 """Runs the program as a user does."""
 
+import base64
 import csv
 import json
 import os
@@ -9,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import unittest
+import unittest.mock
 from pathlib import Path
 
 import numpy
@@ -20,6 +22,16 @@ STRAND = ROOT / "prm/strand.prm"
 
 def on_ranks(ranks):
     return [] if ranks == 1 else [os.environ.get("EMI_MPIEXEC", "mpiexec"), "-n", str(ranks)]
+
+
+def read_mesh(path):
+    """meshio.read(). That lets the decoder find the end of an appended array by its padding,
+    which newer versions of Python no longer do."""
+    import meshio
+    decode = base64.b64decode
+    with unittest.mock.patch("base64.b64decode",
+                             lambda text: decode(re.match("[^=]*=*", text)[0])):
+        return meshio.read(path)
 
 
 class ProgramTest(unittest.TestCase):

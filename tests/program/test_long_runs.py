@@ -6,7 +6,7 @@ import h5py
 import meshio
 import numpy
 
-from harness import ROOT, STRAND, ProgramTest, main
+from harness import ROOT, STRAND, ProgramTest, main, read_mesh
 
 CASE = (STRAND, "Tissue/Framed lattice/Cells=12,2", "Output/Probes=A: 370, 20",
         "Solver/Tolerance=1e-9")
@@ -34,7 +34,7 @@ class LongRuns(ProgramTest):
 
     def test_xdmf_has_what_vtu_has_on_any_ranks(self):
         self.emi(*CASE, "Time/End=1")
-        expected = meshio.read(self.output / "fields/step-00000050.0000.vtu")
+        expected = read_mesh(self.output / "fields/step-00000050.0000.vtu")
         self.emi(*XDMF, "Time/End=1", ranks=3)
         self.assertEqual(sorted(path.name for path in self.output.glob("fields*/*")),
                          ["grid-00000000.h5", "step-00000000.h5", "step-00000050.h5"])
@@ -73,7 +73,7 @@ class LongRuns(ProgramTest):
             self.assertEqual(len({point for block in cells for point in block.data.flat}),
                              len(points))
         self.emi(*CASE, "Time/End=0", "Output/Field parts=membranes")
-        grid = meshio.read(self.output / "fields/step-00000000.0000.vtu")
+        grid = read_mesh(self.output / "fields/step-00000000.0000.vtu")
         numpy.testing.assert_array_equal(grid.point_data["membrane_voltage"], -85)
         self.assertIn("'membranes'?", self.emi(*CASE, "Output/Field parts=membrane",
                                                status=2).stderr)

@@ -1,8 +1,7 @@
 """Random tissue, examined through the mesh that it exports."""
 
-import meshio
 import numpy
-from harness import ROOT, ProgramTest, main
+from harness import ROOT, ProgramTest, main, read_mesh
 from scipy import ndimage
 
 RANDOM = "Tissue/Random tissue/"
@@ -17,7 +16,7 @@ class RandomTissue(ProgramTest):
         """The labels and tags of the elements as arrays, and their volumes."""
         self.emi(*TISSUE, f"Dimension={len(cells)}", f"{RANDOM}Cells={str(cells)[1:-1]}", *entries,
                  "--export-mesh", "mesh.vtu", ranks=ranks)
-        mesh = meshio.read(self.folder / "mesh.vtu")
+        mesh = read_mesh(self.folder / "mesh.vtu")
         corners = mesh.points[mesh.cells[0].data][..., :len(cells)].round(6)
         index = tuple(numpy.unique(axis, return_inverse=True)[1] for axis in corners.min(1).T)
         shape = [axis.max() + 1 for axis in index]
@@ -80,7 +79,7 @@ class RandomTissue(ProgramTest):
         without_cells = [entry for entry in WAVE if not entry.startswith(RANDOM)]
         for name, entry in (("mesh.vtu", "Tag array=label"), ("mesh.msh", "Bath tags=bath")):
             self.emi(*TISSUE, *WAVE, "--export-mesh", name)
-            self.assertEqual(len(meshio.read(self.folder / name).cell_data["tag"]), 1)
+            self.assertEqual(len(read_mesh(self.folder / name).cell_data["tag"]), 1)
             self.emi("/dev/null", "--overwrite", *without_cells, "Tissue/Geometry=mesh file",
                      f"Tissue/Mesh file/File={name}", f"Tissue/Mesh file/{entry}")
             numpy.testing.assert_allclose(self.table("probes.csv"), expected, atol=0.01)
