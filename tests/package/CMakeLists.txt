@@ -5,16 +5,21 @@ emi_add_test(Package.install ${CMAKE_COMMAND}
 set_tests_properties(Package.install PROPERTIES FIXTURES_SETUP installed)
 emi_add_scripts(. Package FIXTURES_REQUIRED installed)
 
-# Programs that were written against a release must keep working. The archive has its tutorials
-# and its plugin example, and never changes. They pass the same tests as today's.
-file(ARCHIVE_EXTRACT INPUT ${CMAKE_CURRENT_SOURCE_DIR}/release-1.0.0.tar.gz
-     DESTINATION ${CMAKE_CURRENT_BINARY_DIR}/release-1.0.0)
-foreach(name plugins step_1 step_2 step_3 step_4)
-  emi_add_test(Package.release_1_0_0.${name} ${CMAKE_COMMAND} -E env EMI_EXAMPLES=release-1.0.0
-    ${EMI_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
-  set_tests_properties(Package.release_1_0_0.${name} PROPERTIES
-    LABELS Package FIXTURES_REQUIRED installed)
-endforeach()
+# Programs that were written against a release must keep working. An archive has the tutorials and
+# the plugin example that changed in its release, and never changes. They pass today's tests.
+function(emi_test_release version)
+  file(ARCHIVE_EXTRACT INPUT ${CMAKE_CURRENT_SOURCE_DIR}/release-${version}.tar.gz
+       DESTINATION ${CMAKE_CURRENT_BINARY_DIR}/release-${version})
+  string(REPLACE . _ release release_${version})
+  foreach(name ${ARGN})
+    emi_add_test(Package.${release}.${name} ${CMAKE_COMMAND} -E env EMI_EXAMPLES=release-${version}
+      ${EMI_PYTHON} ${CMAKE_CURRENT_SOURCE_DIR}/test_${name}.py)
+    set_tests_properties(Package.${release}.${name} PROPERTIES
+      LABELS Package FIXTURES_REQUIRED installed)
+  endforeach()
+endfunction()
+emi_test_release(1.0.0 plugins step_1 step_2 step_3 step_4)
+emi_test_release(1.1.0 plugins)
 
 # The users' projects are compiled like ours.
 set(flags -O1 -Wall -Wextra -Wpedantic ${emi_sanitizers})

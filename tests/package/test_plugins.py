@@ -3,7 +3,7 @@ import unittest
 import numpy
 
 from harness import STRAND, main
-from installed import EXAMPLES, SHARE, InstalledTest, build
+from installed import EXAMPLES, InstalledTest, build
 
 RING = EXAMPLES / "plugin_example/ring.prm"
 
@@ -44,7 +44,7 @@ class Plugins(InstalledTest):
         charge = 10 * numpy.exp(-(510 / 500) ** 2)
         numpy.testing.assert_allclose(self.table("probes.csv")[-1, 1:], charge - 85, atol=0.01)
 
-    @unittest.skipUnless(EXAMPLES == SHARE, "release 1.0.0 had no junction models")
+    @unittest.skipIf(EXAMPLES.name == "release-1.0.0", "release 1.0.0 had no junction models")
     def test_a_junction_rectifies(self):
         for step, share in ((80, numpy.exp(-90 / 20)), (-80, 1)):
             self.emi(EXAMPLES / "prm/dual-clamp.prm", self.load, "Gap junctions/Model=rectifier",

@@ -3,6 +3,7 @@
 #include "reduction/hats.h"
 #include "reduction/piece_circuit.h"
 #include "reduction/port_basis.h"
+#include "reduction/sampled_mesh.h"
 #include "support/meshes.h"
 #include "support/run.h"
 
@@ -23,6 +24,21 @@ Subdomain pixels(const unsigned nx, const unsigned ny,
   grid.extend(0, nx, nx);
   grid.extend(1, ny, ny);
   return subdomain_on(grid.mesh(keep), 2);
+}
+
+TEST(ReductionParts, SamplesGiveWhatTheWholeTriangulationDoes)
+{
+  for (const bool simplices : {false, true})
+  {
+    const SubdomainMesh mesh = box_mesh(3, {{0, 0, 0}, {48, 20, 9}}, {6, 5, 3}, simplices);
+    const MeshExtract whole = triangulate(mesh, 3, 1);
+    const MeshExtract sampled = triangulate_samples(mesh, 3, 1);
+    EXPECT_EQ(sampled.mesh.dofs, whole.mesh.dofs);
+    EXPECT_EQ(sampled.behind_faces, whole.behind_faces);
+    EXPECT_THAT(sampled.integrals.stiffness(sampled.mesh, {4}).values,
+                testing::Pointwise(testing::DoubleNear(1e-15),
+                                   whole.integrals.stiffness(whole.mesh, {4}).values));
+  }
 }
 
 TEST(ReductionParts, ThePortsAtTheEndsOfABarSeeItsResistance)

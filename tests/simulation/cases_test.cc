@@ -5,55 +5,51 @@ namespace emi::test
 {
 namespace
 {
+const std::string own_cases = EMI_PROJECT_DIR "/tests/cases/";
+
 void check_case(const std::string &name, const std::string &answer, const Overrides &overrides,
-                const double n_dofs)
+                const double n_dofs, const std::string &folder = own_cases)
 {
-  const Table expected = read_table(shared("cases/expected/" + answer + ".csv"));
-  const Result usual = run(shared("cases/" + name + ".prm"), overrides);
+  const Table expected = read_table(folder + "expected/" + answer + ".csv");
+  const std::string file = folder + name + ".prm";
+  const Result usual = run(file, overrides);
   EXPECT_EQ(usual["dofs"], n_dofs);
   EXPECT_LT(difference(usual.probes, expected), 0.1);
-  EXPECT_LT(difference(run(shared("cases/" + name + ".prm"),
-                           overrides + Overrides{"Solver/Tolerance=1e-9"})
-                           .probes,
-                       expected),
+  EXPECT_LT(difference(run(file, overrides + Overrides{"Solver/Tolerance=1e-9"}).probes, expected),
             0.01);
 }
 
-TEST(SharedCases, Paper)
+TEST(Cases, Paper)
 {
-  REQUIRE_SHARED_FILES();
   check_case("paper", "paper", {}, 28500);
 }
 
-TEST(SharedCases, Block)
+TEST(Cases, Block)
 {
-  REQUIRE_SHARED_FILES();
   check_case("block", "block-8x2x2", {"Tissue/Embedded lattice/Cells=8,2,2"}, 42645);
 }
 
-TEST(SharedParallelCases, Strand)
+TEST(ParallelCases, Strand)
 {
-  REQUIRE_SHARED_FILES();
   check_case("strand", "strand", {}, 16560);
 }
 
 TEST(SharedParallelCases, Tiles)
 {
   REQUIRE_SHARED_FILES();
-  check_case("tiles", "tiles", {}, 11569);
+  check_case("tiles", "tiles", {}, 11569, shared("cases/"));
 }
 
-TEST(SharedCases, TheShortRowsOfThePaperTables)
+TEST(Cases, TheShortRowsOfThePaperTables)
 {
-  REQUIRE_SHARED_FILES();
   unsigned n_rows = 0;
-  for (const std::string &line : split(read_text(shared("cases/expected/paper-tables.csv")), '\n'))
+  for (const std::string &line : split(read_text(own_cases + "expected/paper-tables.csv"), '\n'))
   {
     const std::vector<std::string> row = split(line, ',');
     if (row.empty() || to_number(row[1]).value_or(99) > 8 || std::stoi(row[2]) > 6)
       continue;
     const Result result =
-        run(shared("cases/paper-method.prm"),
+        run(own_cases + "paper-method.prm",
             {"Tissue/Framed lattice/Cells=" + row[1] + "," + row[1], "Time/Step=" + row[3],
              concatenate("Tissue/Framed lattice/Elements per cell=", 6 * std::stoi(row[2]), ",",
                          row[2])});

@@ -5,7 +5,7 @@ from harness import ROOT, main
 
 
 def includes(file):
-    return re.findall(r'#include (?:"|<emi/)(\w+)/', file.read_text())
+    return re.findall(r'#include ["<]((?<=")\w+|emi/\w+)/', file.read_text())
 
 
 class Layout(unittest.TestCase):
@@ -15,7 +15,8 @@ class Layout(unittest.TestCase):
         self.assertEqual(set(rows), {path.name for path in ROOT.glob("source/*") if path.is_dir()})
         for folder, allowed in rows.items():
             allowed = set(rows) if "all" in allowed else {
-                folder, "base", *allowed.replace(",", "").split()}
+                folder, "base", *allowed.replace(",", "").replace("`", "").split()}
+            allowed |= {f"emi/{name}" for name in allowed}
             for file in [*ROOT.glob(f"source/{folder}/**/*.[ch]*"),
                          *ROOT.glob(f"include/emi/{folder}/*.h")]:
                 self.assertLessEqual(set(includes(file)), allowed, file)
@@ -26,8 +27,14 @@ class Layout(unittest.TestCase):
         for file in headers:
             self.assertNotRegex(file.read_text(), 'SmartPointer|Subscriptor|#include ("|<Epetra)')
 
+    def test_the_published_method_needs_none_of_our_additions(self):
+        files = [file for file in ROOT.glob("source/bddc/*/*") if file.parent.name != "tailored"]
+        self.assertGreater(len(files), 30)
+        for file in files:
+            self.assertNotIn("bddc/tailored", file.read_text(), file)
+
     def test_bddc_has_no_word_of_hearts(self):
-        files = [*ROOT.glob("source/bddc/*"), *ROOT.glob("include/emi/bddc/*")]
+        files = [*ROOT.glob("source/bddc/**/*.*"), *ROOT.glob("include/emi/bddc/*")]
         self.assertGreater(len(files), 10)
         for file in files:
             self.assertNotRegex(file.read_text().lower(), r"\b(bath|membrane|tissue|cells?)\b")

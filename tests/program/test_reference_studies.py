@@ -1,19 +1,17 @@
 """Studies of a case whose velocities come from an independent implementation."""
 
 import csv
-import unittest
 
 import numpy
 from harness import ROOT, ProgramTest, main
 
-CASES = ROOT.parent / "shared/cases"
+CASES = ROOT / "tests/cases"
 DISCS = (CASES / "discs.prm", "Output/Field interval=0", "Output/Checkpoint interval=0")
 RESISTANCE = "Gap junctions/Resistance"
 VELOCITY = "conduction_velocity.between_probes_m_per_s.A to B"
 
 
-@unittest.skipUnless(CASES.exists(), f"{CASES} is absent")
-class SharedStudies(ProgramTest):
+class ReferenceStudies(ProgramTest):
     def setUp(self):
         super().setUp()
         with open(CASES / "expected/junctions.csv") as file:
