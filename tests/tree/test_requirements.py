@@ -14,7 +14,7 @@ def cached(name):
 
 class Requirements(ProgramTest):
     def refusal(self, option):
-        result = subprocess.run(["cmake", "-S", ROOT, "-B", self.folder / "build", option],
+        result = subprocess.run(["cmake", "-GNinja", "-S", ROOT, "-B", self.folder / "b", option],
                                 capture_output=True, text=True)
         self.assertNotEqual(result.returncode, 0)
         return " ".join(result.stderr.split())
