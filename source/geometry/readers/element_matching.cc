@@ -1,5 +1,6 @@
 #include "geometry/readers/element_matching.h"
 
+#include "base/point_hash.h"
 #include "base/slices.h"
 
 namespace emi
@@ -14,18 +15,6 @@ struct Record
   unsigned element;
   bool is_found;
 };
-
-std::uint64_t hash_of(const Point &position, std::uint64_t state)
-{
-  for (const double coordinate : position)
-  {
-    const double without_negative_zero = coordinate + 0.;
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &without_negative_zero, sizeof bits);
-    state = mix(state, bits);
-  }
-  return state;
-}
 
 std::vector<Record> records_of(const RawMesh &mesh, const unsigned dimension,
                                const bool by_positions)
