@@ -169,8 +169,10 @@ void ConjugateGradients<VectorType>::solve(const MatrixType &matrix, VectorType 
   {
     preconditioner.vmult(z, r);
     const auto [z_dot_z, energy] = internal::dots(local(z), local(r));
-    // A preconditioner in single precision can flush a small residual to zero.
-    const double error = z_dot_z == 0 && norm(r) > 1e-100 ? NAN : std::sqrt(z_dot_z);
+    // A preconditioner in single precision can flush a small residual to zero, which is a failure.
+    // But zero is also right for a residual that is only rounding, and lies in a null space.
+    const bool is_flushed = z_dot_z == 0 && norm(r) > std::fmax(1e-100, 1e-12 * norm(b));
+    const double error = is_flushed ? NAN : std::sqrt(z_dot_z);
     if (step == 0)
       test.start(size_of_guess == 0  ? error
                  : is_preconditioned ? std::fmax(error, size_of_guess)
