@@ -29,7 +29,8 @@ set_target_properties(emi_program PROPERTIES
   OUTPUT_NAME emi EXPORT_NAME program RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 
 # The report's page becomes one string in the library.
-foreach(part style.css elements.js charts.js volume.js wave.js study.js run.js page.js)
+foreach(part style.css elements.js charts.js volume.js figure.js scene.js wave.js rhythm.js study.js
+             run.js page.js)
   file(READ output/report/page/${part} ${part})
 endforeach()
 file(READ output/report/page/page.html page)

@@ -20,7 +20,7 @@ std::optional<emi::Status> run_study(const CommandLine &command,
                                      const emi::Simulation::Options &options)
 {
   const emi::StudyBase base{command.file, command.values("--set"), options,
-                            command.has("--single-cell")};
+                            command.has("--single-cell"), command.has("--homogenise")};
   if (command.has("--sweep"))
     return run_sweep(base, command.values("--sweep"));
   if (command.has("--find"))
@@ -39,8 +39,8 @@ emi::Status execute(const CommandLine &command)
     console.say(command.has("--help") ? CommandLine::usage() : "deal.EMI " EMI_VERSION);
     return emi::Status::done;
   }
-  for (const char *flag :
-       {"--list-parameters", "--validate", "--single-cell", "--export-mesh", "--convert"})
+  for (const char *flag : {"--list-parameters", "--validate", "--single-cell", "--homogenise",
+                           "--export-mesh", "--convert"})
     if (command.has(flag))
       emi::stop_signals::make_fatal();
   if (const std::vector<std::string> files = command.values("--convert"); !files.empty())
@@ -76,6 +76,8 @@ emi::Status execute(const CommandLine &command)
     simulation.export_mesh(command.value("--export-mesh"));
   else if (command.has("--single-cell"))
     simulation.run_single_cell();
+  else if (command.has("--homogenise"))
+    simulation.homogenise();
   else
     return simulation.run();
   return emi::Status::done;

@@ -35,6 +35,7 @@ struct Node
         *where[s] = value + step * rate;
   }
 
+  static void add_variable(const char *, const char *, double) {}
   void set_current(const double value) { current = value; }
 
   template <typename IfTrue, typename IfFalse>

@@ -8,6 +8,10 @@ function(emi_configure target)
   target_compile_features(${target} PUBLIC cxx_std_17)
   target_compile_options(${target} PRIVATE
     -Wall -Wextra -Wpedantic -Wno-psabi $<$<BOOL:${EMI_WARNINGS_AS_ERRORS}>:-Werror>)
+  # Our own files include what they use; see subdomain.h.
+  if(DEAL_II_PACKAGE_VERSION VERSION_GREATER_EQUAL 9.5)
+    target_compile_definitions(${target} PRIVATE EMI_LEAN_HEADERS)
+  endif()
   set_target_properties(${target} PROPERTIES CXX_EXTENSIONS OFF)
   # A project that fetches us may have no build type. Debug is for the checks, and is slow enough.
   target_compile_options(${target} PRIVATE $<$<CONFIG:>:-O3> $<$<CONFIG:Debug>:-Og>)

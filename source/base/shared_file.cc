@@ -100,6 +100,20 @@ void write_shared_file(MPI_Comm comm, const std::string &path, const std::vector
   }
 }
 
+std::uint64_t append_to_shared_file(MPI_Comm comm, const std::string &path,
+                                    const std::uint64_t size, const std::string_view bytes)
+{
+  if (mpi::size(comm) > 1)
+    write_with_mpi(comm, path, {{size + mpi::offset(comm, bytes.size()), bytes}}, false);
+  else
+  {
+    OutputFile file(path, true);
+    file.write(bytes);
+    file.close();
+  }
+  return size + mpi::sum<std::uint64_t>(comm, bytes.size());
+}
+
 std::string unique_partial_name(MPI_Comm comm, const std::string &path)
 {
   std::random_device random;

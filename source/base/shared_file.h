@@ -33,6 +33,10 @@ std::string unique_partial_name(MPI_Comm comm, const std::string &path);
 /// Removes the files with such names that a killed run has left in a folder.
 void remove_unique_partials(const std::string &folder);
 
+/// Adds the @p bytes of each rank in turn to a file of that @p size, and returns its new one.
+std::uint64_t append_to_shared_file(MPI_Comm comm, const std::string &path, std::uint64_t size,
+                                    std::string_view bytes);
+
 /// Writes under a temporary name and then renames, so that the file is never seen in part.
 void replace_shared_file(MPI_Comm comm, const std::string &path,
                          const std::vector<Extent> &extents);

@@ -1,29 +1,44 @@
 #include "measures/beat_detector.h"
 
+#include <emi/base/point.h>
+
 namespace emi
 {
 namespace
 {
 constexpr double threshold = -20;
-constexpr double recovered = -50;
+constexpr double recovery = -50;
+
+/// Afterdepolarisations take off from above this. So a trough above it counts as diastolic only if
+/// the last beat has repolarised, or if v has rested there.
+constexpr double surely_diastolic = -60;
+
+/// In ms. Near its threshold, or in the trough of an afterdepolarisation, v lingers for less.
+constexpr double shortest_rest = 20;
 } // namespace
 
 BeatDetector::BeatDetector(const std::size_t n)
     : previous(n, NAN),
-      maximum(n, -Box::far),
       peak(n, -Box::far),
       trough(n, Box::far),
       steepest(n, 0.),
+      excited(n, 0.),
+      time_at_rest(n, 0.),
+      highest_diastole(n, surely_diastolic),
       rest(n, NAN),
-      is_excited(n, 0.),
-      n_beats(n, 0.)
+      has_diastole(n, 1.),
+      activation(n, NAN),
+      upstroke(n, NAN)
 {
 }
 
 void BeatDetector::add(const Step &step, const double *voltage)
 {
+  started.clear();
+  recovered.clear();
+  finished.clear();
   const double per_tick = step.tick / step.length;
-  for (std::size_t i = 0; i < previous.size(); ++i)
+  for (unsigned i = 0; i < previous.size(); ++i)
   {
     const double v = voltage[i];
     const double rise = per_tick * (v - previous[i]);
@@ -31,86 +46,131 @@ void BeatDetector::add(const Step &step, const double *voltage)
     if (is_steeper)
       steepest[i] = rise;
     if (v > peak[i])
-      maximum[i] = std::max(maximum[i], peak[i] = v);
+      peak[i] = v;
     if (v < trough[i])
       trough[i] = v;
+    if (excited[i] == 0)
+      follow_diastole(i, step.length, v);
 
     // Comparisons with NaN are false, which skips the first value and the repolarised signals.
     if (v < 0.1 * peak[i] + 0.9 * rest[i] ||
-        (is_excited[i] != 0 ? is_steeper || v < recovered
-                            : previous[i] < threshold && v >= threshold))
-      follow_event(i, step, v);
+        (excited[i] != 0 ? is_steeper || v < recovery : previous[i] < threshold && v >= threshold))
+      follow_beat(i, step, v);
     previous[i] = v;
   }
 }
 
-void BeatDetector::follow_event(const std::size_t i, const Step &step, const double v)
+void BeatDetector::follow_diastole(const std::size_t i, const double length, const double v)
+{
+  const double change = v - previous[i];
+  if (!(std::abs(change) <= resting_slope * length))
+  {
+    time_at_rest[i] = 0;
+    // What rests and then falls was a plateau.
+    if (change < 0 && highest_diastole[i] > recovery)
+      highest_diastole[i] = recovery;
+  }
+  else if ((time_at_rest[i] += length) >= shortest_rest)
+  {
+    trough[i] = v;
+    highest_diastole[i] = threshold;
+  }
+}
+
+void BeatDetector::follow_beat(const unsigned i, const Step &step, const double v)
 {
   const auto crossing = [&](const double level)
   { return step.time() - step.length * (v - level) / (v - previous[i]); };
-  if (is_excited[i] == 0 && previous[i] < threshold && v >= threshold)
+  if (excited[i] == 0 && previous[i] < threshold && v >= threshold)
   {
-    pad(static_cast<std::size_t>(++n_beats[i]));
-    list[static_cast<std::size_t>(n_beats[i]) - 1].activation[i] = crossing(threshold);
-    is_excited[i] = 1;
+    if (!std::isnan(rest[i]))
+      finished.push_back({i, activation[i], NAN, upstroke[i]});
+    started.push_back({i, activation[i] = crossing(threshold)});
+    excited[i] = 1;
     rest[i] = trough[i];
+    has_diastole[i] = trough[i] < highest_diastole[i] ? 1 : 0;
+    highest_diastole[i] = surely_diastolic;
     peak[i] = trough[i] = v;
   }
 
-  Beat &beat = list[static_cast<std::size_t>(n_beats[i]) - 1];
-  if (is_excited[i] != 0)
-    beat.upstroke[i] = steepest[i] / step.tick;
-  if (const double level = 0.1 * peak[i] + 0.9 * rest[i]; v < level)
+  if (excited[i] != 0)
+    upstroke[i] = steepest[i] / step.tick;
+  const double level = 0.1 * peak[i] + 0.9 * rest[i];
+  if (v < level)
   {
-    beat.apd90[i] = crossing(level) - beat.activation[i];
+    finished.push_back({i, activation[i],
+                        has_diastole[i] != 0 ? crossing(level) - activation[i] : NAN, upstroke[i]});
     rest[i] = NAN;
+    highest_diastole[i] = recovery;
   }
-  if (is_excited[i] != 0 && (v < recovered || std::isnan(rest[i])))
-    is_excited[i] = steepest[i] = 0;
-}
-
-void BeatDetector::pad(const std::size_t n)
-{
-  while (list.size() < n)
+  if (excited[i] != 0 && (v < recovery || v < level))
   {
-    const std::vector<double> none(previous.size(), NAN);
-    list.push_back({none, none, none});
+    recovered.push_back({i, crossing(std::max(recovery, level))});
+    excited[i] = steepest[i] = 0;
   }
 }
 
-void BeatDetector::serialize(
-    const std::function<void(const std::string &, std::vector<double> &)> &exchange)
+std::vector<Beat> BeatDetector::open_beats() const
+{
+  std::vector<Beat> beats;
+  for (unsigned i = 0; i < rest.size(); ++i)
+    if (!std::isnan(rest[i]))
+      beats.push_back({i, activation[i], NAN, upstroke[i]});
+  return beats;
+}
+
+void BeatDetector::exchange_common_arrays(const Exchange &exchange)
 {
   for (const auto &[name, values] : {std::pair("previous", &previous),
-                                     {"maximum", &maximum},
                                      {"peak", &peak},
                                      {"trough", &trough},
                                      {"steepest", &steepest},
                                      {"rest", &rest},
-                                     {"is_excited", &is_excited},
-                                     {"n_beats", &n_beats}})
+                                     {"is_excited", &excited}})
     exchange(name, *values);
-  for (std::size_t k = 0; k < list.size(); ++k)
-  {
-    const std::string beat = "beat_" + std::to_string(k + 1);
-    exchange(beat + "/activation", list[k].activation);
-    exchange(beat + "/apd90", list[k].apd90);
-    exchange(beat + "/upstroke", list[k].upstroke);
-  }
 }
 
-void summarize_probe(const BeatDetector &detector, const std::string &name, Summary &summary)
+void BeatDetector::serialize(const Exchange &exchange)
 {
-  const auto &beats = detector.beats();
-  summary.set({"probes", name, "activation_ms"}, beats.empty() ? NAN : beats[0].activation[0]);
-  summary.set({"probes", name, "apd90_ms"}, beats.empty() ? NAN : beats[0].apd90[0]);
-  summary.set({"probes", name, "peak_mv"}, detector.highest()[0]);
-  for (std::size_t k = 0; k < beats.size(); ++k)
+  exchange_common_arrays(exchange);
+  for (const auto &[name, values] : {std::pair("time_at_rest", &time_at_rest),
+                                     {"highest_diastole", &highest_diastole},
+                                     {"has_diastole", &has_diastole},
+                                     {"activation", &activation},
+                                     {"upstroke", &upstroke}})
+    exchange(name, *values);
+}
+
+std::vector<Beat> BeatDetector::load_with_history(const Exchange &exchange,
+                                                  const std::size_t n_beats)
+{
+  exchange_common_arrays(exchange);
+  std::vector<double> counts(previous.size(), 0.);
+  exchange("n_beats", counts);
+  std::vector<Beat> beats;
+  std::array<std::vector<double>, 3> columns{counts, counts, counts};
+  auto &[activations, durations, upstrokes] = columns;
+  for (std::size_t k = 1; k <= n_beats; ++k)
   {
-    const std::string number = std::to_string(k + 1);
-    summary.set({"probes", name, "beats", number, "activation_ms"}, beats[k].activation[0]);
-    summary.set({"probes", name, "beats", number, "apd90_ms"}, beats[k].apd90[0]);
-    summary.set({"probes", name, "beats", number, "peak_upstroke_v_per_s"}, beats[k].upstroke[0]);
+    const std::string beat = "beat_" + std::to_string(k);
+    exchange(beat + "/activation", activations);
+    exchange(beat + "/apd90", durations);
+    exchange(beat + "/upstroke", upstrokes);
+    for (unsigned i = 0; i < counts.size(); ++i)
+    {
+      const auto count = static_cast<std::size_t>(counts[i]);
+      if (k > count)
+        continue;
+      activation[i] = activations[i];
+      upstroke[i] = upstrokes[i];
+      if (k < count || std::isnan(rest[i]))
+        beats.push_back({i, activations[i], durations[i], upstrokes[i]});
+      if (k == count && std::isnan(rest[i]))
+        highest_diastole[i] = recovery;
+    }
   }
+  for (std::size_t i = 0; i < rest.size(); ++i)
+    has_diastole[i] = rest[i] < recovery ? 1 : 0;
+  return beats;
 }
 } // namespace emi

@@ -1,59 +1,86 @@
 #pragma once
 
-#include <emi/output/output.h>
+#include <emi/base/step.h>
+
+#include <functional>
+#include <string>
+#include <vector>
 
 namespace emi
 {
+/// Saves or loads an array by its name. Returns false if a checkpoint lacks it.
+using Exchange = std::function<bool(const std::string &, std::vector<double> &)>;
+
+/// The slope of v, in mV/ms, below which a membrane counts as resting.
+constexpr double resting_slope = 0.02;
+
+/// One beat of one signal.
+struct Beat
+{
+  unsigned signal;
+  double activation; ///< ms
+  double apd90;      ///< ms; NaN if the beat has not repolarised, or had no diastolic voltage.
+  double upstroke;   ///< The largest dv/dt, in V/s.
+};
+
 /**
- * Finds the beats in many voltage signals at once.
+ * Finds the beats in many voltage signals at once. It keeps only the present beat of each.
  *
  * A beat starts where v rises through −20 mV. Another can start once v has been below −50 mV or
- * has repolarised. APD90 runs from there until v has fallen 90% of the way from the beat's peak
- * to the lowest voltage before the beat. Times are interpolated linearly between steps.
+ * has repolarised. APD90 runs from the start until v has fallen 90% of the way from the peak to the
+ * diastolic voltage. That is the lowest v since the last beat, or since v last rested for 20 ms.
+ * Times are interpolated linearly between steps.
  */
 class BeatDetector
 {
 public:
-  /// A value for each signal; NaN where it has no such beat, or has not finished it.
-  struct Beat
-  {
-    std::vector<double> activation; ///< ms
-    std::vector<double> apd90;      ///< ms
-    std::vector<double> upstroke;   ///< The largest dv/dt, in V/s.
-  };
-
   explicit BeatDetector(std::size_t n_signals = 0);
 
-  /// Takes the voltages at the end of @p step.
+  /// Takes the voltages at the end of @p step, and replaces the three lists below.
   void add(const Step &step, const double *voltage);
 
-  /// Beat k holds the k-th activation of each signal.
-  const std::vector<Beat> &beats() const { return list; }
+  /// A signal, and when it has passed a level.
+  struct Crossing
+  {
+    unsigned signal;
+    double time;
+  };
 
-  /// Adds empty beats, so that all ranks have the same number.
-  void pad(std::size_t n_beats);
+  std::vector<Crossing> started;
+  std::vector<Crossing> recovered; ///< They can start another beat from now on.
+  std::vector<Beat> finished;      ///< They have repolarised, or the next beat has cut them short.
 
-  /// The highest voltage of each signal so far.
-  const std::vector<double> &highest() const { return maximum; }
+  bool is_excited(const std::size_t signal) const { return excited[signal] != 0; }
 
-  /// Passes each array to @p exchange, which saves or loads it. Call pad() first.
-  void serialize(const std::function<void(const std::string &, std::vector<double> &)> &exchange);
+  /// The beats that have not finished.
+  std::vector<Beat> open_beats() const;
+
+  void serialize(const Exchange &exchange);
+
+  /**
+   * Loads a checkpoint of release 1.1.0 or earlier, which holds up to @p n_beats for each signal.
+   * Returns those that have finished, each signal's in their order.
+   */
+  std::vector<Beat> load_with_history(const Exchange &exchange, std::size_t n_beats);
 
 private:
-  void follow_event(std::size_t i, const Step &step, double v);
+  void follow_diastole(std::size_t i, double length, double v);
+  void follow_beat(unsigned i, const Step &step, double v);
+  void exchange_common_arrays(const Exchange &exchange);
 
-  // For each signal. Flags and counts are doubles too, so that a checkpoint takes them alike.
+  // For each signal. Flags are doubles too, so that a checkpoint takes them alike.
   std::vector<double> previous; ///< NaN before the first value.
-  std::vector<double> maximum;
   std::vector<double> peak;     ///< Since the last activation.
-  std::vector<double> trough;   ///< Likewise.
+  std::vector<double> trough;   ///< The diastolic voltage, if a beat started now.
   std::vector<double> steepest; ///< The largest rise in a tick, of this beat or of the next.
-  std::vector<double> rest;     ///< The trough before the last activation; NaN once repolarised.
-  std::vector<double> is_excited;
-  std::vector<double> n_beats;
-  std::vector<Beat> list;
-};
+  std::vector<double> excited;
+  std::vector<double> time_at_rest;
+  std::vector<double> highest_diastole; ///< A trough above this is no diastolic voltage.
 
-/// Sets `activation_ms`, `apd90_ms` and `peak_mv`, and the later beats, for a single signal.
-void summarize_probe(const BeatDetector &detector, const std::string &name, Summary &summary);
+  // Of the open beat.
+  std::vector<double> rest; ///< The trough before it; NaN without an open beat.
+  std::vector<double> has_diastole;
+  std::vector<double> activation;
+  std::vector<double> upstroke;
+};
 } // namespace emi

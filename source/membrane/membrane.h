@@ -113,6 +113,12 @@ public:
 
   const std::vector<Region> &regions() const { return list; }
 
+  /// The values of IonicModel::varying_parameters at the sites of a region.
+  const std::vector<std::vector<double>> &parameters_of(const unsigned region) const
+  {
+    return buffers[region].parameters;
+  }
+
 private:
   /// What a region's model reads and writes in a step.
   struct Buffers

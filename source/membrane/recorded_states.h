@@ -2,9 +2,14 @@
 
 #include "membrane/membrane.h"
 
+#include <map>
+
 namespace emi
 {
-/// The ionic states that the entry `Output/States` names, at the membrane nodes.
+/**
+ * The states and the other variables of the ionic models that the entry `Output/States` names.
+ * Their values are NaN where a model lacks one. The members take v at the membrane nodes.
+ */
 class RecordedStates
 {
 public:
@@ -13,26 +18,35 @@ public:
   /// Refuses a name that no model of @p membrane has. That must outlive this object.
   RecordedStates(const Parameters &output, const Membrane &membrane);
 
-  /**
-   * Their values that @p share of the step with this @p number ago; NaN where a model lacks one.
-   * For a share above zero, they must also have been asked for after the step before.
-   */
-  const Arrays &at(std::uint64_t number, std::size_t n_nodes, double share = 0);
+  /// At all nodes, that @p share of the step with this @p number ago. They are interpolated only if
+  /// they were asked for after the step before too.
+  const Arrays &at(std::uint64_t number, const std::vector<double> &voltage, double share = 0);
 
-  /// The present values of any state. Throws InputError for a name that fits none, or several.
-  std::vector<double> of(const std::string &name, std::size_t n_nodes) const;
+  std::vector<double> at_node(unsigned node, const std::vector<double> &voltage);
 
-  std::vector<std::string> names() const;
+  /// Any such variable. Throws InputError for a name that fits none, or several.
+  std::vector<double> of(const std::string &name, const std::vector<double> &voltage) const;
+
+  /// The names, each with its unit.
+  std::vector<std::pair<std::string, std::string>> units() const;
 
 private:
   /// The whole name that @p name stands for. If there is none, @p complaint says why.
   std::string look_up(const std::string &name, std::string &complaint) const;
-  void scatter(const std::string &whole_name, std::vector<double> &at_nodes) const;
+
+  /// Returns false if the region's model has nothing of that name.
+  bool compute(const std::string &whole_name, unsigned region, const MembranePatch &patch,
+               double *values) const;
+
+  void scatter(const std::string &whole_name, const std::vector<double> &voltage,
+               std::vector<double> &at_nodes) const;
 
   const Membrane &membrane;
   Arrays present;
   Arrays previous;
   Arrays between;
   std::optional<std::uint64_t> present_number;
+  bool has_previous = false;
+  std::map<unsigned, std::pair<unsigned, unsigned>> region_and_site; ///< Of some nodes.
 };
 } // namespace emi

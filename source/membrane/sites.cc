@@ -64,6 +64,24 @@ void Sites::divide(const std::size_t first, const std::size_t last,
   ends.push_back(last);
 }
 
+std::optional<std::size_t> Sites::site_of(const unsigned node) const
+{
+  const std::size_t k = std::find(members.begin(), members.end(), node) - members.begin();
+  if (k == members.size())
+    return std::nullopt;
+  return has_patches() ? std::upper_bound(ends.begin(), ends.end(), k) - ends.begin() : k;
+}
+
+double Sites::mean(const double *at_nodes, const std::size_t site) const
+{
+  if (!has_patches())
+    return at_nodes[members[site]];
+  double sum = 0;
+  for (std::size_t k = begin(site); k < ends[site]; ++k)
+    sum += weights[k] * at_nodes[members[k]];
+  return sum;
+}
+
 void Sites::gather(const double *at_nodes, double *at_sites) const
 {
   if (!has_patches())

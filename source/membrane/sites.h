@@ -2,6 +2,7 @@
 
 #include <emi/base/field.h>
 
+#include <optional>
 #include <vector>
 
 namespace emi
@@ -54,6 +55,11 @@ public:
       for (std::size_t k = begin(patch); k < ends[patch]; ++k)
         visit(patch, members[k], weights[k]);
   }
+
+  /// The site of a node, if it has one here. This searches through all.
+  std::optional<std::size_t> site_of(unsigned node) const;
+
+  double mean(const double *at_nodes, std::size_t site) const;
 
   /// The mean at each site.
   void gather(const double *at_nodes, double *at_sites) const;

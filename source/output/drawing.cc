@@ -39,18 +39,6 @@ VtuWriter membrane_grid(const Tissue &tissue)
   return grid;
 }
 
-template <typename Arrays>
-void add_beats(const BeatDetector &detector, Arrays &arrays)
-{
-  const std::vector<BeatDetector::Beat> &beats = detector.beats();
-  for (std::size_t k = 0; k < beats.size(); ++k)
-    for (const auto &[name, values] : {std::pair("activation_ms", &beats[k].activation),
-                                       {"apd90_ms", &beats[k].apd90},
-                                       {"peak_upstroke_v_per_s", &beats[k].upstroke}})
-      arrays.emplace_back(name + (k == 0 ? "" : "_beat_" + std::to_string(k + 1)),
-                          std::vector<float>(values->begin(), values->end()));
-}
-
 class AsMeshes final : public Drawing
 {
 public:
@@ -61,10 +49,10 @@ public:
     return mesh_grid(run, parts);
   }
 
-  VtuWriter map_grid(const BeatDetector &of_nodes, const BeatDetector &) const override
+  VtuWriter map_grid(VtuWriter::Deferred at_nodes, VtuWriter::Deferred) const override
   {
     VtuWriter grid = membrane_grid(run.tissue());
-    add_beats(of_nodes, grid.point_data);
+    grid.deferred_point_data = std::move(at_nodes);
     return grid;
   }
 
@@ -95,10 +83,10 @@ public:
     return cell_grid(run);
   }
 
-  VtuWriter map_grid(const BeatDetector &, const BeatDetector &of_cells) const override
+  VtuWriter map_grid(VtuWriter::Deferred, VtuWriter::Deferred at_cells) const override
   {
     VtuWriter grid = boxes_of_cells(run);
-    add_beats(of_cells, grid.cell_data);
+    grid.deferred_cell_data = std::move(at_cells);
     return grid;
   }
 

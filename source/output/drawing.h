@@ -1,6 +1,5 @@
 #pragma once
 
-#include "measures/beat_detector.h"
 #include "output/fields/field_grid.h"
 #include "output/report/voxel_painter.h"
 
@@ -17,8 +16,8 @@ public:
 
   virtual std::unique_ptr<FieldGrid> field_grid(const FieldGrid::Parts &parts) const = 0;
 
-  /// The finest beats that it can show, on a grid.
-  virtual VtuWriter map_grid(const BeatDetector &of_nodes, const BeatDetector &of_cells) const = 0;
+  /// A grid with the finer of the two sets of arrays that it can show.
+  virtual VtuWriter map_grid(VtuWriter::Deferred at_nodes, VtuWriter::Deferred at_cells) const = 0;
 
   /// Into how many segments a cell may be cut, so that each still has membrane nodes.
   virtual unsigned most_segments() const = 0;

@@ -26,7 +26,7 @@ const std::vector<CellOutline> &RunView::cells() const
   lacks(__func__);
 }
 
-std::vector<std::array<std::int64_t, 2>> RunView::junctions() const
+std::vector<Junction> RunView::junctions() const
 {
   lacks(__func__);
 }
@@ -82,6 +82,51 @@ RunView::Probe RunView::probe_membrane(const Point &) const
 }
 
 RunView::Probe RunView::probe_bath(const Point &) const
+{
+  lacks(__func__);
+}
+
+std::vector<double> RunView::cell_capacitances() const
+{
+  lacks(__func__);
+}
+
+std::vector<StimulusOutline> RunView::stimuli() const
+{
+  lacks(__func__);
+}
+
+std::vector<std::pair<std::string, std::string>> RunView::recorded_units() const
+{
+  lacks(__func__);
+}
+
+std::vector<double> RunView::recorded_at(unsigned) const
+{
+  lacks(__func__);
+}
+
+std::vector<bool> RunView::excitable_cells(const std::vector<bool> &) const
+{
+  lacks(__func__);
+}
+
+void RunView::junction_currents(std::vector<double> &) const
+{
+  lacks(__func__);
+}
+
+std::optional<RunView::Probe> RunView::probe_ball(const Point &, double) const
+{
+  lacks(__func__);
+}
+
+std::vector<RunView::Probe> RunView::probe_sources(const std::vector<Kernel> &) const
+{
+  lacks(__func__);
+}
+
+double RunView::bath_conductivity(const Point &) const
 {
   lacks(__func__);
 }

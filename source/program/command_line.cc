@@ -16,7 +16,7 @@ struct Flag
   bool may_repeat = true;
 };
 
-constexpr std::array<Flag, 15> flags{
+constexpr std::array<Flag, 16> flags{
     {{"--set", 1, "an entry and a value, as in --set 'Time/End=5'"},
      {"--sweep", 1, "an entry and values, as in --sweep 'Random seed=1;2;3'"},
      {"--find", 1, "an entry and two bounds, as in --find 'Gap junctions/Resistance=0.001;1'",
@@ -28,6 +28,7 @@ constexpr std::array<Flag, 15> flags{
      {"--check-accuracy"},
      {"--validate"},
      {"--single-cell"},
+     {"--homogenise"},
      {"--resume"},
      {"--overwrite"},
      {"--list-parameters"},
@@ -56,6 +57,7 @@ Simulates cardiac tissue cell by cell.
   --validate          check the parameters and the mesh, and print sizes; solve nothing
   --export-mesh FILE  write the tissue as a tagged mesh, to a .vtu or .msh file; solve nothing
   --single-cell       run one isolated patch of membrane under the membrane stimuli
+  --homogenise        find the conductivities and the membrane per volume for a bidomain model
   --resume            continue from the checkpoint in the output directory
   --overwrite         start again in spite of a checkpoint
   --list-parameters   print a parameter file with all entries; FILE.prm is optional
@@ -113,15 +115,17 @@ void CommandLine::check_combinations() const
   const std::vector<std::vector<const char *>> one_of_each{
       {"--resume", "--overwrite"},
       {"--resume", "--export-mesh", "--convert"},
-      {"--single-cell", "--validate", "--export-mesh", "--check-accuracy", "--convert"},
+      {"--single-cell", "--homogenise", "--validate", "--export-mesh", "--check-accuracy",
+       "--convert"},
       {"--sweep", "--find", "--check-accuracy", "--validate", "--export-mesh", "--convert"}};
   for (const std::vector<const char *> &group : one_of_each)
     for (auto a = group.begin(); a != group.end(); ++a)
       for (auto b = a + 1; b != group.end(); ++b)
         if (has(*a) && has(*b))
           throw InputError(*a, " and ", *b, " exclude each other.");
-  if (has("--resume") && has("--single-cell") && !has("--sweep") && !has("--find"))
-    throw InputError("--resume and --single-cell exclude each other.");
+  for (const char *flag : {"--single-cell", "--homogenise"})
+    if (has("--resume") && has(flag) && !has("--sweep") && !has("--find"))
+      throw InputError("--resume and ", flag, " exclude each other.");
   if (has("--convert") && (!file.empty() || has("--set")))
     throw InputError("--convert takes no parameter file and no --set.");
   for (const auto &[flag, other] :

@@ -32,6 +32,12 @@ GridPoint BathReducer::grid_offset(const unsigned item) const
   return offset;
 }
 
+GridPoint BathReducer::shift_of_hats(const unsigned item, const Hats &own) const
+{
+  const GridPoint offset = grid_offset(item);
+  return {offset[0] - own.offset[0], offset[1] - own.offset[1], offset[2] - own.offset[2]};
+}
+
 const BathReducer::Hats &BathReducer::hats(const unsigned item)
 {
   std::shared_ptr<const Hats> &own = of_loaded[item];
@@ -48,28 +54,32 @@ const BathReducer::Hats &BathReducer::hats(const unsigned item)
                        });
 
   if (first_shards[item] == no_index)
-  {
-    first_shards[item] = names.size();
-    for (unsigned k = 0; k < own->at_nodes.n_columns; ++k)
-    {
-      if (stream.items()[item].is_shared)
-        shared.push_back(names.size());
-      names.push_back(unknown_of(piece.subdomain.id(), k));
-    }
-    sets.grow(names.size());
-  }
+    number_shards(item, *own);
   return *own;
+}
+
+void BathReducer::number_shards(const unsigned item, const Hats &own)
+{
+  first_shards[item] = indices.size();
+  const GridPoint shift = shift_of_hats(item, own);
+  for (unsigned k = 0; k < own.at_nodes.n_columns; ++k)
+  {
+    if (stream.items()[item].is_shared)
+      shared.push_back(indices.size());
+    indices.push_back(unknown_of(stream[item].subdomain.id(), k));
+    const GridPoint &point = own.points[k];
+    peaks.push_back({point[0] + shift[0], point[1] + shift[1], point[2] + shift[2]});
+  }
+  sets.grow(indices.size());
 }
 
 BathReducer::Cut BathReducer::find_cut(const unsigned item, const unsigned other)
 {
   const Hats &own = hats(item);
   const Hats &others = hats(other);
-  // Shared hats have the points of the piece that they were made for.
   GridPoint to_others{};
   for (unsigned d = 0; d < 3; ++d)
-    to_others[d] =
-        grid_offset(item)[d] - own.offset[d] - (grid_offset(other)[d] - others.offset[d]);
+    to_others[d] = shift_of_hats(item, own)[d] - shift_of_hats(other, others)[d];
 
   Cut cut;
   auto &pairs = cut.shards;
@@ -91,27 +101,33 @@ BathReducer::Cut BathReducer::find_cut(const unsigned item, const unsigned other
   return cut;
 }
 
+std::shared_ptr<BathReducer::Situation>
+BathReducer::situation_of(const unsigned item, const std::vector<unsigned> &others)
+{
+  ShapeKey key{{hats(item).number}};
+  bool may_recur = stream[item].recurs;
+  for (const unsigned other : others)
+  {
+    key.push_back(hats(other).number);
+    add_offset(key, stream[item].surface, stream[other].surface);
+    may_recur = may_recur && stream[other].recurs;
+  }
+  std::shared_ptr<Situation> situation = situations.get(may_recur, key, [] { return Situation(); });
+  for (std::size_t n = situation->cuts.size(); n < others.size(); ++n)
+    situation->cuts.push_back(find_cut(item, others[n]));
+  return situation;
+}
+
 std::shared_ptr<const PieceCircuit> BathReducer::reduce(const unsigned item)
 {
   const MeshStream::Loaded &piece = stream[item];
-  const Hats &own = hats(item);
-  ShapeKey key{{own.number}};
   std::vector<unsigned> others;
-  bool may_recur = piece.recurs;
-  for (const unsigned other : piece.around)
-    if (stream.items()[other].cell == bath)
-    {
-      others.push_back(other);
-      key.push_back(hats(other).number);
-      add_offset(key, piece.surface, stream[other].surface);
-      may_recur = may_recur && stream[other].recurs;
-    }
-  const std::shared_ptr<Situation> situation =
-      situations.get(may_recur, key, [] { return Situation(); });
-  std::vector<Cut> &cuts = situation->cuts;
-  for (std::size_t n = cuts.size(); n < others.size(); ++n)
-    cuts.push_back(find_cut(item, others[n]));
+  std::copy_if(piece.around.begin(), piece.around.end(), std::back_inserter(others),
+               [&](const unsigned other) { return stream.items()[other].cell == bath; });
+  const std::shared_ptr<Situation> situation = situation_of(item, others);
+  const std::vector<Cut> &cuts = situation->cuts;
 
+  // Both pieces see a cut, and one of them is enough.
   for (std::size_t n = 0; n < others.size(); ++n)
     if (stream.items()[others[n]].id < piece.subdomain.id())
       for (const auto &[shard, twin] : cuts[n].shards)
@@ -124,7 +140,7 @@ std::shared_ptr<const PieceCircuit> BathReducer::reduce(const unsigned item)
     for (const unsigned dof : cut.dofs)
       on_cuts[dof] = 1;
   return situation->circuit = std::make_shared<PieceCircuit>(
-             reduce_piece(piece.subdomain, own.at_nodes, on_cuts, grid, conductivity));
+             reduce_piece(piece.subdomain, hats(item).at_nodes, on_cuts, grid, conductivity));
 }
 
 void BathReducer::drop_unloaded()
@@ -133,32 +149,44 @@ void BathReducer::drop_unloaded()
     entry = stream.is_loaded(entry->first) ? std::next(entry) : of_loaded.erase(entry);
 }
 
-// The lowest name spreads through each set, and from rank to rank through the shared shards.
+// A set takes the lowest index among its shards. A shared shard has the same index of its own on
+// all ranks, so those pass their sets' lowest indices to each other until none changes.
 void BathReducer::join_ranks(MPI_Comm comm)
 {
-  const std::vector<GlobalIndex> shared_names = pick(names, shared);
-  const IndexLayout layout(comm, shared_names);
-  const std::vector<unsigned> positions = layout.positions(shared_names);
-  for (unsigned f = 0; f < names.size(); ++f)
-    names[sets.find(f)] = std::min(names[sets.find(f)], names[f]);
+  const std::vector<GlobalIndex> shared_indices = pick(indices, shared);
+  const IndexLayout layout(comm, shared_indices);
+  const std::vector<unsigned> positions = layout.positions(shared_indices);
+  for (unsigned shard = 0; shard < indices.size(); ++shard)
+    indices[sets.find(shard)] = std::min(indices[sets.find(shard)], indices[shard]);
 
   std::vector<double> lowest(shared.size());
   for (bool has_changed = true; has_changed;)
   {
     for (std::size_t k = 0; k < shared.size(); ++k)
-      lowest[positions[k]] = static_cast<double>(names[sets.find(shared[k])]);
+      lowest[positions[k]] = static_cast<double>(indices[sets.find(shared[k])]);
     layout.min_copies(lowest.data());
     has_changed = false;
     for (std::size_t k = 0; k < shared.size(); ++k)
     {
-      GlobalIndex &name = names[sets.find(shared[k])];
+      GlobalIndex &index = indices[sets.find(shared[k])];
       const auto offered = static_cast<GlobalIndex>(lowest[positions[k]]);
-      has_changed = has_changed || offered < name;
-      name = std::min(name, offered);
+      has_changed = has_changed || offered < index;
+      index = std::min(index, offered);
     }
     has_changed = mpi::any(comm, has_changed);
   }
-  for (unsigned f = 0; f < names.size(); ++f)
-    names[f] = names[sets.find(f)];
+  for (unsigned shard = 0; shard < indices.size(); ++shard)
+    indices[shard] = indices[sets.find(shard)];
+}
+
+void BathReducer::visit_hats(const std::function<void(GlobalIndex, const Point &)> &visit) const
+{
+  for (std::size_t shard = 0; shard < indices.size(); ++shard)
+  {
+    Point position;
+    for (unsigned d = 0; d < grid.dimension; ++d)
+      position[d] = grid.origin[d] + peaks[shard][d] * grid.spacing[d];
+    visit(indices[shard], position);
+  }
 }
 } // namespace emi

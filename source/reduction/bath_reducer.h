@@ -8,20 +8,27 @@
 namespace emi
 {
 /**
- * Reduces the loaded pieces of bath, and finds the unknown behind each shard of a hat.
+ * Reduces the pieces of bath as they are loaded, and finds the unknown behind each shard of a hat.
  *
- * Shards of one hat that meet on the cut between two pieces are one unknown. Until join_ranks(),
- * a shard is known by its number on this rank.
+ * The bath is continuous across the cut between two pieces. So two shards of one hat that are both
+ * nonzero at a node of a cut are one unknown. This is found in three stages:
+ *
+ * 1. hats() gives each shard of a piece the next free number on this rank.
+ * 2. reduce() unites the numbers of the shards that meet on the piece's cuts.
+ * 3. join_ranks() gives each united set one global index, also where it reaches other ranks.
+ *
+ * Lattices have many equal pieces. Those that also lie alike in the grid share their hats, and
+ * those with equal neighbours too share their cuts and their circuit.
  */
 class BathReducer
 {
 public:
   BathReducer(const MeshStream &stream, const BathGrid &grid, Field conductivity);
 
-  /// The hats of a piece. Pieces of one shape that lie alike in the grid share them.
+  /// The hats of a piece.
   struct Hats : PieceHats
   {
-    GridPoint offset;    ///< The grid_offset() of the piece that they were made for.
+    GridPoint offset;    ///< The grid_offset() of the piece that they were first made for.
     std::int64_t number; ///< No others have had it.
   };
 
@@ -40,7 +47,10 @@ public:
   void join_ranks(MPI_Comm comm);
 
   /// After that, the global index for a shard.
-  GlobalIndex unknown(const std::size_t shard) const { return names[shard]; }
+  GlobalIndex unknown(const std::size_t shard) const { return indices[shard]; }
+
+  /// And `visit(index, position)` for each shard, with the place of its hat's peak.
+  void visit_hats(const std::function<void(GlobalIndex, const Point &)> &visit) const;
 
   const BathGrid grid;
 
@@ -49,23 +59,31 @@ private:
   struct Cut
   {
     std::vector<unsigned> dofs;
-    std::vector<std::pair<unsigned, unsigned>> shards;
+    std::vector<std::pair<unsigned, unsigned>> shards; ///< Its own, and the other's.
   };
 
-  /// Pieces with the same hats and the same neighbours have equal cuts, and equal circuits.
+  /// What pieces with the same hats and the same neighbours share.
   struct Situation
   {
     std::vector<Cut> cuts; ///< With each piece around.
     std::shared_ptr<const PieceCircuit> circuit;
   };
 
-  /// How far a piece lies from its shape along an axis, in #steps_per_spacing.
+  /// How far a piece lies from its shape along an axis, in #steps_per_spacing. Whole numbers let
+  /// two pieces compare equal in spite of rounding.
   std::int64_t shift_in_steps(unsigned item, unsigned axis) const;
 
   /// The same in whole spacings of the grid, rounded down.
   GridPoint grid_offset(unsigned item) const;
 
+  /// What must be added to the points of a piece's hats(), which may have been made for another.
+  GridPoint shift_of_hats(unsigned item, const Hats &own) const;
+
+  void number_shards(unsigned item, const Hats &own);
   Cut find_cut(unsigned item, unsigned other);
+
+  /// @p others are the pieces around it.
+  std::shared_ptr<Situation> situation_of(unsigned item, const std::vector<unsigned> &others);
 
   static constexpr std::int64_t steps_per_spacing = 100000000;
 
@@ -77,7 +95,8 @@ private:
   std::unordered_map<unsigned, std::shared_ptr<const Hats>> of_loaded;
 
   std::vector<unsigned> first_shards; ///< Of each item, or no_index.
-  std::vector<GlobalIndex> names;     ///< Of each shard: first its own, then its unknown's.
+  std::vector<GlobalIndex> indices;   ///< Of each shard: first one of its own, then its unknown's.
+  std::vector<GridPoint> peaks;       ///< Of each shard.
   std::vector<unsigned> shared;       ///< The shards that other ranks may know too.
   DisjointSets sets{0};
 };

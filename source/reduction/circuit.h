@@ -100,6 +100,11 @@ struct Circuit
                                               const MatrixFactors &b) const;
   std::unique_ptr<JunctionTerms> junction_terms(const IndexLayout &layout) const;
 
+  /// See TissueSampling::CurrentReader. @p junction_of_link says which links are summed.
+  std::function<void(const Vector &, const double *, double *)>
+  junction_currents(const IndexLayout &layout, std::vector<unsigned> junction_of_link,
+                    std::size_t n_junctions) const;
+
   std::vector<Cell> cells;
   std::vector<Link> links;
   std::vector<Piece> pieces;

@@ -205,4 +205,18 @@ std::unique_ptr<JunctionTerms> Circuit::junction_terms(const IndexLayout &layout
 {
   return std::make_unique<CircuitJunctions>(*this, layout);
 }
+
+std::function<void(const Vector &, const double *, double *)>
+Circuit::junction_currents(const IndexLayout &layout, std::vector<unsigned> junction_of_link,
+                           const std::size_t n_junctions) const
+{
+  return [branches = branches_of(*this, layout, {0, 0, 1}), places = std::move(junction_of_link),
+          n_junctions](const Vector &u, const double *closed, double *currents)
+  {
+    std::fill_n(currents, n_junctions, 0.);
+    for (std::size_t l = 0; l < branches.size(); ++l)
+      currents[places[l]] +=
+          (closed != nullptr ? 1 - closed[l] : 1) * branches[l].weight * branches[l].jump(u);
+  };
+}
 } // namespace emi

@@ -1,5 +1,6 @@
 #include "reduction/reduced_tissue.h"
 
+#include "base/assertions.h"
 #include "base/text.h"
 #include "reduction/circuit_builder.h"
 #include "resolution/contact_checks.h"
@@ -137,6 +138,48 @@ std::vector<GlobalIndex> ReducedTissue::distinct_hats() const
   std::sort(hats.begin(), hats.end());
   hats.erase(std::unique(hats.begin(), hats.end()), hats.end());
   return hats;
+}
+
+std::vector<unsigned> ReducedTissue::junctions_of_links() const
+{
+  std::vector<unsigned> places(circuit.links.size());
+  auto first = touching.begin();
+  for (const Circuit::Cell &cell : circuit.cells)
+  {
+    const auto end = std::find_if(first, touching.end(),
+                                  [&](const auto &pair) { return pair[0] != cell.number; });
+    for (unsigned l = cell.first_link; l < cell.end_link; ++l)
+    {
+      const auto found = std::find(
+          first, end, std::array<std::int64_t, 2>{cell.number, circuit.links[l].other_cell});
+      Assert(found != end, ExcMessage("A link joins two cells that touch."));
+      places[l] = found - touching.begin();
+    }
+    first = end;
+  }
+  return places;
+}
+
+std::vector<Junction> ReducedTissue::junctions() const
+{
+  std::vector<Junction> list;
+  list.reserve(touching.size());
+  for (const auto &pair : touching)
+    list.push_back({pair});
+  const std::vector<unsigned> places = junctions_of_links();
+  for (const Circuit::Cell &cell : circuit.cells)
+    for (unsigned l = cell.first_link; l < cell.end_link; ++l)
+      list[places[l]].conductance += cell.circuit->ports[circuit.links[l].port].conductance;
+  return list;
+}
+
+void ReducedTissue::visit_unknowns(const bool of_cells, const UnknownVisitor &visit) const
+{
+  if (!of_cells)
+    return at_hand().bath_reducer.visit_hats(visit);
+  for (const Circuit::Cell &cell : circuit.cells)
+    for (unsigned port = 0; port < cell.circuit->ports.size(); ++port)
+      visit(unknown_of(cell.id, port), cell.place_of(port).position);
 }
 
 void ReducedTissue::count_unknowns()

@@ -29,7 +29,8 @@ public:
   std::uint64_t n_subdomains() const override { return cell_list.size() + circuit.pieces.size(); }
   const std::vector<Place> &nodes() const override { return patches; }
   const std::vector<double> &node_areas() const override { return patch_areas; }
-  std::vector<std::array<std::int64_t, 2>> junctions() const override { return touching; }
+  std::vector<Junction> junctions() const override;
+  void visit_unknowns(bool of_cells, const UnknownVisitor &visit) const override;
   TissueMeasures measures() const override { return {communicator(), share}; }
   void describe(const Console &console) const override;
 
@@ -66,6 +67,14 @@ public:
   NamedArrays junction_fields(NamedArrays gated, const Vector &) const override { return gated; }
   Probe membrane_probe(const Point &target) const override;
   Probe bath_probe(const Point &target) const override;
+  CurrentReader junction_currents(const IndexLayout &layout) const override
+  {
+    return circuit.junction_currents(layout, junctions_of_links(), touching.size());
+  }
+  Combination sum_in_bath(const std::vector<Point> &points) const override
+  {
+    return at_hand().sum_in_bath(points);
+  }
   std::optional<Detail> detail(const Box &box) const override { return at_hand().detail(box); }
   void finish_set_up() override;
 
@@ -93,6 +102,9 @@ private:
 
   /// The unknowns of a cell.
   static std::vector<GlobalIndex> ports_of(const Circuit::Cell &cell);
+
+  /// For each link of the circuit, its place in #touching.
+  std::vector<unsigned> junctions_of_links() const;
 
   /// Each hat of this rank's pieces once.
   std::vector<GlobalIndex> distinct_hats() const;

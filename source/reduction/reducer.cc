@@ -3,6 +3,7 @@
 #include "base/boxes.h"
 #include "base/machine.h"
 #include "base/text.h"
+#include "discretization/point_values.h"
 #include "resolution/probe_search.h"
 
 namespace emi
@@ -126,6 +127,30 @@ TissueSampling::Probe Reducer::bath_probe(const Point &target, const double larg
     return terms;
   };
   return decide_probe(comm, nearest, largest_face, potential_at);
+}
+
+Combination Reducer::sum_in_bath(const std::vector<Point> &points)
+{
+  Box box;
+  for (const Point &point : points)
+    box.include(point);
+  Combination sum;
+  for (unsigned item = 0; item < stream.n_own(); ++item)
+  {
+    if (stream.items()[item].cell != bath || !stream.items()[item].reach.meets(box.widened(1e-3)))
+      continue;
+    load({item});
+    const Detail::Expansion hats = expansion(item);
+    visit_point_values(stream[item].subdomain, points,
+                       [&](const unsigned dof, const double weight)
+                       {
+                         const SparseMatrix &matrix = hats.matrix;
+                         for (unsigned k = matrix.row_start[dof]; k < matrix.row_start[dof + 1];
+                              ++k)
+                           sum.add(hats.indices[matrix.columns[k]], weight * matrix.values[k]);
+                       });
+  }
+  return sum;
 }
 
 Detail::Expansion Reducer::expansion(const unsigned item)

@@ -12,7 +12,7 @@ namespace emi
  */
 struct Reducer
 {
-  /// Collective, as are the three members that TissueSampling has too.
+  /// Collective, as are the four members that TissueSampling has too.
   Reducer(MPI_Comm comm, MeshSource source, const Material &material, const Membrane &membrane,
           const Lengths &lengths);
 
@@ -21,6 +21,7 @@ struct Reducer
 
   TissueSampling::Probe membrane_probe(const Point &target, double largest_face);
   TissueSampling::Probe bath_probe(const Point &target, double largest_face);
+  Combination sum_in_bath(const std::vector<Point> &points);
   Detail detail(const Box &box);
 
   MPI_Comm comm;

@@ -25,5 +25,8 @@ public:
 
   /// Prints what `--validate` says of the meshes and the contacts. Collective.
   virtual void describe(const Console &console) const = 0;
+
+  void integrate_sources(const std::vector<Kernel> &kernels,
+                         const std::function<void(const Combination &)> &take) const final;
 };
 } // namespace emi

@@ -1,7 +1,10 @@
 #include "base/indices.h"
+#include "discretization/contact_operator.h"
 #include "discretization/junction_operator.h"
 #include "discretization/space.h"
 #include "resolution/full_tissue.h"
+
+#include <set>
 
 namespace emi
 {
@@ -66,7 +69,76 @@ std::vector<double> means_on_faces(const Coupling &coupling, const std::vector<d
     }
   return means;
 }
+
+/// The junction's current is the sum over its slots of these times the jumps.
+std::vector<double> slot_conductances(const Contact &contact)
+{
+  std::vector<double> weights(contact.plus.size(), 0.);
+  contact.conductance.matrix->for_each(
+      [&](const unsigned s, const unsigned t, const double value)
+      { weights[t] += contact.plus[s] != no_unknown ? contact.conductance.factor * value : 0; });
+  return weights;
+}
+
+/// A junction on the vectors of a solver.
+struct CurrentMeter
+{
+  /// Moves @p closed past this junction's faces.
+  double read(const Vector &u, const double *&closed, std::vector<double> &jumps) const
+  {
+    double current = 0;
+    jumps.resize(weights.size());
+    for (std::size_t s = 0; s < weights.size(); ++s)
+      current += weights[s] * (jumps[s] = u[plus[s]] - u[minus[s]]);
+    for (unsigned s = 0; closed != nullptr && s < contact->summands.size(); ++s)
+      current -= *closed++ * contact->summands.conductance[s] * contact->mass.factor *
+                 integrate_summand(*contact, s, jumps.data());
+    return current;
+  }
+
+  const Contact *contact;
+  std::vector<unsigned> plus;
+  std::vector<unsigned> minus;
+  std::vector<double> weights;
+};
 } // namespace
+
+std::vector<Junction> FullTissue::junctions() const
+{
+  const std::vector<Contact> &contacts = coupling_of(*whole).contacts;
+  std::set<std::pair<std::int64_t, std::int64_t>> with_cleft;
+  for (const Contact &contact : contacts)
+    if (contact.kind == Contact::Kind::cleft)
+      with_cleft.insert(std::minmax(contact.plus_id, contact.minus_id));
+  std::vector<Junction> list;
+  for (const Contact &contact : contacts)
+  {
+    if (!contact.is_junction())
+      continue;
+    list.push_back({{contact.plus_cell, contact.minus_cell},
+                    0,
+                    with_cleft.count(std::minmax(contact.plus_id, contact.minus_id)) > 0});
+    const std::vector<double> weights = slot_conductances(contact);
+    for (std::size_t s = 0; s < weights.size(); ++s)
+      list.back().conductance += contact.plus[s] != no_unknown ? weights[s] : 0;
+  }
+  return list;
+}
+
+FullTissue::CurrentReader FullTissue::junction_currents(const IndexLayout &layout) const
+{
+  std::vector<CurrentMeter> meters;
+  for (const Contact &contact : coupling_of(*whole).contacts)
+    if (contact.is_junction())
+      meters.push_back({&contact, positions_or_spare(layout, contact.plus),
+                        positions_or_spare(layout, contact.minus), slot_conductances(contact)});
+  return [meters = std::move(meters)](const Vector &u, const double *closed, double *currents)
+  {
+    std::vector<double> jumps;
+    for (const CurrentMeter &meter : meters)
+      *currents++ = meter.read(u, closed, jumps);
+  };
+}
 
 std::vector<Place> FullTissue::junction_faces(std::vector<Place>) const
 {

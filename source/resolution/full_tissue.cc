@@ -4,6 +4,7 @@
 #include "discretization/contact_unknowns.h"
 #include "discretization/junction_operator.h"
 #include "discretization/local_problems.h"
+#include "discretization/point_values.h"
 #include "discretization/space.h"
 #include "resolution/probe_search.h"
 
@@ -38,13 +39,15 @@ const std::vector<double> &FullTissue::node_areas() const
   return coupling_of(*whole).membrane.areas;
 }
 
-std::vector<std::array<std::int64_t, 2>> FullTissue::junctions() const
+void FullTissue::visit_unknowns(const bool of_cells, const UnknownVisitor &visit) const
 {
-  std::vector<std::array<std::int64_t, 2>> pairs;
-  for (const Contact &contact : coupling_of(*whole).contacts)
-    if (contact.is_junction())
-      pairs.push_back({contact.plus_cell, contact.minus_cell});
-  return pairs;
+  for (const Subdomain &subdomain : whole->subdomains())
+    for (unsigned dof = 0;
+         (subdomain.cell() != bath) == of_cells && dof < subdomain.indices().size(); ++dof)
+      visit(subdomain.indices()[dof], subdomain.point(dof));
+  if (!of_cells)
+    for (const CleftNode &node : coupling_of(*whole).cleft_nodes)
+      visit(node.index, node.position);
 }
 
 std::vector<LocalProblem> FullTissue::local_problems(const MatrixFactors &factors,
@@ -89,6 +92,17 @@ Combination FullTissue::bath_integral() const
     for (unsigned dof = 0; piece.cell() == bath && dof < piece.indices().size(); ++dof)
       integral.add(piece.indices()[dof], SubdomainAccess::space(piece).volumes[dof]);
   return integral;
+}
+
+Combination FullTissue::sum_in_bath(const std::vector<Point> &points) const
+{
+  Combination sum;
+  for (const Subdomain &piece : whole->subdomains())
+    if (piece.cell() == bath)
+      visit_point_values(piece, points,
+                         [&](const unsigned dof, const double weight)
+                         { sum.add(piece.indices()[dof], weight); });
+  return sum;
 }
 
 void FullTissue::visit_contact_unknowns(

@@ -19,7 +19,8 @@ public:
   std::uint64_t n_subdomains() const override { return whole->subdomains().size(); }
   const std::vector<Place> &nodes() const override;
   const std::vector<double> &node_areas() const override;
-  std::vector<std::array<std::int64_t, 2>> junctions() const override;
+  std::vector<Junction> junctions() const override;
+  void visit_unknowns(bool of_cells, const UnknownVisitor &visit) const override;
   TissueMeasures measures() const override { return TissueMeasures(*whole); }
   void describe(const Console &console) const override;
 
@@ -43,6 +44,8 @@ public:
   NamedArrays junction_fields(NamedArrays gated, const Vector &u) const override;
   Probe membrane_probe(const Point &target) const override;
   Probe bath_probe(const Point &target) const override;
+  CurrentReader junction_currents(const IndexLayout &layout) const override;
+  Combination sum_in_bath(const std::vector<Point> &points) const override;
 
   Keys keys() const override;
   std::vector<double> digest() const override;

@@ -26,8 +26,13 @@ public:
   virtual const std::vector<Place> &nodes() const = 0;
   virtual const std::vector<double> &node_areas() const = 0;
 
-  /// The pairs of cells that touch. Each pair is on one rank.
-  virtual std::vector<std::array<std::int64_t, 2>> junctions() const = 0;
+  /// The cells that touch. Each pair is on the rank of its first cell.
+  virtual std::vector<Junction> junctions() const = 0;
+
+  /// Calls `visit(index, position)` for the unknowns of the cells, or for those of the bath and the
+  /// clefts. One may recur. A reduced tissue knows its bath's only until its first step.
+  using UnknownVisitor = std::function<void(GlobalIndex, const Point &)>;
+  virtual void visit_unknowns(bool of_cells, const UnknownVisitor &visit) const = 0;
 };
 
 /// A weighted sum of unknowns. An index may recur.

@@ -48,6 +48,21 @@ public:
   virtual std::vector<Place> junction_faces(std::vector<Place> gated) const = 0;
   virtual NamedArrays junction_fields(NamedArrays gated, const Vector &u) const = 0;
 
+  /// Sets the current through each of junctions(). If they are gated, it takes the share that is
+  /// closed on each face of the JunctionTerms, and else null.
+  using CurrentReader =
+      std::function<void(const Vector &u, const double *closed, double *currents)>;
+  virtual CurrentReader junction_currents(const IndexLayout &layout) const = 0;
+
+  /**
+   * For each kernel k in turn, calls @p take with this rank's terms of ∫ I_m k over the membranes.
+   * What leaves a cell has flowed through it, so they are those of −kᵀ A u in the cells. Their sum
+   * for a constant k is thus exactly zero, whatever error the solver has left.
+   */
+  using Kernel = std::function<double(const Point &)>;
+  virtual void integrate_sources(const std::vector<Kernel> &kernels,
+                                 const std::function<void(const Combination &)> &take) const = 0;
+
   /// A value at one node of a mesh. It is the same on all ranks.
   struct Probe
   {
@@ -63,10 +78,13 @@ public:
   virtual Probe membrane_probe(const Point &target) const = 0;
   virtual Probe bath_probe(const Point &target) const = 0;
 
+  /// This rank's terms of the sum of u over those of @p points that lie in the bath. Collective.
+  virtual Combination sum_in_bath(const std::vector<Point> &points) const = 0;
+
   /// The cells that meet @p box, and the bath around them. Nothing with meshes(). Collective.
   virtual std::optional<Detail> detail(const Box & /*box*/) const { return std::nullopt; }
 
-  /// Frees what only the three members above need. They are not called after this.
+  /// Frees what only the four members above need. They are not called after this.
   virtual void finish_set_up() {}
 };
 } // namespace emi

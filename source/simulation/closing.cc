@@ -2,7 +2,7 @@
 
 #include "base/instruction_set.h"
 #include "base/text.h"
-#include "output/report/report.h"
+#include "output/report/run_summary.h"
 #include "simulation/progress.h"
 
 #include <emi/base/version.h>
@@ -63,7 +63,7 @@ void add_costs(const TissueModel &model, Json &summary)
 }
 
 /// For rank 0, which alone has the whole summary.
-void say_goodbye(const Setup &setup, const TissueModel &model, Json summary)
+void say_goodbye(const Setup &setup, const TissueModel &model, const Json &summary)
 {
   const Console &console = setup.console;
   const bool is_finished = summary["status"] == "finished";
@@ -71,10 +71,22 @@ void say_goodbye(const Setup &setup, const TissueModel &model, Json summary)
               format_number(model.stepper->step().time(), 10), " ms after ",
               format_duration(model.timings.total()), ", with ",
               format_number(summary["iterations"]["mean"], 3), " iterations a step.");
-  const Json velocity = summary["conduction_velocity"]["fitted_m_per_s"];
-  console.say(summary["beats"]["1"]["activated_cells"], " of ", model.n_cells, " cells fired",
-              velocity.is_null() ? "."
-                                 : "; the wave ran at " + format_number(velocity, 2) + " m/s.");
+  const Json &velocity = summary["conduction_velocity"];
+  const Json &rhythm = summary["rhythm"];
+  const bool has_several = rhythm["waves"] > 1;
+  console.say(has_several ? "In the first wave, " : "", summary["beats"]["1"]["activated_cells"],
+              " of ", model.n_cells, " cells fired",
+              velocity["m_per_s"].is_null()
+                  ? "."
+                  : "; the wave ran at " + format_number(velocity["m_per_s"], 2) +
+                        (velocity["fitted_m_per_s"].is_null() ? " m/s, as the median of its cells."
+                                                              : " m/s."));
+  if (has_several)
+    console.say("There were ", rhythm["waves"], " waves",
+                rhythm["cycle_length_ms"].is_null()
+                    ? ""
+                    : ", at last every " + format_number(rhythm["cycle_length_ms"], 4) + " ms",
+                rhythm["sustained"] == 1 ? ", and they go on by themselves." : ".");
   console.say("The results are in '", setup.directory, "'. ",
               is_finished ? "Open " + model.view->path("report.html") + " first."
                           : "Continue the run with --resume.");
@@ -94,13 +106,7 @@ void close_run(const Setup &setup, TissueModel &model, const std::string &status
       output->finish(*model.view, summary);
   }
   add_costs(model, summary.data);
-  summary.data["warnings"] = setup.console.warnings_given();
-  mpi::on_first_rank(setup.comm,
-                     [&]
-                     {
-                       write_summary_and_report(setup.directory, summary, setup.options.title,
-                                                setup.parameters.print());
-                     });
+  mpi::on_first_rank(setup.comm, [&] { setup.write_summary(summary); });
   if (setup.prints_timings)
     setup.console.say(model.timings.table(setup.comm));
   if (error.empty() && mpi::rank(setup.comm) == 0)

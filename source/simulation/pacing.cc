@@ -36,7 +36,6 @@ public:
   {
     setup.membrane.set_time(setup.time.time_at(first));
     Beat next{{}, std::vector<double>(beats[0].end.size(), 1e-300), 0, 0};
-    const std::size_t n_before = detector.beats().size();
     for (std::uint64_t now = first, number = 0; now < end; ++number)
     {
       const std::uint64_t n_ticks = cell.advance(now, end);
@@ -44,6 +43,7 @@ public:
       step.length = setup.time.time_at(n_ticks);
       step.time_reached = step.time() + step.length;
       detector.add(step, cell.v().data());
+      next.n_fired += detector.started.size();
       next.voltage_integral += step.length * cell.v()[0];
       if (number % 16 == 0)
         std::transform(
@@ -51,7 +51,6 @@ public:
             [](const double size, const double value) { return std::max(size, std::abs(value)); });
     }
     next.end = cell.values();
-    next.n_fired = detector.beats().size() - n_before;
     beats.push_front(std::move(next));
     beats.resize(std::min(beats.size(), longest_rhythm + 1));
     ++n_beats;

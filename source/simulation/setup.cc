@@ -2,6 +2,7 @@
 
 #include "base/instruction_set.h"
 #include "discretization/coupling.h"
+#include "output/report/report.h"
 #include "simulation/disc_watch.h"
 #include "simulation/plugins.h"
 
@@ -74,6 +75,13 @@ Material Setup::material() const
   tissue_builder.describe(material);
   gaps.describe(material);
   return material;
+}
+
+void Setup::write_summary(RunSummary &summary) const
+{
+  summary.data["warnings"] = console.warnings_given();
+  summary.for_report["isPartOfStudy"] = options.is_part_of_study;
+  write_summary_and_report(directory, summary, options.title, parameters.print());
 }
 
 void Setup::check_regions() const

@@ -12,6 +12,8 @@
 
 namespace emi
 {
+class RunSummary;
+
 /// The parts of a run as the parameters describe them, before any work is done.
 struct Setup
 {
@@ -24,6 +26,9 @@ struct Setup
   std::unique_ptr<Tissue> build_tissue();
 
   Material material() const;
+
+  /// Adds the warnings to @p summary, and writes it and the report. For rank 0 alone.
+  void write_summary(RunSummary &summary) const;
 
   /// Warns of regions that cover no membrane. Collective.
   void check_regions() const;
@@ -62,6 +67,7 @@ struct SingleCellSettings
 };
 
 void validate_tissue(Setup &setup);
+void homogenise_tissue(Setup &setup);
 
 /// For rank 0 alone.
 void run_single_cell(Setup &setup, const SingleCellSettings &settings);

@@ -123,6 +123,12 @@ void Simulation::run_single_cell()
   mpi::on_first_rank(parts->comm, [&] { emi::run_single_cell(*parts, settings); });
 }
 
+void Simulation::homogenise()
+{
+  parts->use();
+  homogenise_tissue(*parts);
+}
+
 std::unique_ptr<Tissue> Simulation::build_tissue()
 {
   parts->use();

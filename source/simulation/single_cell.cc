@@ -1,6 +1,8 @@
 #include "base/file.h"
-#include "measures/beat_detector.h"
-#include "output/report/report.h"
+#include "measures/rhythm/afterdepolarisations.h"
+#include "measures/rhythm/rhythm.h"
+#include "measures/signal_beats.h"
+#include "output/report/run_summary.h"
 #include "output/tables/time_series.h"
 #include "simulation/pacing.h"
 #include "storage/output_directory.h"
@@ -9,6 +11,44 @@
 
 namespace emi
 {
+namespace
+{
+/// The beats, the rhythm and the afterdepolarisations of the one voltage.
+class CellMeasures
+{
+public:
+  void add(const Step &step, const double v, const Stimuli &stimuli)
+  {
+    signal.add(step, v);
+    const bool is_stimulated = std::any_of(stimuli.items().begin(), stimuli.items().end(),
+                                           [](const auto &item) { return item.level != 0; });
+    const double push = is_stimulated ? NAN : 0;
+    humps.add(step, &v, &push, signal.present());
+  }
+
+  std::size_t n_beats() const { return signal.n_beats(); }
+
+  void summarize(Summary &summary) const
+  {
+    signal.summarize("v", summary);
+    summary.set({"probes", "v", "afterdepolarisations"}, humps.found.size());
+    RecentBeats recent(1);
+    const std::vector<Beat> beats = signal.beats();
+    for (const Beat &beat : beats)
+    {
+      recent.add_activation(0, beat.activation);
+      if (&beat != &beats.back() || !std::isnan(beat.apd90))
+        recent.add_duration(0, beat.apd90);
+    }
+    recent.summarize(MPI_COMM_SELF, summary);
+  }
+
+private:
+  SignalBeats signal;
+  Afterdepolarisations humps{1};
+};
+} // namespace
+
 SingleCellSettings::SingleCellSettings(const Parameters &root, const bool in_use)
     : parameters(root.subsection("Single cell").unused(!in_use)),
       region(parameters.text(
@@ -41,11 +81,14 @@ void run_single_cell(Setup &setup, const SingleCellSettings &settings)
   directory.begin(true);
   replace_file(setup.directory + "/parameters.prm", setup.parameters.print());
   TimeSeries series(setup.directory + "/probes.csv", {"v"}, true);
-  std::vector<std::string> columns = setup.states->names();
-  for (std::string &column : columns)
-    column.insert(0, "v: ");
+  std::vector<std::string> columns;
+  for (const auto &[name, unit] : setup.states->units())
+  {
+    columns.push_back("v: " + name);
+    summary.set_text({"units", name}, unit);
+  }
   TimeSeries states(setup.directory + "/states.csv", columns, !columns.empty());
-  BeatDetector detector(1);
+  CellMeasures measures;
   Step step;
   step.tick = setup.time.tick;
   for (std::uint64_t now = start, n_ticks = 1;; now += n_ticks, ++step.number)
@@ -53,11 +96,8 @@ void run_single_cell(Setup &setup, const SingleCellSettings &settings)
     step.time_reached = setup.time.time_at(now);
     step.length = setup.time.time_at(n_ticks);
     series.add_row(step.time(), cell.v());
-    std::vector<double> values;
-    for (const auto &[name, at_node] : setup.states->at(step.number, 1))
-      values.push_back(at_node[0]);
-    states.add_row(step.time(), values);
-    detector.add(step, cell.v().data());
+    states.add_row(step.time(), setup.states->at_node(0, cell.v()));
+    measures.add(step, cell.v()[0], setup.stimuli);
     if (now == setup.time.n_ticks)
       break;
     n_ticks = cell.advance(now, setup.time.n_ticks);
@@ -69,13 +109,12 @@ void run_single_cell(Setup &setup, const SingleCellSettings &settings)
   replace_file(setup.directory + "/state.prm",
                settings.pacing_beats > 0 ? paced_state : cell.as_parameters());
 
-  summarize_probe(detector, "v", summary);
+  measures.summarize(summary);
   summary.set({"end_ms"}, setup.time.time_at(setup.time.n_ticks));
   summary.set({"seconds", "total"}, clock.seconds());
-  summary.data["warnings"] = setup.console.warnings_given();
-  write_summary_and_report(setup.directory, summary, setup.options.title, setup.parameters.print());
-  setup.console.say("The single cell fired ", detector.beats().size(),
-                    detector.beats().size() == 1 ? " time" : " times", ". The results are in '",
+  setup.write_summary(summary);
+  setup.console.say("The single cell fired ", measures.n_beats(),
+                    measures.n_beats() == 1 ? " time" : " times", ". The results are in '",
                     setup.directory, "'; include its state.prm to start a run from this cell.");
 }
 } // namespace emi

@@ -36,8 +36,8 @@ bool TissueModel::build(Setup &setup, const bool is_resumed, const std::function
   {
     stepper.emplace(*tissue, system->terms, *solver, setup.membrane, setup.stimuli, setup.time,
                     timings);
-    view.emplace(*tissue, *system, *stepper, *setup.states, setup.directory, is_resumed,
-                 setup.console);
+    view.emplace(*tissue, *system, *stepper, setup.membrane, setup.stimuli, *setup.states,
+                 setup.directory, is_resumed, setup.console);
     if (std::unique_ptr<Output> watch = setup.resolution->watch(setup.membrane, *stepper))
       setup.outputs.push_back(std::move(watch));
   };

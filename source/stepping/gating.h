@@ -36,6 +36,9 @@ public:
   std::vector<std::pair<std::string, std::vector<double>>> fields(const Vector &u,
                                                                   double share) const;
 
+  /// 1 − g on each face, as the last solve had it.
+  const std::vector<double> &closed_shares() const { return closed; }
+
   const std::vector<Place> &places() const { return junctions->places; }
 
 private:

@@ -39,6 +39,13 @@ public:
   /// The same for patches that become the nodes from @p first on. Each takes its mean.
   void attach_patches(unsigned first, const std::vector<Place> &places, const Sites &patches);
 
+  /// The nodes that the membrane current with this @p number reaches, each with its amplitude.
+  const std::vector<std::pair<unsigned, double>> &
+  pattern_on_membrane(const std::size_t number) const
+  {
+    return on_membrane[number];
+  }
+
   /// How many nodes each stimulus reaches.
   std::vector<std::uint64_t> n_nodes_reached() const;
 

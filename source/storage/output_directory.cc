@@ -31,6 +31,7 @@ constexpr std::array own_files{CheckpointFiles::previous_name,
                                "electrograms.csv",
                                "clamps.csv",
                                "cells.csv",
+                               "cores.csv",
                                "summary.json",
                                "report.html",
                                "parameters.prm",
@@ -113,7 +114,7 @@ void OutputDirectory::check_contents() const
 void OutputDirectory::begin(const bool is_fresh)
 {
   is_new_directory = is_new_marker = false;
-  for (const char *folder : {"", "fields", "detail/fields"})
+  for (const char *folder : {"", "fields", "waves", "detail/fields", "detail/waves"})
     remove_unique_partials(path / folder);
   // They tell how a run has ended, which is open again.
   for (const char *name : {"summary.json", "report.html"})
@@ -130,6 +131,7 @@ void OutputDirectory::begin(const bool is_fresh)
     remove_pieces(folder / "fields", "step-", {".vtu", ".pvtu", ".h5"});
     remove_pieces(folder / "fields", "grid-", {".h5"});
     remove_pieces(folder / "fields", "until-", {".xdmf"});
+    remove_pieces(folder / "waves", "wave-", {".nodes", ".cells", ".facts", ".js"});
     remove_pieces(folder / "maps", "maps.", {".vtu", ".pvtu"});
   }
 }

@@ -30,7 +30,8 @@ std::vector<CellTimes> read_cells(const std::string &path)
 /// The change of the velocity that both runs have, the fitted one first, as a share of it.
 double change_of_velocity(const Trial &base, const Trial &tightened)
 {
-  std::vector<std::string> names{"conduction_velocity.fitted_m_per_s"};
+  std::vector<std::string> names{"conduction_velocity.fitted_m_per_s",
+                                 "conduction_velocity.median_local_m_per_s"};
   for (const auto &[name, value] : base.measures)
     if (name.rfind("conduction_velocity.between_probes_m_per_s.", 0) == 0)
       names.push_back(name);

@@ -11,6 +11,7 @@ struct StudyBase
   std::vector<std::string> overrides;
   Simulation::Options options;
   bool is_single_cell = false;
+  bool homogenises = false;
   MPI_Comm comm = MPI_COMM_WORLD;
 };
 

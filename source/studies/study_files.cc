@@ -227,7 +227,11 @@ Json report_of(const std::string &directory, const std::vector<Trial> &trials,
 
 std::vector<StudyResults::Plot> StudyResults::usual_plots()
 {
-  return {{"conduction_velocity.fitted_m_per_s"},
+  return {{"conduction_velocity.m_per_s"},
+          {"conductivity_ms_per_cm.intracellular.xx"},
+          {"conductivity_ms_per_cm.intracellular.yy"},
+          {"rhythm.cycle_length_ms"},
+          {"rhythm.alternans_ms"},
           {"beats.1.activated_cells"},
           {"beats.1.last_activation_ms"},
           {"beats.1.mean_apd90_ms"},

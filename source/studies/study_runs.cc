@@ -97,7 +97,7 @@ std::string describe(const Trial &trial)
   if (const double n = trial.measure("beats.1.activated_cells"); !std::isnan(n))
     text += concatenate("; ", std::llround(n), " of ", std::llround(trial.measure("cells")),
                         " cells fired");
-  if (const double v = trial.measure("conduction_velocity.fitted_m_per_s"); !std::isnan(v))
+  if (const double v = trial.measure("conduction_velocity.m_per_s"); !std::isnan(v))
     text += ", at " + format_number(v, 4) + " m/s";
   return text + ".";
 }
@@ -130,6 +130,7 @@ Json Study::run_one(const Trial &trial, MPI_Comm team, MPI_Comm for_errors)
   std::ostringstream warnings;
   Simulation::Options options = base.options;
   options.title += ", " + trial.folder;
+  options.is_part_of_study = true;
   options.messages = nullptr;
   options.warnings = &warnings;
   options.resume = trial.resumes || !trial.origin.empty();
@@ -141,6 +142,8 @@ Json Study::run_one(const Trial &trial, MPI_Comm team, MPI_Comm for_errors)
     Simulation simulation(parameters_of(trial), team, options);
     if (base.is_single_cell)
       simulation.run_single_cell();
+    else if (base.homogenises)
+      simulation.homogenise();
     else if (simulation.run() == Status::interrupted)
       outcome["status"] = "interrupted";
     mpi::on_first_rank(team,

@@ -69,7 +69,7 @@ Status run_sweep(const StudyBase &base, const std::vector<std::string> &lists)
   study.console.say("A sweep of ", trials.size(), trials.size() == 1 ? " run." : " runs.");
   const std::optional<Restitution> restitution = Restitution::among(results.entries);
   // A single cell has no checkpoint to go on from, and its beats cost little.
-  if (restitution && !base.is_single_cell)
+  if (restitution && !base.is_single_cell && !base.homogenises)
     restitution->run_shared_beats(study, trials);
   study.run(pointers_to(trials));
   if (restitution)

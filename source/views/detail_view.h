@@ -18,7 +18,7 @@ public:
   void refresh();
 
   const std::vector<CellOutline> &cells() const override { return part.cells(); }
-  std::vector<std::array<std::int64_t, 2>> junctions() const override { return part.junctions(); }
+  std::vector<Junction> junctions() const override { return part.junctions(); }
   const std::vector<Place> &membrane_nodes() const override { return part.nodes(); }
   const std::vector<double> &node_areas() const override { return part.node_areas(); }
   const Tissue &tissue() const override { return *part.meshes(); }
@@ -33,6 +33,10 @@ public:
     return at_nodes(run.state(name));
   }
   const NamedArrays &recorded_states() const override;
+  std::vector<std::pair<std::string, std::string>> recorded_units() const override
+  {
+    return run.recorded_units();
+  }
   std::vector<Place> junction_faces() const override { return part.junction_faces({}); }
   NamedArrays junction_fields() const override;
   std::vector<std::pair<std::string, double>> clamp_currents() const override

@@ -1,5 +1,7 @@
 #include "views/potentials.h"
 
+#include "base/indices.h"
+
 #include <utility>
 
 namespace emi
@@ -128,6 +130,16 @@ double Potentials::sum_of(const std::vector<Term> &terms) const
 std::function<double()> Potentials::reader_of_voltage(const Combination &difference) const
 {
   return [this, terms = owned_terms(difference, solver.layout())] { return sum_of(terms); };
+}
+
+std::function<double()> Potentials::reader_of_sum(const Combination &terms) const
+{
+  Vector weights(system.layout());
+  const std::vector<unsigned> positions = system.layout().positions(terms.indices);
+  for (std::size_t k = 0; k < positions.size(); ++k)
+    if (positions[k] != no_index)
+      weights[positions[k]] += terms.weights[k];
+  return [this, condensed = condense(weights)] { return sum_of(condensed); };
 }
 
 std::function<double()> Potentials::reader_of_potential(const Combination &mean) const

@@ -36,6 +36,9 @@ public:
   /// The same for a weighted @p mean of any unknowns of one body. Collective, as the result is.
   std::function<double()> reader_of_potential(const Combination &mean) const;
 
+  /// The same for a sum of which each rank has some @p terms. It must be zero for a constant u.
+  std::function<double()> reader_of_sum(const Combination &terms) const;
+
 private:
   /// A linear function of the solver's vector, by this rank's nonzero factors.
   struct Term

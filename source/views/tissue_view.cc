@@ -1,6 +1,8 @@
 #include "views/tissue_view.h"
 
 #include "discretization/coupling.h"
+#include "membrane/excitability.h"
+#include "views/stimulus_outlines.h"
 
 namespace emi
 {
@@ -13,11 +15,14 @@ Tissue::Tissue(const TissueAnatomy &reduced)
 }
 
 TissueView::TissueView(const TissueSampling &tissue, const LinearSystem &system,
-                       const TimeStepper &stepper, RecordedStates &states, std::string directory,
-                       const bool is_resumed, const Console &console)
+                       const TimeStepper &stepper, const Membrane &membrane, const Stimuli &stimuli,
+                       RecordedStates &states, std::string directory, const bool is_resumed,
+                       const Console &console)
     : sampled(tissue),
       system(system),
       stepper(stepper),
+      membrane(membrane),
+      applied(stimuli),
       recorded(states),
       directory(std::move(directory)),
       resumes(is_resumed),
@@ -39,8 +44,6 @@ void TissueView::show(const TimeLevel &level, const double share) const
 void TissueView::refresh()
 {
   show(stepper.levels().present, 0);
-  // Looking back into the next step needs the states of this one.
-  recorded_states();
 }
 
 void TissueView::look_back(const double share, const std::function<void()> &look) const
@@ -67,6 +70,38 @@ const Tissue &TissueView::tissue() const
   if (!without_meshes)
     without_meshes.reset(new Tissue(sampled));
   return *without_meshes;
+}
+
+std::vector<double> TissueView::cell_capacitances() const
+{
+  std::vector<double> values(cells().size(), 0.);
+  for (std::size_t c = 0; c < values.size(); ++c)
+    for (unsigned i = cells()[c].first_node; i < cells()[c].end_node; ++i)
+      values[c] += node_areas()[i] * membrane.capacitance()(membrane_nodes()[i]);
+  return values;
+}
+
+std::vector<StimulusOutline> TissueView::stimuli() const
+{
+  return outlines_of(applied, sampled);
+}
+
+std::vector<bool> TissueView::excitable_cells(const std::vector<bool> &has_fired) const
+{
+  return find_excitable_cells(membrane, cells(), voltage(), has_fired);
+}
+
+void TissueView::junction_currents(std::vector<double> &currents) const
+{
+  if (!read_currents)
+  {
+    n_junctions = sampled.junctions().size();
+    read_currents = sampled.junction_currents(shown->u.layout());
+  }
+  currents.resize(n_junctions);
+  read_currents(shown->u,
+                system.gating != nullptr ? system.gating->closed_shares().data() : nullptr,
+                currents.data());
 }
 
 std::vector<double> TissueView::cell_voltages() const
@@ -120,6 +155,40 @@ RunView::Probe TissueView::probe_bath(const Point &target) const
   const TissueSampling::Probe found = sampled.bath_probe(target);
   return {found.position, found.largest_face, std::nullopt,
           solution.reader_of_potential(found.terms), communicator()};
+}
+
+std::optional<RunView::Probe> TissueView::probe_ball(const Point &centre, const double radius) const
+{
+  // The points of a grid, of which about 200 lie in the ball.
+  const int n = radius == 0 ? 0 : dimension() == 3 ? 3 : 7;
+  const int n_layers = dimension() == 3 ? n : 0;
+  std::vector<Point> points;
+  for (int k = -n_layers; k <= n_layers; ++k)
+    for (int j = -n; j <= n; ++j)
+      for (int i = -n; i <= n; ++i)
+        if (const Point offset = 1 / (n + 0.5) * Point(i, j, k); norm(offset) <= 1)
+          points.push_back(centre + radius * offset);
+
+  const Combination own = sampled.sum_in_bath(points);
+  Combination mean{mpi::all_gather(communicator(), own.indices),
+                   mpi::all_gather(communicator(), own.weights)};
+  if (mean.indices.empty())
+    return std::nullopt;
+  const double total = std::accumulate(mean.weights.begin(), mean.weights.end(), 0.);
+  for (double &weight : mean.weights)
+    weight /= total;
+  return Probe{centre, 0, std::nullopt, solution.reader_of_potential(mean), communicator()};
+}
+
+std::vector<RunView::Probe> TissueView::probe_sources(const std::vector<Kernel> &kernels) const
+{
+  std::vector<Probe> probes;
+  sampled.integrate_sources(
+      kernels,
+      [&](const Combination &terms) {
+        probes.push_back({{}, 0, std::nullopt, solution.reader_of_sum(terms), communicator()});
+      });
+  return probes;
 }
 
 RunView::BathProbe TissueView::bath_probe(Point &position) const

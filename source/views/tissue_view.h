@@ -15,8 +15,8 @@ class TissueView final : public RunView
 {
 public:
   TissueView(const TissueSampling &tissue, const LinearSystem &system, const TimeStepper &stepper,
-             RecordedStates &states, std::string directory, bool is_resumed,
-             const Console &console);
+             const Membrane &membrane, const Stimuli &stimuli, RecordedStates &states,
+             std::string directory, bool is_resumed, const Console &console);
 
   /// Call it after each step, and after loading a checkpoint. Collective.
   void refresh();
@@ -24,10 +24,9 @@ public:
   MPI_Comm communicator() const override { return sampled.communicator(); }
   unsigned dimension() const override { return sampled.dimension(); }
   const std::vector<CellOutline> &cells() const override { return sampled.cells(); }
-  std::vector<std::array<std::int64_t, 2>> junctions() const override
-  {
-    return sampled.junctions();
-  }
+  std::vector<double> cell_capacitances() const override;
+  std::vector<Junction> junctions() const override { return sampled.junctions(); }
+  std::vector<StimulusOutline> stimuli() const override;
   const std::vector<Place> &membrane_nodes() const override { return sampled.nodes(); }
   const std::vector<double> &node_areas() const override { return sampled.node_areas(); }
   const Tissue *meshes() const override { return sampled.meshes(); }
@@ -43,12 +42,22 @@ public:
   }
   std::vector<double> state(const std::string &name) const override
   {
-    return recorded.of(name, membrane_nodes().size());
+    return recorded.of(name, stepper.levels().present.v);
   }
   const NamedArrays &recorded_states() const override
   {
-    return recorded.at(step().number, membrane_nodes().size(), shown_share);
+    return recorded.at(step().number, stepper.levels().present.v, shown_share);
   }
+  std::vector<std::pair<std::string, std::string>> recorded_units() const override
+  {
+    return recorded.units();
+  }
+  std::vector<double> recorded_at(const unsigned node) const override
+  {
+    return recorded.at_node(node, stepper.levels().present.v);
+  }
+  std::vector<bool> excitable_cells(const std::vector<bool> &has_fired) const override;
+  void junction_currents(std::vector<double> &currents) const override;
   std::vector<Place> junction_faces() const override;
   NamedArrays junction_fields() const override;
   std::vector<std::pair<std::string, double>> clamp_currents() const override;
@@ -56,6 +65,12 @@ public:
 
   Probe probe_membrane(const Point &target) const override;
   Probe probe_bath(const Point &target) const override;
+  std::optional<Probe> probe_ball(const Point &centre, double radius) const override;
+  std::vector<Probe> probe_sources(const std::vector<Kernel> &kernels) const override;
+  double bath_conductivity(const Point &position) const override
+  {
+    return sampled.material().extracellular_conductivity({position});
+  }
   BathProbe bath_probe(Point &position) const override;
   const RunView *detail(const Box &box) const override;
 
@@ -74,6 +89,8 @@ private:
   const TissueSampling &sampled;
   const LinearSystem &system;
   const TimeStepper &stepper;
+  const Membrane &membrane;
+  const Stimuli &applied;
   RecordedStates &recorded;
   std::string directory;
   bool resumes;
@@ -88,6 +105,8 @@ private:
   mutable std::optional<CellVoltages> voltages_of_cells;
   mutable std::optional<CellPotentials> potentials_of_cells;
   mutable std::unique_ptr<const Tissue> without_meshes;
+  mutable TissueSampling::CurrentReader read_currents;
+  mutable std::size_t n_junctions = 0;
   mutable std::list<DetailView> details;
 };
 } // namespace emi

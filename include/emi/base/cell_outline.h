@@ -16,4 +16,12 @@ struct CellOutline
   unsigned first_node; ///< Its membrane nodes follow each other among this rank's, from this one.
   unsigned end_node;   ///< The one after its last. A cell deep in a framed lattice has none.
 };
+
+/// Two cells that touch.
+struct Junction
+{
+  std::array<std::int64_t, 2> cells; ///< Their numbers.
+  double conductance = 0;            ///< With all gates open, in mS or, in 2D, in mS/cm.
+  bool has_cleft = false;            ///< Whether a cleft lies between them.
+};
 } // namespace emi

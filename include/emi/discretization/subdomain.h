@@ -9,8 +9,9 @@
 #include <memory>
 
 // Its header doubles the time that a file takes to compile. But with C++20, deal.II puts a
-// constraint on this template, which a declaration would have to repeat.
-#ifdef DEAL_II_HAVE_CXX20
+// constraint on this template, which a declaration would have to repeat. And programs have come to
+// rely on the header from deal.II 9.5 on.
+#if defined(DEAL_II_HAVE_CXX20) || (DEAL_II_VERSION_GTE(9, 5, 0) && !defined(EMI_LEAN_HEADERS))
 #include <deal.II/dofs/dof_handler.h>
 #else
 DEAL_II_NAMESPACE_OPEN

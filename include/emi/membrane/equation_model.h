@@ -35,6 +35,7 @@ public:
   bool mark_branches(const MembranePatch &patch, double *marks) override;
   std::uint64_t n_smooth_ticks(const MembranePatch &patch, double tick,
                                std::uint64_t most) override;
+  void compute(std::size_t variable, const MembranePatch &patch, double *values) override;
 
   /**
    * At one node, without tables: the rate of each state, and then the current.
@@ -76,6 +77,9 @@ public:
   /// Sets the outward current, in µA/µF unless #current_is_per_capacitance is false.
   void set_current(const Term &current);
 
+  /// Lets users record @p term under a @p name. It costs nothing unless they do.
+  void add_variable(const std::string &name, const std::string &unit, const Term &term);
+
 protected:
   /// The model's entries stand in the subsection @p name of @p membrane.
   EquationModel(const Parameters &membrane, const std::string &name);
@@ -85,6 +89,9 @@ protected:
 
   /// A state whose initial value the model has read itself.
   Term add_state(const std::string &name, const Field &initial);
+
+  /// A variable whose term is made only if it is recorded. It may add no state or parameter.
+  void add_variable(const Variable &variable, std::function<Term()> make_term);
 
   /// The model's own subsection.
   Parameters parameters;

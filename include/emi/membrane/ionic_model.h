@@ -71,9 +71,26 @@ public:
   /// A state with its name and initial value.
   struct State
   {
-    std::string name; ///< As the user writes it; empty for one that is not the user's to set.
-    Field initial;    ///< The value at the start.
+    std::string name;   ///< As the user writes it; empty for one that is not the user's to set.
+    Field initial;      ///< The value at the start.
+    std::string unit{}; ///< Empty if it has none, or if that is not known.
   };
+
+  /// A quantity that follows from v and the states, such as one current. Users can record it.
+  struct Variable
+  {
+    std::string name; ///< As the user writes it.
+    std::string unit; ///< Empty if it has none.
+  };
+
+  /**
+   * Writes one of the #variables at each node of @p patch into @p values. A run first calls it with
+   * an empty patch, and takes an InputError for a refusal.
+   */
+  virtual void compute(std::size_t /*variable*/, const MembranePatch & /*patch*/,
+                       double * /*values*/)
+  {
+  }
 
   std::vector<State> states;             ///< The states, in the order of their arrays.
   std::vector<Field> varying_parameters; ///< The fields to be sampled at the nodes.
@@ -93,5 +110,8 @@ public:
 
   /// What the model has decided by itself. A run prints these sentences when it starts.
   std::vector<std::string> notes;
+
+  /// What compute() gives. `I_ion` needs no entry.
+  std::vector<Variable> variables;
 };
 } // namespace emi

@@ -11,6 +11,27 @@
 
 namespace emi
 {
+/// When and where a stimulus acts.
+struct StimulusOutline
+{
+  /// Which cells it can fire by itself.
+  enum class Reach
+  {
+    listed_cells, ///< Those in #cells.
+    some_cells,   ///< Those, and perhaps others in which it has a point electrode.
+    through_bath  ///< Any.
+  };
+
+  std::string name; ///< That of its subsection.
+  Reach reach;      ///< Which cells it can fire.
+
+  /// Those that get at least a tenth of its amplitude, as ascending indices of RunView::cells().
+  std::vector<unsigned> cells;
+
+  /// The mean of its waveform in the step from a time and of a length, in ms.
+  std::function<double(double, double)> level;
+};
+
 /**
  * What outputs see of a run, and what Simulation::view() gives. Arrays hold this rank's part.
  *
@@ -37,8 +58,14 @@ public:
   /// The cells.
   virtual const std::vector<CellOutline> &cells() const;
 
-  /// The numbers of the cells that touch. Each pair is on one rank.
-  virtual std::vector<std::array<std::int64_t, 2>> junctions() const;
+  /// Of the membrane of each of cells(), in µF or, in 2D, in µF/cm.
+  virtual std::vector<double> cell_capacitances() const;
+
+  /// The cells that touch. Each pair is on the rank of its first cell.
+  virtual std::vector<Junction> junctions() const;
+
+  /// The stimuli. Collective.
+  virtual std::vector<StimulusOutline> stimuli() const;
 
   /// The cell-side nodes of the membranes. In a reduced tissue, each stands for a patch.
   virtual const std::vector<Place> &membrane_nodes() const = 0;
@@ -74,12 +101,30 @@ public:
    */
   virtual const std::vector<std::vector<double>> &potentials() const = 0;
 
-  /// An ionic state at the membrane nodes, NaN where the model lacks it. It takes the names that
-  /// `Output/States` does, and throws InputError for others.
+  /// A state or another variable of the ionic models at the membrane nodes, NaN where the model
+  /// lacks it. It takes the names that `Output/States` does, and throws InputError for others.
   virtual std::vector<double> state(const std::string &name) const;
 
-  /// The same for those that `Output/States` lists.
+  /// The same for those that `Output/States` lists. In look_back() they are interpolated only if
+  /// they were asked for after the step before too.
   virtual const NamedArrays &recorded_states() const;
+
+  /// Their names, each with its unit. That is empty if there is none, or if it is not known.
+  virtual std::vector<std::pair<std::string, std::string>> recorded_units() const;
+
+  /// Their values at one of this rank's membrane nodes, which costs little.
+  virtual std::vector<double> recorded_at(unsigned node) const;
+
+  /**
+   * For each of cells(): whether any of its membrane could answer a depolarisation with an inward
+   * current that grows with it. A cell that @p has_fired may be refractory, and so counts unless
+   * its models have no states. A cell without a membrane counts too.
+   */
+  virtual std::vector<bool> excitable_cells(const std::vector<bool> &has_fired) const;
+
+  /// Sets the resistive current from the first cell of each of junctions() to the second, in µA or,
+  /// in 2D, in µA/cm.
+  virtual void junction_currents(std::vector<double> &currents) const;
 
   /// The faces of the junctions, with `cell` and `other_cell`. A reduced tissue has one for each
   /// link, and only if it is gated.
@@ -125,6 +170,22 @@ public:
   /// For the potential at the nearest node of the bath or of a cleft. Collective.
   virtual Probe probe_bath(const Point &target) const;
 
+  /// For the mean potential of the bath within @p radius µm of @p centre, which is interpolated
+  /// between the nodes. Nothing if there is no bath. Collective.
+  virtual std::optional<Probe> probe_ball(const Point &centre, double radius) const;
+
+  /// A function of a position in µm.
+  using Kernel = std::function<double(const Point &)>;
+
+  /**
+   * For the integrals over all membranes of each kernel times the total current density I_m, which
+   * is outward. The kernels count the current in µA or, in 2D, in µA/cm. Collective.
+   */
+  virtual std::vector<Probe> probe_sources(const std::vector<Kernel> &kernels) const;
+
+  /// That of the bath at a position, in mS/cm.
+  virtual double bath_conductivity(const Point &position) const;
+
   /// Gives Probe::value(). Collective.
   using BathProbe = std::function<double()>;
 
@@ -162,6 +223,12 @@ public:
 
   /// Sets the member at the end of a path of names. No value is written as `null`.
   virtual void set(const std::vector<std::string> &path, std::optional<double> value) = 0;
+
+  /// Sets such a member to a text.
+  virtual void set_text(const std::vector<std::string> & /*path*/, const std::string & /*text*/) {}
+
+  /// Gives the script of the report a value, as JSON, that `summary.json` does not get.
+  virtual void add_to_report(const std::string & /*name*/, const std::string & /*json*/) {}
 };
 
 /**

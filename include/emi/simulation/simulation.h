@@ -40,6 +40,8 @@ public:
 
     /// Asked between the stages of the set-up. With a yes, the run stops and has written nothing.
     std::function<bool()> stop_requested_in_setup;
+
+    bool is_part_of_study = false; ///< The report then links to that in the folder above.
   };
 
   /**
@@ -92,6 +94,10 @@ public:
 
   /// Runs one isolated patch of membrane under the membrane stimuli.
   void run_single_cell();
+
+  /// Writes the conductivities and the membrane per volume that an averaged model of the tissue
+  /// needs to `summary.json`.
+  void homogenise();
 
   /// Only builds the tissue, with its coefficients, for a time loop of the caller's own.
   std::unique_ptr<Tissue> build_tissue();

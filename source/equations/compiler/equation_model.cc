@@ -2,6 +2,7 @@
 
 #include "equations/compiler/branches.h"
 #include "equations/compiler/ionic_stepper.h"
+#include "equations/compiler/singularities.h"
 #include "equations/compiler/timed_terms.h"
 
 #include <algorithm>
@@ -53,6 +54,8 @@ struct EquationModel::Implementation
   std::map<bool, IonicStepper> steppers;
   std::optional<Branches> branches;
   std::optional<TimedTerms> timed_terms;
+  std::map<std::size_t, std::function<Term()>> makers; ///< Of the variables.
+  std::map<std::size_t, PatchProgram> variable_programs;
 };
 
 EquationModel::EquationModel(const Parameters &membrane, const std::string &name)
@@ -122,6 +125,39 @@ void EquationModel::set_rate(const Term &state, const Term &rate)
 void EquationModel::set_current(const Term &current)
 {
   implementation->system.current = current;
+}
+
+void EquationModel::add_variable(const std::string &name, const std::string &unit, const Term &term)
+{
+  add_variable({name, unit}, [term] { return term; });
+}
+
+void EquationModel::add_variable(const Variable &variable, std::function<Term()> make_term)
+{
+  implementation->makers[variables.size()] = std::move(make_term);
+  variables.push_back(variable);
+}
+
+void EquationModel::compute(const std::size_t variable, const MembranePatch &patch, double *values)
+{
+  std::map<std::size_t, PatchProgram> &programs = implementation->variable_programs;
+  if (programs.count(variable) == 0)
+  {
+    // Only after the analysis, so that recording a variable cannot change how the model is stepped.
+    OdeSystem &system = implementation->analyzed(*this);
+    programs.try_emplace(variable, system,
+                         avoid_singularities(system.graph, {implementation->makers.at(variable)()},
+                                             system.voltage, system.state_values()));
+  }
+  PatchProgram &program = programs.at(variable);
+  for (std::size_t first = 0; first < patch.size; first += block_size)
+  {
+    const unsigned count = std::min<std::size_t>(block_size, patch.size - first);
+    for (const PatchProgram::Input &input : program.inputs())
+      std::copy_n(input.in(patch) + first, count, program.values_of(input));
+    program.run(count);
+    std::copy_n(program.results(0), count, values + first);
+  }
 }
 
 void EquationModel::advance(const MembranePatch &patch, const double step)

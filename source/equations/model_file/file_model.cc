@@ -30,64 +30,97 @@ public:
     }
     if (file.empty())
       parameters.refuse("File", "must name a CellML or Myokit file");
-    const std::unique_ptr<const ModelFile> model = ModelFile::read(file);
+    model = ModelFile::read(file);
     ParameterMeanings::set_digest(parameters, "File",
                                   "a model with the digest " + std::to_string(model->digest));
-    const Roles roles(*model, entries);
-    StartValues start(*model, roles, membrane, parameters);
+    roles = std::make_unique<Roles>(*model, entries);
+    start = std::make_unique<StartValues>(*model, *roles, membrane, parameters);
 
     // The rates of the states, and last that of the voltage.
-    std::vector<Term> rates = translate(*model, roles, start);
-    if (roles.stimulus != no_index)
+    std::vector<Term> rates = translate();
+    if (roles->stimulus != no_index)
       replace_stimulus(rates);
     if (!entries.keeps_stimulus())
       remove_pulses(rates);
     for (std::size_t s = 0; s < state_terms.size(); ++s)
       set_rate(state_terms[s], rates[s]);
     set_current(-rates.back());
+    add_variables();
 
-    notes.push_back(
-        concatenate(file, ": the voltage is ", model->quantities[roles.voltage].name, ", and ",
-                    roles.stimulus == no_index ? "no variable is taken for a stimulus."
-                                               : "the run's stimuli take the place of " +
-                                                     model->quantities[roles.stimulus].name + "."));
+    notes.push_back(concatenate(
+        file, ": the voltage is ", model->quantities[roles->voltage].name, ", and ",
+        roles->stimulus == no_index ? "no variable is taken for a stimulus."
+                                    : "the run's stimuli take the place of " +
+                                          model->quantities[roles->stimulus].name + "."));
   }
 
 private:
-  std::vector<Term> translate(const ModelFile &model, const Roles &roles, StartValues &start)
+  std::vector<Term> translate()
   {
-    const std::vector<unsigned> state_list = roles.other_states(model);
-    std::map<unsigned, Term> given{
-        {roles.voltage, (voltage() - roles.voltage_offset) / roles.voltage_scale}};
+    const std::vector<unsigned> state_list = roles->other_states(*model);
+    given[roles->voltage] = (voltage() - roles->voltage_offset) / roles->voltage_scale;
     for (const unsigned state : state_list)
-      state_terms.push_back(given[state] = add_state(model.quantities[state].name, start(state)));
-    resting_potential = start.resting_potential();
+    {
+      const ModelFile::Quantity &quantity = model->quantities[state];
+      state_terms.push_back(given[state] = add_state(quantity.name, (*start)(state)));
+      states.back().unit = unit_of(quantity);
+    }
+    resting_potential = start->resting_potential();
 
-    Translator translator(
-        model,
-        [&](const unsigned quantity, const std::function<Term()> &own) -> std::optional<Term>
-        {
-          if (const auto known = given.find(quantity); known != given.end())
-            return known->second;
-          if (quantity == roles.stimulus)
-            return stimulus();
-          if (quantity == model.time)
-            return add_clock() / roles.ms_per_time_unit;
-          if (quantity == model.pace)
-            return 0;
-          if (model.quantities[quantity].has_equation && !start.is_set(quantity))
-            return std::nullopt;
-          if (model.quantities[quantity].has_equation && !Graph::as_number(own()))
-            start.refuse_computed(quantity);
-          return term_for(start(quantity));
-        });
     std::vector<Term> rates;
+    translator = std::make_unique<Translator>(
+        *model, [this](const unsigned quantity, const std::function<Term()> &own)
+        { return replace(quantity, own); });
     for (const unsigned state : state_list)
-      rates.push_back(translator.rate(state) / roles.ms_per_time_unit);
-    rates.push_back(translator.rate(roles.voltage) *
-                    (roles.voltage_scale / roles.ms_per_time_unit));
-    start.refuse_unread();
+      rates.push_back(translator->rate(state) / roles->ms_per_time_unit);
+    rates.push_back(translator->rate(roles->voltage) *
+                    (roles->voltage_scale / roles->ms_per_time_unit));
+    start->refuse_unread();
     return rates;
+  }
+
+  std::optional<Term> replace(const unsigned quantity, const std::function<Term()> &own)
+  {
+    if (const auto known = given.find(quantity); known != given.end())
+      return known->second;
+    if (quantity == roles->stimulus)
+      return stimulus();
+    if (quantity == model->time)
+      return add_clock() / roles->ms_per_time_unit;
+    if (quantity == model->pace)
+      return 0;
+    if (model->quantities[quantity].has_equation && !start->is_set(quantity))
+      return std::nullopt;
+    if (model->quantities[quantity].has_equation && !Graph::as_number(own()))
+      start->refuse_computed(quantity);
+    return term_for((*start)(quantity));
+  }
+
+  static std::string unit_of(const ModelFile::Quantity &quantity)
+  {
+    return quantity.units == "dimensionless" || quantity.units == "1" ? "" : quantity.units;
+  }
+
+  /// Any quantity can be recorded, also one that no rate depends on.
+  void add_variables()
+  {
+    for (unsigned q = 0; q < model->quantities.size(); ++q)
+      if (const ModelFile::Quantity &quantity = model->quantities[q];
+          !quantity.is_state || q == roles->voltage)
+        add_variable({quantity.name, unit_of(quantity)}, [this, q] { return recorded_term(q); });
+  }
+
+  Term recorded_term(const unsigned quantity)
+  {
+    const std::array sizes{states.size(), varying_parameters.size()};
+    const Term term = translator->value(quantity);
+    if (sizes != std::array{states.size(), varying_parameters.size()})
+      throw InputError("'", model->quantities[quantity].name,
+                       "' cannot be recorded: it depends on the time, or on a value that varies in "
+                       "space, and the model's rates do not.");
+    return own_stimulus && !Graph::as_number(term)
+               ? substitute(Graph::of(voltage()), {term}, stimulus(), *own_stimulus)[0]
+               : term;
   }
 
   /// Our stimulus enters the other equations in the file's unit and sign, which dV/dt reveals.
@@ -96,8 +129,8 @@ private:
     Graph &graph = Graph::of(voltage());
     const Term slope = rates.back();
     const Term effect = derivative(graph, slope, stimulus());
-    rates = substitute(graph, rates, stimulus(),
-                       Graph::as_number(effect) == 0. ? Term(0) : stimulus() / effect);
+    own_stimulus = Graph::as_number(effect) == 0. ? Term(0) : stimulus() / effect;
+    rates = substitute(graph, rates, stimulus(), *own_stimulus);
     rates.back() = substitute(graph, {slope}, stimulus(), 0)[0];
   }
 
@@ -142,6 +175,14 @@ private:
     set_rate(*clock, 1);
     return *clock;
   }
+
+  // They stay for the variables that are recorded.
+  std::unique_ptr<const ModelFile> model;
+  std::unique_ptr<const Roles> roles;
+  std::unique_ptr<StartValues> start;
+  std::unique_ptr<Translator> translator;
+  std::map<unsigned, Term> given; ///< The voltage and the states.
+  std::optional<Term> own_stimulus;
 
   std::vector<Term> state_terms;
   std::optional<Term> clock;

@@ -39,7 +39,11 @@ public:
     };
     const Term sodium = channel("Na", 120, 50) * pow(m, 3) * h;
     const Term potassium = channel("K", 36, -77) * pow(n, 4);
-    set_current(sodium + potassium + channel("L", 0.3, -54.387));
+    const Term leak = channel("L", 0.3, -54.387);
+    set_current(sodium + potassium + leak);
+    add_variable("I_Na", "µA/cm²", sodium);
+    add_variable("I_K", "µA/cm²", potassium);
+    add_variable("I_L", "µA/cm²", leak);
   }
 };
 

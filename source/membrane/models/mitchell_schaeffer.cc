@@ -29,7 +29,11 @@ public:
     const Term u = (voltage() - term_for(resting_potential)) / span;
     const Term h = state("h", 1);
     set_rate(h, choose(u < u_gate, (1 - h) / tau_open, -h / tau_close));
-    set_current(span * (u / tau_out - h * u * u * (1 - u) / tau_in));
+    const Term outward = u / tau_out;
+    const Term inward = h * u * u * (1 - u) / tau_in;
+    set_current(span * (outward - inward));
+    add_variable("I_in", "pA/pF", -span * inward);
+    add_variable("I_out", "pA/pF", span * outward);
   }
 };
 

@@ -47,12 +47,22 @@ public:
     model.set_rate(k_i, -flux * (i_k - 2 * i_nak - model.stimulus()));
     calcium_dynamics(v_c, -0.5 * flux * (i_bca + i_pca - 2 * i_naca), -0.5 * flux * i_cal);
     model.set_current(i_na + i_k + i_cal + i_nak + i_naca + i_pca + i_bca);
+    name_current("I_CaL", i_cal);
+    name_current("I_NaK", i_nak);
+    name_current("I_NaCa", i_naca);
+    name_current("I_pCa", i_pca);
+    name_current("I_bCa", i_bca);
   }
 
 private:
   Real get(const char *name, const double value, const char *unit, const char *doc = "")
   {
     return model.constant(name, value, unit, doc);
+  }
+
+  void name_current(const char *name, const Real &current)
+  {
+    model.add_variable(name, "pA/pF", current);
   }
 
   static Real square(const Real &x) { return x * x; }
@@ -90,8 +100,12 @@ private:
     const Real h = model.gate("h", 0.7444, available, 1 / h_rate);
     const Real j = model.gate("j", 0.7045, available, 1 / j_rate);
     const Real fast = get("G_Na", 14.838, "nS/pF", "The fast sodium current.") * cube(m) * h * j;
-    return (fast + get("G_bNa", 0.00029, "nS/pF", "The sodium background.")) *
-           (v - rt_f * log(na_o / na_i));
+    const Real background = get("G_bNa", 0.00029, "nS/pF", "The sodium background.");
+    const Real reversal = rt_f * log(na_o / na_i);
+    name_current("I_Na", fast * (v - reversal));
+    name_current("I_bNa", background * (v - reversal));
+    model.add_variable("E_Na", "mV", reversal);
+    return (fast + background) * (v - reversal);
   }
 
   Real potassium_current()
@@ -122,8 +136,15 @@ private:
                           "The slow delayed rectifier.") *
                       square(xs);
     const Real p_kna = get("p_KNa", 0.03, "", "Its permeability to sodium, relative to potassium.");
-    return (sqrt(k_o / 5.4) * (inward + rapid) + transient + plateau) * drive +
-           slow * (v - rt_f * log((k_o + p_kna * na_o) / (k_i + p_kna * na_i)));
+    const Real i_ks = slow * (v - rt_f * log((k_o + p_kna * na_o) / (k_i + p_kna * na_i)));
+    const Real by_potassium = sqrt(k_o / 5.4);
+    name_current("I_K1", by_potassium * inward * drive);
+    name_current("I_Kr", by_potassium * rapid * drive);
+    name_current("I_Ks", i_ks);
+    name_current("I_to", transient * drive);
+    name_current("I_pK", plateau * drive);
+    model.add_variable("E_K", "mV", v - drive);
+    return (by_potassium * (inward + rapid) + transient + plateau) * drive + i_ks;
   }
 
   Real l_type_current()
@@ -180,6 +201,10 @@ private:
     const Real leak = get("V_leak", 0.00036, "1/ms", "The leak from it.") * (ca_sr - ca_i);
     const Real transfer =
         get("V_xfer", 0.0038, "1/ms", "The diffusion from the subspace.") * (ca_ss - ca_i);
+    model.add_variable("I_rel", "mM/ms", release);
+    model.add_variable("I_up", "mM/ms", uptake);
+    model.add_variable("I_leak", "mM/ms", leak);
+    model.add_variable("I_xfer", "mM/ms", transfer);
 
     const auto free_share = [&](const Real &ca, const char *total_name, const double total,
                                 const char *half_name, const double half)

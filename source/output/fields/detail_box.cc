@@ -1,8 +1,8 @@
+#include "output/fields/detail_box.h"
+
 #include "base/mpi.h"
 #include "output/fields/fields.h"
 #include "output/fields/map_files.h"
-
-#include <emi/base/registry.h>
 
 #include <map>
 #include <utility>
@@ -59,76 +59,70 @@ private:
   std::map<std::int64_t, std::int64_t> starts; ///< Of each cell's nodes.
   std::int64_t n_nodes = 0;
 };
-
-/// The folder `detail`: the fields and the maps of a part of a reduced tissue, at every node.
-class DetailBox final : public Output
-{
-public:
-  explicit DetailBox(const Parameters &parameters)
-      : fields(make_fields(parameters)),
-        box(parameters.subsection("Detail box")
-                .box("With a reduced resolution: a corner of the box whose cells get fields and "
-                     "maps at every node. Without either corner there is none.")),
-        is_wanted(box.lower[0] > -Box::far || box.upper[0] < Box::far)
-  {
-  }
-
-  void start(const RunView &run) override
-  {
-    view = is_wanted ? run.detail(box) : nullptr;
-    if (view == nullptr)
-      return;
-    fields->start(*view);
-    of_nodes = BeatDetector(view->voltage().size());
-  }
-
-  void record(const RunView &run) override
-  {
-    if (view == nullptr)
-      return;
-    fields->record(*view);
-    of_nodes.add(run.step(), view->voltage().data());
-  }
-
-  void serialize(const RunView &run, Archive &whole) override
-  {
-    if (view == nullptr)
-      return;
-    DetailArchive archive(whole, *view);
-    std::vector<double> corners(box.lower.begin(), box.lower.end());
-    corners.insert(corners.end(), box.upper.begin(), box.upper.end());
-    if (std::vector<double> saved = corners; !archive.global("box", saved) || saved != corners)
-      return run.warn("The 'Output/Detail box' is new, so its fields and maps start here.");
-    fields->serialize(*view, archive);
-    std::vector<double> n_beats{static_cast<double>(common_beat_count())};
-    archive.global("maps/beats", n_beats);
-    of_nodes.pad(static_cast<std::size_t>(n_beats[0]));
-    of_nodes.serialize([&](const std::string &name, std::vector<double> &values)
-                       { archive.at_membrane_nodes("maps/" + name, values); });
-  }
-
-  void finish(const RunView &, Summary &summary) override
-  {
-    if (view == nullptr)
-      return;
-    fields->finish(*view, summary);
-    of_nodes.pad(std::max<std::size_t>(common_beat_count(), 1));
-    write_maps(*view, of_nodes, BeatDetector());
-  }
-
-private:
-  std::size_t common_beat_count() const
-  {
-    return mpi::max<std::uint64_t>(view->communicator(), of_nodes.beats().size());
-  }
-
-  std::unique_ptr<Output> fields;
-  Box box;
-  bool is_wanted;
-  const RunView *view = nullptr;
-  BeatDetector of_nodes;
-};
-
-const bool registered = Registry<Output>::add<DetailBox>("fields in detail");
 } // namespace
+
+std::optional<std::size_t> serialize_node_beats(Archive &archive, BeatBook &book)
+{
+  const auto in = [&](const std::string &folder) -> Exchange
+  {
+    return [&archive, folder](const std::string &name, std::vector<double> &values)
+    { return archive.at_membrane_nodes(folder + name, values); };
+  };
+  if (std::vector<double> n; archive.is_loading() && archive.global("maps/beats", n))
+  {
+    book.load_with_history(in("maps/"), static_cast<std::size_t>(n.at(0)));
+    return static_cast<std::size_t>(n[0]);
+  }
+  book.serialize(archive, "beats/nodes", in("beats/"));
+  return std::nullopt;
+}
+
+DetailBox::DetailBox(const Parameters &parameters)
+    : fields(make_fields(parameters)),
+      box(parameters.subsection("Detail box")
+              .box("With a reduced resolution: a corner of the box whose cells get fields and "
+                   "maps at every node. Without either corner there is none."))
+{
+}
+
+void DetailBox::start(const RunView &run, WaveRecorder &recorder)
+{
+  const bool is_wanted = box.lower[0] > -Box::far || box.upper[0] < Box::far;
+  view = is_wanted ? run.detail(box) : nullptr;
+  if (view == nullptr)
+    return;
+  fields->start(*view);
+  files.emplace(*view);
+  recorder.attend(of_nodes.emplace(recorder.book_for_nodes(*view, files->shelf("nodes", true))));
+}
+
+void DetailBox::record()
+{
+  if (view == nullptr)
+    return;
+  fields->record(*view);
+  of_nodes->add(view->step(), view->voltage().data());
+}
+
+void DetailBox::serialize(Archive &whole)
+{
+  if (view == nullptr)
+    return;
+  DetailArchive archive(whole, *view);
+  std::vector<double> corners(box.lower.begin(), box.lower.end());
+  corners.insert(corners.end(), box.upper.begin(), box.upper.end());
+  if (std::vector<double> saved = corners; !archive.global("box", saved) || saved != corners)
+    return view->warn("The 'Output/Detail box' is new, so its fields and maps start here.");
+  fields->serialize(*view, archive);
+  serialize_node_beats(archive, *of_nodes);
+}
+
+void DetailBox::finish(const unsigned n_waves, Summary &summary)
+{
+  if (view == nullptr)
+    return;
+  fields->finish(*view, summary);
+  write_maps(*view, n_waves, [&](const unsigned wave) { return of_nodes->read(wave); }, {});
+  files->warn_of_losses();
+}
 } // namespace emi

@@ -95,6 +95,9 @@ public:
   void record(const RunView &run) override
   {
     const Step &step = run.step();
+    // Looking back into the next step needs the states of this one.
+    if (grid && step.adapts)
+      run.recorded_states();
     if (!step.completes(interval))
       return;
     std::error_code reported_on_writing;

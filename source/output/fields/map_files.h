@@ -1,9 +1,13 @@
 #pragma once
 
-#include "measures/beat_detector.h"
+#include "measures/waves/wave_table.h"
 
 namespace emi
 {
-/// Writes Drawing::map_grid() as `maps.pvtu`. All ranks need the same number of beats. Collective.
-void write_maps(const RunView &run, const BeatDetector &of_nodes, const BeatDetector &of_cells);
+/// Gives a wave's columns of a BeatBook.
+using BeatReader = std::function<Columns(unsigned wave)>;
+
+/// Writes `maps.pvtu`, with the arrays of the waves from 1 to @p n_waves. Collective.
+void write_maps(const RunView &run, unsigned n_waves, const BeatReader &of_nodes,
+                const BeatReader &of_cells);
 } // namespace emi

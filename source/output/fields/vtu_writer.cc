@@ -28,9 +28,12 @@ std::string attributes(const std::string &name, const std::vector<T> &)
 }
 
 /// The attribute that makes a viewer start with the first of some arrays.
-std::string shown_first(const std::vector<std::pair<std::string, std::vector<float>>> &arrays)
+std::string shown_first(const std::vector<std::pair<std::string, std::vector<float>>> &arrays,
+                        const VtuWriter::Deferred &deferred)
 {
-  return arrays.empty() ? "" : " Scalars=\"" + arrays.front().first + "\"";
+  if (arrays.empty() && deferred.names.empty())
+    return "";
+  return " Scalars=\"" + (arrays.empty() ? deferred.names[0] : arrays[0].first) + "\"";
 }
 } // namespace
 
@@ -53,16 +56,34 @@ void VtuWriter::add_face(const unsigned *corners, const unsigned n_corners, cons
 
 void VtuWriter::write(const std::string &path) const
 {
-  std::vector<std::string_view> blocks;
+  OutputFile file(path);
+  const auto write_block = [&](const auto &values)
+  {
+    const std::uint64_t size = values.size() * sizeof(values[0]);
+    file.write({reinterpret_cast<const char *>(&size), sizeof(size)});
+    file.write({reinterpret_cast<const char *>(values.data()), size});
+  };
+  std::vector<std::function<void()>> blocks;
   std::size_t offset = 0;
   std::string xml = opening("UnstructuredGrid");
+  const auto announce = [&](const std::string &with_attributes, const std::size_t size)
+  {
+    xml += concatenate("<DataArray", with_attributes, R"( format="appended" offset=")", offset,
+                       "\"/>\n");
+    offset += sizeof(std::uint64_t) + size;
+  };
   const auto add = [&](const std::string &name, const auto &values)
   {
-    xml += concatenate("<DataArray", attributes(name, values), R"( format="appended" offset=")",
-                       offset, "\"/>\n");
-    blocks.emplace_back(reinterpret_cast<const char *>(values.data()),
-                        values.size() * sizeof(values[0]));
-    offset += sizeof(std::uint64_t) + blocks.back().size();
+    announce(attributes(name, values), values.size() * sizeof(values[0]));
+    blocks.emplace_back([&write_block, &values] { write_block(values); });
+  };
+  const auto add_deferred = [&](const Deferred &arrays, const std::size_t n)
+  {
+    for (std::size_t k = 0; k < arrays.names.size(); ++k)
+    {
+      announce(attributes(arrays.names[k], points), n * sizeof(float));
+      blocks.emplace_back([&write_block, &arrays, k] { write_block(arrays.make(k)); });
+    }
   };
 
   xml += concatenate("<Piece NumberOfPoints=\"", n_points(), "\" NumberOfCells=\"", n_cells(),
@@ -72,24 +93,23 @@ void VtuWriter::write(const std::string &path) const
   add("connectivity", connectivity);
   add("offsets", offsets);
   add("types", types);
-  xml += "</Cells>\n<PointData" + shown_first(point_data) + ">\n";
+  const std::string shown = shown_first(point_data, deferred_point_data);
+  xml += "</Cells>\n<PointData" + shown + ">\n";
   for (const auto &[name, values] : point_data)
     add(name, values);
-  xml += "</PointData>\n<CellData" + (point_data.empty() ? shown_first(cell_data) : "") + ">\n";
+  add_deferred(deferred_point_data, n_points());
+  xml += "</PointData>\n<CellData" +
+         (shown.empty() ? shown_first(cell_data, deferred_cell_data) : "") + ">\n";
   for (const auto &[name, values] : cell_data)
     add(name, values);
+  add_deferred(deferred_cell_data, n_cells());
   for (const auto &[name, values] : cell_labels)
     add(name, values);
   xml += "</CellData>\n</Piece>\n</UnstructuredGrid>\n<AppendedData encoding=\"raw\">\n_";
 
-  OutputFile file(path);
   file.write(xml);
-  for (const std::string_view block : blocks)
-  {
-    const std::uint64_t size = block.size();
-    file.write({reinterpret_cast<const char *>(&size), sizeof(size)});
-    file.write(block);
-  }
+  for (const std::function<void()> &write_next : blocks)
+    write_next();
   file.write("\n</AppendedData>\n</VTKFile>\n");
   file.close();
 }
@@ -109,11 +129,20 @@ std::string VtuWriter::parallel_record(const std::vector<std::string> &pieces) c
     for (const auto &[name, values] : arrays)
       xml += "<PDataArray" + attributes(name, values) + "/>\n";
   };
+  const auto add_deferred = [&](const Deferred &arrays)
+  {
+    for (const std::string &name : arrays.names)
+      xml += "<PDataArray" + attributes(name, points) + "/>\n";
+  };
+  const std::string shown = shown_first(point_data, deferred_point_data);
   xml += concatenate("<PPoints>\n<PDataArray", attributes("points", points),
-                     "/>\n</PPoints>\n<PPointData", shown_first(point_data), ">\n");
+                     "/>\n</PPoints>\n<PPointData", shown, ">\n");
   add_all(point_data);
-  xml += "</PPointData>\n<PCellData" + (point_data.empty() ? shown_first(cell_data) : "") + ">\n";
+  add_deferred(deferred_point_data);
+  xml += "</PPointData>\n<PCellData" +
+         (shown.empty() ? shown_first(cell_data, deferred_cell_data) : "") + ">\n";
   add_all(cell_data);
+  add_deferred(deferred_cell_data);
   add_all(cell_labels);
   xml += "</PCellData>\n";
   for (const std::string &piece : pieces)

@@ -5,6 +5,7 @@
 #include <mpi.h>
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <string>
 #include <vector>
@@ -42,6 +43,15 @@ public:
   std::vector<std::pair<std::string, std::vector<float>>> cell_data;
   std::vector<std::pair<std::string, std::vector<std::int32_t>>> cell_labels;
 
+  /// Arrays that are too many for the memory. Each is made when it is written, after those above.
+  struct Deferred
+  {
+    std::vector<std::string> names;
+    std::function<std::vector<float>(std::size_t)> make;
+  };
+  Deferred deferred_point_data;
+  Deferred deferred_cell_data;
+
   // The grid, in VTK's arrays.
   std::vector<float> points;
   std::vector<std::int32_t> connectivity;
@@ -51,8 +61,7 @@ public:
 
 /**
  * Writes each rank's @p grid as a piece such as `STEM.0002.vtu`, and then the `.pvtu` file at the
- * path
- * @p record that joins them. @p stem is relative to that file's folder. Collective.
+ * path @p record that joins them. @p stem is relative to that file's folder. Collective.
  */
 void write_in_pieces(MPI_Comm comm, const VtuWriter &grid, const std::string &record,
                      const std::string &stem);

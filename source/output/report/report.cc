@@ -11,10 +11,10 @@ namespace emi
 {
 namespace
 {
-// Limits that keep the page small, whatever the run.
-constexpr std::size_t most_curves = 12;
+// Limits that keep the page small, whatever the run. It says what they have left out.
+constexpr std::size_t most_curves = 128;
 constexpr std::size_t longest_text = 100000;
-constexpr std::size_t most_members = 40;
+constexpr std::size_t most_members = 300;
 
 /// The first columns of a time series, with at most @p most_points in them together.
 Json curves_in(const std::string &path, const std::size_t most_points)
@@ -37,7 +37,27 @@ Json curves_in(const std::string &path, const std::size_t most_points)
       points.push_back({time, to_number(format_number(value, 6)).value_or(NAN)});
     list.push_back({{"name", names[k + 1].substr(0, 200)}, {"points", std::move(points)}});
   }
-  return list;
+  return {{"curves", list}, {"nLeftOut", curves.empty() ? 0 : names.size() - 1 - curves.size()}};
+}
+
+/// Rows of the time, the core and its position, from the whole run.
+Json cores_in(const std::string &path)
+{
+  constexpr std::size_t most_rows = 4000;
+  std::size_t n_rows = 0;
+  read_time_series(path, [&](const std::vector<double> &) { ++n_rows; });
+  const std::size_t stride = n_rows / most_rows + 1;
+  std::map<double, std::size_t> n_seen;
+  Json rows = Json::array();
+  read_time_series(path,
+                   [&](std::vector<double> row)
+                   {
+                     for (double &value : row)
+                       value = std::round(100 * value) / 100;
+                     if (n_seen[row.at(1)]++ % stride == 0)
+                       rows.push_back(row);
+                   });
+  return rows;
 }
 
 /// A curve of dots must not lose the level stretches that a line could span.
@@ -63,33 +83,61 @@ Json dots_in(const std::string &path)
           {{"name", "Estimate"}, {"points", highest[1]}}};
 }
 
-/// Without the members beyond a limit, of which a long run or many probes can have thousands.
-Json shortened(const Json &value, const unsigned depth = 0)
+/// The first members of each object, of which a long run or many probes can have thousands.
+Json shortened(const Json &value, const std::size_t most)
 {
   if (!value.is_object())
     return value;
   Json result = Json::object();
   for (const auto &[name, member] : value.items())
-    if (result.size() < most_members && depth < 3)
-      result[name.substr(0, 200)] = shortened(member, depth + 1);
+    if (result.size() < most)
+      result[name.substr(0, 200)] = shortened(member, most);
   return result;
+}
+
+/// With as many members as fit. The page gets to know how many there are.
+Json summary_for_page(Json summary)
+{
+  constexpr std::size_t most_letters = 400000;
+  Json sizes = Json::object();
+  for (const char *name : {"beats", "probes", "electrodes"})
+    sizes[name] = summary.contains(name) ? summary[name].size() : 0;
+  // The page shows the beats of a probe only for a single cell.
+  for (const char *name : {"probes", "electrodes"})
+    if (summary.contains("dofs") && summary.contains(name))
+      for (Json &member : summary[name])
+        member.erase("beats");
+  for (std::size_t most = most_members;; most = most * 3 / 4)
+    if (Json kept = shortened(summary, most);
+        most < 60 ||
+        kept.dump(-1, ' ', false, Json::error_handler_t::replace).size() <= most_letters)
+    {
+      kept["sizes"] = sizes;
+      return kept;
+    }
 }
 } // namespace
 
-void write_summary_and_report(const std::string &directory, const RunSummary &summary,
+void write_summary_and_report(const std::string &directory, RunSummary &summary,
                               const std::string &title, const std::string &parameters)
 {
+  summary.add_reasons();
   replace_file(directory + "/summary.json", summary.text());
 
-  write_report_page(directory, {{"title", title},
-                                {"summary", shortened(summary.data)},
-                                {"picture", summary.picture},
-                                {"probes", curves_in(directory + "/probes.csv", 18000)},
-                                {"states", curves_in(directory + "/states.csv", 7200)},
-                                {"electrograms", curves_in(directory + "/electrograms.csv", 9600)},
-                                {"clamps", curves_in(directory + "/clamps.csv", 6000)},
-                                {"steps", dots_in(directory + "/steps.csv")},
-                                {"parameters", parameters.substr(0, longest_text)}});
+  Json data = std::move(summary.for_report);
+  data.update({{"title", title},
+               {"summary", summary_for_page(summary.data)},
+               {"probes", curves_in(directory + "/probes.csv", 15000)},
+               {"states", curves_in(directory + "/states.csv", 9600)},
+               {"electrograms", curves_in(directory + "/electrograms.csv", 9600)},
+               {"clamps", curves_in(directory + "/clamps.csv", 6000)},
+               {"cores", cores_in(directory + "/cores.csv")},
+               {"steps", dots_in(directory + "/steps.csv")},
+               {"parameters",
+                parameters.size() <= longest_text
+                    ? parameters
+                    : parameters.substr(0, longest_text) + "\n… The rest is in parameters.prm."}});
+  write_report_page(directory, data);
 }
 
 void write_report_page(const std::string &directory, const Json &data)

@@ -1,10 +1,14 @@
 #include "output/report/wave_picture.h"
 
 #include "base/base64.h"
+#include "base/file.h"
 #include "base/indices.h"
 #include "base/mpi.h"
-#include "base/text.h"
+#include "output/wave_files.h"
 
+#include <emi/base/error.h>
+
+#include <filesystem>
 #include <utility>
 
 namespace emi
@@ -13,46 +17,47 @@ namespace
 {
 // Together with the image, these keep the report under 5 MB.
 constexpr std::int64_t most_segments = 10000;
-constexpr std::size_t most_frames = 160;
-constexpr std::size_t most_beats = 12;
+constexpr std::size_t most_frame_bytes = 1300000;
+constexpr std::size_t most_wave_letters = 700000;
 
 constexpr unsigned frames_at_once = 16;
 
-// A frame's byte is 0 for no value, and else covers this range.
-constexpr double lowest_mv = -100;
-constexpr double mv_per_level = 0.625;
+/// A frame's byte is 0 for no value, and else lies within its range.
+constexpr double n_levels = 254;
 
-/// Its shortest text then has six digits at most.
-double rounded(const float value)
+/// The range of every frame in a checkpoint of release 1.1.0 or earlier, in mV.
+constexpr std::array old_range{-99.375, 59.375};
+
+std::string in_base64(const std::vector<float> &values)
 {
-  return to_number(format_number(value, 6)).value_or(NAN);
+  return encode_base64(
+      {reinterpret_cast<const char *>(values.data()), values.size() * sizeof(float)});
 }
 } // namespace
 
 WavePicture::WavePicture(const RunView &run)
-    : comm(run.communicator()),
-      keeps_frames(mpi::rank(comm) == 0),
-      // Steps that adapt crowd where the wave moves, and so do the frames. Their number is not
-      // known.
-      stride(run.step().adapts ? 1 : std::max<std::uint64_t>((run.step().last + 119) / 120, 1))
+    : comm(run.communicator()), keeps_frames(mpi::rank(comm) == 0)
 {
-  std::int64_t n_cells = 1;
+  std::int64_t n_numbers = 1;
   for (const CellOutline &cell : run.cells())
-    n_cells = std::max(n_cells, cell.number + 1);
-  n_cells = mpi::max(run.communicator(), n_cells);
-  if (n_cells > most_segments)
+    n_numbers = std::max(n_numbers, cell.number + 1);
+  n_numbers = mpi::max(run.communicator(), n_numbers);
+  n_cells = static_cast<double>(n_numbers);
+  if (n_numbers > most_segments)
   {
     tiles = tiles_over(run, most_segments);
     n_segments = tiles->n_voxels();
-    for (const CellOutline &cell : run.cells())
-      first_segments.push_back(tiles->voxel_at(cell.centre));
-    return;
   }
-  segments_per_cell =
-      std::min<std::int64_t>(most_segments / n_cells, Drawing::of(run)->most_segments());
-  n_segments = n_cells * segments_per_cell;
+  else
+  {
+    segments_per_cell =
+        std::min<std::int64_t>(most_segments / n_numbers, Drawing::of(run)->most_segments());
+    n_segments = n_numbers * segments_per_cell;
+  }
   for (const CellOutline &cell : run.cells())
-    first_segments.push_back(cell.number * segments_per_cell);
+    first_segments.push_back(tiles ? tiles->voxel_at(cell.centre)
+                                   : cell.number * segments_per_cell);
+  most_frames = std::min<std::size_t>(most_frame_bytes / n_segments, 600);
 }
 
 unsigned WavePicture::segment_at(const std::size_t c, const double along) const
@@ -112,32 +117,55 @@ std::vector<float> WavePicture::take_means()
 
 void WavePicture::complete_frames()
 {
-  for (const double v : take_means())
-    frames += static_cast<char>(
-        std::isnan(v) ? 0 : std::lround(std::clamp((v - lowest_mv) / mv_per_level, 1., 255.)));
+  const std::vector<float> means = take_means();
+  for (auto first = means.begin(); first != means.end(); first += n_segments)
+  {
+    double low = Box::far;
+    double high = -Box::far;
+    for (auto v = first; v != first + n_segments; ++v)
+    {
+      low = std::fmin(low, std::floor(*v));
+      high = std::fmax(high, std::floor(*v) + 1);
+    }
+    ranges.insert(ranges.end(), {low, high});
+    for (auto v = first; v != first + n_segments; ++v)
+      frames += static_cast<char>(
+          std::isfinite(*v) ? 1 + std::lround(n_levels * (*v - low) / (high - low)) : 0);
+  }
 }
 
-void WavePicture::record(const RunView &run, const std::vector<double> &cell_voltages)
+void WavePicture::drop_every_second_frame()
 {
-  if (run.step().number % stride != 0)
-    return;
-  times.push_back(run.step().time());
-  add_summands(run, run.voltage(), cell_voltages);
-  if (n_waiting == frames_at_once || times.size() > most_frames)
-    complete_frames();
-
-  // A run that was extended thins out its frames.
-  if (times.size() <= most_frames)
-    return;
-  std::string kept;
-  for (std::size_t k = 0; 2 * k < times.size(); ++k)
+  complete_frames();
+  const std::size_t n = (times.size() + 1) / 2;
+  for (std::size_t k = 1; k < n; ++k)
   {
     times[k] = times[2 * k];
-    kept += keeps_frames ? frames.substr(2 * k * n_segments, n_segments) : "";
+    if (!keeps_frames)
+      continue;
+    std::copy_n(&frames[2 * k * n_segments], n_segments, &frames[k * n_segments]);
+    std::copy_n(&ranges[4 * k], 2, &ranges[2 * k]);
   }
-  times.resize((times.size() + 1) / 2);
-  frames = kept;
-  stride *= 2;
+  times.resize(n);
+  frames.resize(keeps_frames ? n * n_segments : 0);
+  ranges.resize(keeps_frames ? 2 * n : 0);
+  spacing *= 2;
+}
+
+void WavePicture::record(const RunView &run, const std::vector<double> &cell_voltages,
+                         const std::array<double, 2> &events)
+{
+  const Step &step = run.step();
+  progress += (events[0] + 0.25 * events[1]) / n_cells + step.length / step.end_time;
+  if (step.number > 0 && progress < spacing && step.number != step.last)
+    return;
+  progress = 0;
+  if (times.size() >= most_frames)
+    drop_every_second_frame();
+  times.push_back(step.time());
+  add_summands(run, run.voltage(), cell_voltages);
+  if (n_waiting == frames_at_once)
+    complete_frames();
 }
 
 void WavePicture::serialize(Archive &archive)
@@ -147,21 +175,24 @@ void WavePicture::serialize(Archive &archive)
   std::vector<double> packed((frames.size() + 5) / 6, 0.);
   for (std::size_t k = frames.size(); k-- > 0;)
     packed[k / 6] = 256 * packed[k / 6] + static_cast<unsigned char>(frames[k]);
-  std::vector<double> layout{static_cast<double>(stride), static_cast<double>(n_segments)};
+  std::vector<double> layout{progress, static_cast<double>(n_segments), spacing};
   if (!archive.global("picture/layout", layout) || layout[1] != n_segments)
     return;
   archive.global("picture/times", times);
   archive.global("picture/frames", packed);
+  if (archive.global("picture/ranges", ranges))
+    std::tie(progress, spacing) = std::pair(layout.at(0), layout.at(2));
   if (!archive.is_loading())
     return;
-  stride = static_cast<std::uint64_t>(layout[0]);
+  while (ranges.size() < 2 * times.size())
+    ranges.insert(ranges.end(), old_range.begin(), old_range.end());
   frames.resize(keeps_frames ? times.size() * n_segments : 0);
   for (std::size_t k = 0; k < frames.size(); ++k)
     frames[k] =
         static_cast<char>(static_cast<std::uint64_t>(packed.at(k / 6)) >> (8 * (k % 6)) & 255);
 }
 
-Json WavePicture::of_items(const std::vector<double> &values)
+std::string WavePicture::of_items(const std::vector<double> &values)
 {
   for (std::size_t c = 0; c < values.size(); ++c)
     if (!std::isnan(values[c]))
@@ -169,40 +200,56 @@ Json WavePicture::of_items(const std::vector<double> &values)
           {0, static_cast<std::uint16_t>(first_segments[c]), static_cast<float>(values[c]), 1});
   n_waiting = 1;
   const std::vector<float> means = take_means();
-  Json list = Json::array();
+  std::vector<float> list;
   for (std::size_t s = 0; s < means.size(); s += segments_per_cell)
-    list.push_back(rounded(means[s]));
-  return list;
+    list.push_back(means[s]);
+  return in_base64(list);
 }
 
-Json WavePicture::finish(const RunView &run, const std::vector<double> &node_activation,
-                         const std::vector<BeatDetector::Beat> &beats)
+void WavePicture::add_wave(const RunView &run, const WaveResults &wave,
+                           const std::vector<double> &node_activations)
 {
   complete_frames();
-  add_summands(run, node_activation, beats[0].activation);
-  Json activation = Json::array();
-  for (const float time : take_means())
-    activation.push_back(rounded(time));
+  add_summands(run, node_activations, wave.beats[BeatBook::activation]);
+  Json arrays{{"segments", in_base64(take_means())}};
+  for (const auto &[name, values] : {std::pair("activation", &wave.beats[BeatBook::activation]),
+                                     {"apd90", &wave.beats[BeatBook::apd90]},
+                                     {"upstroke", &wave.beats[BeatBook::upstroke]},
+                                     {"velocity", &wave.velocities},
+                                     {"safety", &wave.safety_factors}})
+    arrays[name] = of_items(*values);
+  const auto keep = [&]
+  {
+    const std::string text = arrays.dump();
+    n_wave_letters += text.size();
+    if (wave.number == 1 || n_wave_letters <= most_wave_letters)
+      return waves.push_back(arrays);
+    const std::string name = WaveFiles::name_of(wave.number, "js");
+    waves.push_back({{"script", name}});
+    std::error_code reported_on_writing;
+    std::filesystem::create_directories(run.path("waves"), reported_on_writing);
+    replace_file(run.path(name), concatenate("receiveWave(", wave.number, ", ", text, ");\n"));
+  };
+  mpi::on_first_rank(comm, keep);
+}
+
+Json WavePicture::finish(const RunView &run, const std::vector<bool> &is_excitable)
+{
   Json picture = tiles ? voxels_of_tiles(run, *tiles)
                        : voxels_of_cells(run, [&](const std::size_t c, const double along)
                                          { return segment_at(c, along); });
-
-  const std::size_t n_beats = std::min<std::size_t>(
-      {beats.size(), most_beats, std::size_t{most_segments} * segments_per_cell / n_segments});
-  for (std::size_t k = 0; k < n_beats; ++k)
-    picture["beats"].push_back(
-        {of_items(beats[k].activation), of_items(beats[k].apd90), of_items(beats[k].upstroke)});
   std::vector<double> tags;
   for (const CellOutline &cell : run.cells())
     tags.push_back(std::abs(cell.tag) < 1000000 ? static_cast<double>(cell.tag) : NAN);
-  picture["tags"] = tiles ? Json::array() : of_items(tags);
+  picture["tags"] = tiles ? "" : of_items(tags);
+  picture["excitable"] = of_items({is_excitable.begin(), is_excitable.end()});
   picture["isTiled"] = tiles.has_value();
+  picture["nSegments"] = n_segments;
   picture["segmentsPerCell"] = segments_per_cell;
-  picture["activation"] = activation;
+  picture["waves"] = waves;
   picture["times"] = times;
+  picture["ranges"] = ranges;
   picture["frames"] = encode_base64(frames);
-  picture["lowestMv"] = lowest_mv;
-  picture["mvPerLevel"] = mv_per_level;
   return picture;
 }
 } // namespace emi

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "measures/beat_detector.h"
+#include "measures/waves/wave_results.h"
 #include "output/report/tissue_volume.h"
 
 namespace emi
@@ -16,12 +16,17 @@ public:
   /// Collective, as are all members.
   explicit WavePicture(const RunView &run);
 
-  void record(const RunView &run, const std::vector<double> &cell_voltages);
+  /// @p events has how many cells have fired in this step, and how many have recovered.
+  void record(const RunView &run, const std::vector<double> &cell_voltages,
+              const std::array<double, 2> &events);
   void serialize(Archive &archive);
 
-  /// The picture, on rank 0, with the first activation of the membrane nodes, and the cells' beats.
-  Json finish(const RunView &run, const std::vector<double> &node_activation,
-              const std::vector<BeatDetector::Beat> &beats);
+  /// Takes the waves in turn. Those that do not fit into the page get a script beside it.
+  void add_wave(const RunView &run, const WaveResults &wave,
+                const std::vector<double> &node_activations);
+
+  /// The picture, on rank 0.
+  Json finish(const RunView &run, const std::vector<bool> &is_excitable);
 
 private:
   /// For cell @p c of this rank.
@@ -40,14 +45,17 @@ private:
   void add_summands(const RunView &run, const std::vector<double> &at_nodes,
                     const std::vector<double> &of_cells);
 
-  /// Takes a value for each of this rank's cells. Gives rank 0 one for each cell, or each tile.
-  Json of_items(const std::vector<double> &values);
+  /// Takes a value for each of this rank's cells. Gives rank 0 one for each cell, or each tile,
+  /// as floats in base64.
+  std::string of_items(const std::vector<double> &values);
 
   /// The means of the frames that wait, one frame after the other, on rank 0.
   std::vector<float> take_means();
 
   /// Turns those into bytes.
   void complete_frames();
+
+  void drop_every_second_frame();
 
   MPI_Comm comm;
   bool keeps_frames; ///< Only rank 0 does.
@@ -56,9 +64,18 @@ private:
   unsigned n_segments = 0;
   std::vector<unsigned> first_segments; ///< Of each cell.
 
-  std::uint64_t stride = 1; ///< Steps between frames.
+  // A frame is taken whenever the run has gone on by #spacing. Most of that is counted in cells
+  // that fire, so that the frames crowd where a wave moves.
+  double n_cells = 0;
+  double progress = 0;
+  double spacing = 1. / 64;
+  std::size_t most_frames;
   std::vector<double> times;
+  std::vector<double> ranges; ///< For each frame, the voltages of the bytes 1 and 255.
   std::string frames;
+
+  Json waves = Json::array();
+  std::size_t n_wave_letters = 0;
 
   // Several frames travel to rank 0 at once, so that most steps send nothing.
   std::vector<Summand> waiting;

@@ -1,14 +1,26 @@
 #pragma once
 
-#include "measures/beat_detector.h"
+#include "base/slices.h"
+#include "measures/waves/wave_results.h"
 
 namespace emi
 {
-/**
- * Writes `cells.csv`, and counts the activated and the blocked cells. A cell is blocked in a beat
- * if it did not activate, although a cell that it touches did so at least @p block_delay ms before
- * the end. Collective.
- */
-void write_cell_table(const RunView &run, const BeatDetector &detector, double block_delay,
-                      Summary &summary);
+/// Writes `cells.csv` wave by wave. All members are collective.
+class CellTable
+{
+public:
+  CellTable(const RunView &run, const std::vector<bool> &is_excitable);
+
+  void add(const WaveResults &wave);
+
+  /// Only now does the file get its name.
+  void close() const;
+
+private:
+  const RunView &run;
+  const std::vector<bool> &is_excitable;
+  mpi::Slices slices; ///< Each rank writes the rows of a slice of the cells' numbers.
+  std::string partial;
+  std::uint64_t size;
+};
 } // namespace emi

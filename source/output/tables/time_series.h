@@ -25,6 +25,9 @@ public:
 
   void add_row(double time, const std::vector<double> &values);
 
+  /// Where the file has the @p k-th value of a row, after the time. A resumed run can change that.
+  unsigned column(const std::size_t k) const { return column_of[k]; }
+
   /// Creates the file if there has been no row, and hands all rows to the system.
   void flush();
 

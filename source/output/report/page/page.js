@@ -4,4 +4,5 @@ const report = JSON.parse(byId("data").textContent);
 const summary = report.summary;
 document.title = byId("title").textContent = report.title || "deal.EMI report";
 byId("parameters").textContent = report.parameters;
-if (report.study) addStudy(report.study); else addRun();
+if (report.isPartOfStudy) add(byId("study"), "a", "← Back to the study").href = "../report.html";
+if (report.study) addStudy(report.study); else if (summary.conductivity_ms_per_cm) addHomogenised(); else addRun();

@@ -6,7 +6,6 @@ function formatSeconds(seconds) {
 }
 
 function addHeader() {
-  const plural = (n, word) => `${formatNumber(n)} ${word}${n === 1 ? "" : "s"}`;
   const tissue = report.picture
     ? [`${plural(summary.cells, "cell")} in ${report.picture.extent.map(size => formatNumber(size)).join(" × ")} µm`,
        plural(summary.dofs, "unknown")]
@@ -25,13 +24,14 @@ function addKeyNumbers() {
     add(box, "span", label);
   };
   const inUnit = (unit, digits = 3) => value => `${formatNumber(value, digits)} ${unit}`;
-  const beat = summary.beats?.[1];
+  const beat = summary.beats?.[1], ofWave = summary.sizes.beats > 1 ? " in wave 1" : "";
   const [probeName, probe] = Object.entries(summary.probes)[0] ?? [];
-  tile(summary.conduction_velocity?.fitted_m_per_s, inUnit("m/s", 2), "conduction velocity");
-  tile(beat?.activated_cells, n => `${formatNumber(n)} of ${formatNumber(summary.cells)}`, "cells fired");
-  tile(beat?.blocked_cells || null, formatNumber, "cells at a block");
-  tile(beat?.last_activation_ms, inUnit("ms"), "last activation");
-  tile(probe?.apd90_ms, inUnit("ms"), `APD90 at ${probeName}`);
+  tile(beat?.velocity_m_per_s, inUnit("m/s", 2), `${beat?.fitted_m_per_s ? "conduction" : "median local"} velocity${ofWave}`);
+  tile(beat?.activated_cells, n => `${formatNumber(n)} of ${formatNumber(summary.cells)}`, `cells fired${ofWave}`);
+  tile(beat?.blocked_cells || null, formatNumber, `cells at a block${ofWave}`);
+  tile(beat?.last_activation_ms, inUnit("ms"), `last activation${ofWave}`);
+  tile(summary.rhythm?.cycle_length_ms, inUnit("ms", 4), "cycle length at the end");
+  tile(probe?.apd90_ms, inUnit("ms"), `${summary.rhythm?.cycle_length_ms ? "first " : ""}APD90 at ${probeName}`);
   tile(beat ? null : probe?.peak_mv, inUnit("mV"), "peak voltage");
   tile(summary.iterations?.max ? summary.iterations.mean : null, value => formatNumber(value, 2), "iterations a step");
   tile(summary.seconds.total, formatSeconds, "run time");
@@ -44,37 +44,35 @@ function addTraces(parent, curves, label, options = {}) {
 // A column's name is that of the probe, a colon, and that of the state.
 function addStates() {
   const byState = new Map();
-  for (const { name, points } of report.states) {
+  for (const { name, points } of report.states.curves) {
     const colon = name.lastIndexOf(": "), state = name.slice(colon + 2);
     byState.set(state, [...byState.get(state) ?? [], { name: name.slice(0, colon), points }]);
   }
-  for (const [state, curves] of byState) addTraces(card(`State ${state}`), curves, state);
+  let section = null;
+  for (const [state, curves] of byState)
+    addTraces(section = card(`State ${state}`), curves, summary.units?.[state] ? `${state} (${summary.units[state]})` : state);
+  noteLeftOut(section, report.states.nLeftOut, "column", "states.csv");
 }
 
-function addSignals() {
-  if (report.probes.length) {
-    const section = card("Probes");
-    addTraces(section, report.probes, "Membrane voltage (mV)");
-    const measures = card("Measures");
-    table(measures, ["Probe", "Activation (ms)", "APD90 (ms)", "Peak (mV)"], Object.entries(summary.probes).map(
-      ([name, probe]) => [name, ...[probe.activation_ms, probe.apd90_ms, probe.peak_mv].map(x => formatNumber(x, 4))]));
-    const velocities = Object.entries(summary.conduction_velocity?.between_probes_m_per_s ?? {});
-    if (velocities.length)
-      table(measures, ["Between probes", "Velocity (m/s)"], velocities.map(([name, value]) => [name, formatNumber(value)]));
-    if (summary.beats)
-      table(measures, ["Beat", "Cells fired", "Blocked", "Velocity (m/s)"], Object.entries(summary.beats).slice(0, 10).map(
-        ([name, beat]) => [name, ...[beat.activated_cells, beat.blocked_cells, beat.velocity_m_per_s].map(x => formatNumber(x))]));
-  }
-  addStates();
-  if (report.electrograms.length) {
-    const section = card("Electrograms");
-    addTraces(section, report.electrograms, "Bath potential (mV)");
-  }
-  if (report.clamps.length) {
-    const section = card("Voltage clamps");
-    const unit = summary.dimension === 2 ? "nA/µm" : "nA";
-    addTraces(section, report.clamps, `Current into the cells (${unit})`);
-  }
+function addProbes() {
+  if (!report.probes.curves.length) return;
+  const section = card("Probes");
+  addTraces(section, report.probes.curves, "Membrane voltage (mV)");
+  noteLeftOut(section, report.probes.nLeftOut, "probe", "probes.csv");
+  const measures = card("Measures");
+  addMeasureTable(measures, "Probe", summary.probes, {
+    activation_ms: "First activation (ms)", apd90_ms: "First APD90 (ms)", peak_mv: "Peak (mV)",
+    ...summary.beats ? {} : { afterdepolarisations: "Afterdepolarisations" } }, "probes.", summary.sizes.probes);
+  const velocities = Object.entries(summary.conduction_velocity?.between_probes_m_per_s ?? {});
+  if (velocities.length)
+    table(measures, ["Between probes", "Velocity of their first beats (m/s)"], velocities.map(([name, value]) => [name, formatNumber(value)]));
+}
+
+function addClamps() {
+  if (!report.clamps.curves.length) return;
+  const section = card("Voltage clamps");
+  addTraces(section, report.clamps.curves, `Current into the cells (${summary.dimension === 2 ? "nA/µm" : "nA"})`);
+  noteLeftOut(section, report.clamps.nLeftOut, "clamp", "clamps.csv");
 }
 
 function addCosts() {
@@ -83,7 +81,7 @@ function addCosts() {
     addTraces(card("Solver iterations"), [iterations], "Iterations a step", { fromZero: true, line: false });
     const section = card("Condition number");
     addTraces(section, [conditions], "Lanczos estimate", { fromZero: true, line: false });
-    add(section, "p", "An estimate from below, which is close only in steps with many iterations.", { class: "note" });
+    note(section, "An estimate from below, which is close only in steps with many iterations.");
   }
   if (!summary.iterations) return;
   const parts = Object.entries({ setup: "Set-up", ionic: "Ionic model", solve: "Linear systems", output: "Output" });
@@ -95,7 +93,7 @@ function addCosts() {
     cell.style.width = "55%";
     add(cell, "div", undefined, { class: "bar" }).style.width = `${100 * summary.seconds[key] / summary.seconds.total}%`;
   });
-  add(section, "p", `Peak memory: ${formatNumber(summary.peak_memory_mb)} MiB.`, { class: "note" });
+  note(section, `Peak memory: ${formatNumber(summary.peak_memory_mb)} MiB.`);
 }
 
 function addRun() {
@@ -103,6 +101,25 @@ function addRun() {
   addKeyNumbers();
   addParagraphs("Warnings", summary.warnings ?? []);
   if (report.picture) addTissueFigures(report.picture);
-  addSignals();
+  if (summary.beats) addWaveTable();
+  addRhythm();
+  addCores();
+  addProbes();
+  addStates();
+  addElectrodes();
+  addClamps();
   addCosts();
+}
+
+function addHomogenised() {
+  byId("subtitle").textContent = `${plural(summary.cells, "cell")}, averaged · deal.EMI ${summary.version}`;
+  addParagraphs("Warnings", summary.warnings);
+  const axes = [..."xyz"].slice(0, summary.dimension);
+  for (const [name, tensor] of Object.entries(summary.conductivity_ms_per_cm)) {
+    const section = card(`The ${name} conductivity (mS/cm)`);
+    table(section, ["", ...axes], axes.map(a => [a, ...axes.map(b => formatNumber(tensor[a + b], 4))]));
+    noteReasons(section, `conductivity_ms_per_cm.${name}.`, { xx: "A value", yy: "A value", zz: "A value" });
+  }
+  addParagraphs("The tissue", [`It has ${formatNumber(summary.membrane_per_volume_per_cm, 4)} cm² of membrane in a cm³, ` +
+                               `and its cells fill ${formatNumber(100 * summary.cell_volume_fraction)}% of it.`]);
 }

@@ -2,10 +2,15 @@
 // runs at it, which are several if they differ only in their seed.
 
 const measureLabels = {
-  "conduction_velocity.fitted_m_per_s": "Conduction velocity (m/s)",
-  "beats.1.mean_apd90_ms": "Mean APD90 (ms)",
-  "beats.1.last_activation_ms": "Last activation (ms)",
-  "beats.1.activated_cells": "Cells that fired",
+  "conduction_velocity.m_per_s": "Conduction velocity (m/s)",
+  "conduction_velocity.fitted_m_per_s": "Velocity of the plane wave (m/s)",
+  "conductivity_ms_per_cm.intracellular.xx": "Intracellular conductivity along x (mS/cm)",
+  "conductivity_ms_per_cm.intracellular.yy": "Intracellular conductivity along y (mS/cm)",
+  "rhythm.cycle_length_ms": "Cycle length (ms)",
+  "rhythm.alternans_ms": "Alternans (ms)",
+  "beats.1.mean_apd90_ms": "Mean APD90 of wave 1 (ms)",
+  "beats.1.last_activation_ms": "Last activation of wave 1 (ms)",
+  "beats.1.activated_cells": "Cells that fired in wave 1",
   "restitution.apd90_ms": "APD90 of the S2 beat (ms)",
   "restitution.velocity_m_per_s": "Velocity of the S2 beat (m/s)",
   "restitution.diastolic_interval_ms": "Diastolic interval (ms)",
@@ -13,7 +18,14 @@ const measureLabels = {
   "accuracy.activation_change_ms": "Change of activation (ms)",
   "accuracy.apd90_change_ms": "Change of APD90 (ms)",
 };
-const labelOf = measure => Object.hasOwn(measureLabels, measure) ? measureLabels[measure] : measure;
+
+// Any other measure has its unit in its name.
+function labelOf(measure) {
+  if (Object.hasOwn(measureLabels, measure)) return measureLabels[measure];
+  const units = [[/m_per_s(\.|$)/, "m/s"], [/v_per_s$/, "V/s"], [/^conductivity_ms/, "mS/cm"], [/_ms$/, "ms"], [/_mv$/, "mV"], [/^seconds\./, "s"]];
+  const [, unit] = units.find(([pattern]) => pattern.test(measure)) ?? [];
+  return unit ? `${measure} (${unit})` : measure;
+}
 
 function meanAndSpread(all) {
   const values = all.filter(value => value !== null);

@@ -4,6 +4,8 @@ function decode(base64) {
   return Uint8Array.from(atob(base64), character => character.charCodeAt(0));
 }
 
+function decodeFloats(base64) { return new Float32Array(decode(base64).buffer); }
+
 const dot = (a, b) => a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
 
 class Volume {
@@ -51,6 +53,14 @@ class Volume {
     return this.extent.map((length, d) => this.picture.lower[d] + length * (index[d] + 0.5) / this.size[d]);
   }
 
+  // Where a view shows a position, in pixels.
+  pixelOf(position) {
+    const share = this.extent.map((length, d) => (position[d] - this.picture.lower[d]) / length);
+    if (this.isFlat) return [share[0] * this.width, (1 - share[1]) * this.height];
+    const offset = share.map((part, d) => (part - 0.5) * this.extent[d] * this.scale);
+    return [this.width / 2 + dot(offset, this.axes[0]), this.height / 2 - dot(offset, this.axes[1])];
+  }
+
   // Away from the voxels of the same cell nearby, which smooths the staircase.
   normalAt(voxel) {
     if (this.normals.has(voxel)) return this.normals.get(voxel);
@@ -74,7 +84,7 @@ class Volume {
   kept() {
     const bounds = [[0, 0, 0], [...this.size]], { axis, share } = this.cut;
     const n = Math.min(Math.round(share * this.size[axis]), this.size[axis] - 1);
-    if (axis === 2) bounds[1][axis] -= n; else bounds[0][axis] += n;
+    if (this.axes[2][axis] > 1e-9) bounds[1][axis] -= n; else bounds[0][axis] += n;
     return bounds;
   }
 
@@ -140,7 +150,7 @@ class Volume {
     else this.castRays(seen, shades, coarseness);
     const segments = seen.map(voxel => voxel < 0 ? -1 : voxels[voxel] - 1);
     const cells = segments.map(segment => this.cellOf(segment));
-    const cellsAreLarge = !picture.isTiled && segments.length * picture.segmentsPerCell > 40 * picture.activation.length;
+    const cellsAreLarge = !picture.isTiled && segments.length * picture.segmentsPerCell > 40 * picture.nSegments;
     for (let i = width; cellsAreLarge && i < cells.length - 1; ++i)
       if (cells[i] !== cells[i + 1] || cells[i] !== cells[i - width]) shades[i] *= 0.62;
     return { seen, segments, cells, shades };

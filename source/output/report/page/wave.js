@@ -1,175 +1,62 @@
-// Pictures of the tissue. They share one view of its volume, and each colours the segments in its own way.
+// The cards with pictures of the tissue: the map of any wave, and the voltage over time.
 
-const earlyToLate = [[165, 0, 38], [230, 78, 53], [253, 174, 97], [250, 236, 160], [150, 206, 170],
-                     [66, 152, 186], [58, 72, 160]];
-const restToPeak = [[32, 46, 96], [86, 56, 146], [168, 60, 134], [232, 94, 84], [251, 164, 64], [252, 238, 150]];
-const noValue = [205, 209, 216];
+const waveMeasures = { activation: "Activation (ms)", apd90: "APD90 (ms)", upstroke: "Peak upstroke (V/s)",
+                       velocity: "Velocity (m/s)", safety: "Safety factor" };
 
-function colourAt(stops, share) {
-  const place = Math.min(Math.max(share, 0), 1) * (stops.length - 1);
-  const k = Math.min(Math.floor(place), stops.length - 2);
-  return stops[k].map((value, c) => value + (place - k) * (stops[k + 1][c] - value));
+// The page has the arrays of the first waves. Each other has a script beside it, which calls receiveWave().
+let waves = [];
+
+function receiveWave(number, arrays) { waves[number - 1] = arrays; }
+
+function withWave(index, use, fail) {
+  if (!waves[index].script) return use();
+  Object.assign(add(document.head, "script"), { onload: use, onerror: () => fail(waves[index].script), src: waves[index].script });
 }
 
-class TissueFigure {
-  constructor(parent, volume, stops, [low, high], label, isWide) {
-    Object.assign(this, { volume, stops, low, high, label });
-    const width = Math.max(volume.width + 40, isWide ? 1500 : 1000);
-    this.canvas = add(parent, "canvas", undefined, { width, role: "img", "aria-label": label });
-    this.unit = width / (isWide ? 1180 : 570);
-    this.canvas.height = volume.height + 76 * this.unit;
-    this.context = this.canvas.getContext("2d");
-    this.left = Math.round((width - volume.width) / 2);
-    this.pixels = this.context.createImageData(volume.width, volume.height);
-    this.context.font = `${13 * this.unit}px system-ui, Helvetica, Arial, sans-serif`;
-  }
-
-  drawColourBar(width, label) {
-    const { context, unit, low, high } = this;
-    const length = 260 * unit, x = width - length - 20 * unit, y = this.volume.height + 22 * unit;
-    const gradient = context.createLinearGradient(x, 0, x + length, 0);
-    this.stops.forEach((stop, k) => gradient.addColorStop(k / (this.stops.length - 1), `rgb(${stop})`));
-    context.fillStyle = gradient;
-    context.fillRect(x, y, length, 11 * unit);
-    context.fillStyle = "#5b6675";
-    context.textAlign = "center";
-    for (const tick of ticksBetween(low, high, 5))
-      context.fillText(formatNumber(tick, 5), x + length * (tick - low) / (high - low), y + 27 * unit);
-    context.fillText(label, x + length / 2, y + 46 * unit);
-  }
-
-  drawScaleBar(width) {
-    const { context, unit, volume } = this;
-    const length = roundDown(0.14 * width / volume.scale);
-    const [x, y] = [20 * unit, volume.height + 28 * unit];
-    context.fillStyle = "#1c2430";
-    context.fillRect(x, y, length * volume.scale, 2.5 * unit);
-    context.textAlign = "left";
-    context.fillText(`${formatNumber(length)} µm${volume.stretch > 1 ? `; y is stretched ${volume.stretch}×` : ""}`, x, y + 22 * unit);
-  }
-
-  drawAxes(width) {
-    const { context, unit, volume: { axes, height } } = this;
-    const [x, y] = [0.3 * width, height + 42 * unit];
-    context.textAlign = "center";
-    context.lineWidth = unit;
-    [..."xyz"].forEach((name, d) => {
-      context.beginPath();
-      context.moveTo(x, y);
-      context.lineTo(x + 21 * unit * axes[0][d], y - 21 * unit * axes[1][d]);
-      context.stroke();
-      context.fillText(name, x + 29 * unit * axes[0][d], y - 29 * unit * axes[1][d] + 4 * unit);
-    });
-  }
-
-  draw(view, chosenCell) {
-    const colours = Array.from(this.values, value =>
-      value === null ? noValue : colourAt(this.stops, (value - this.low) / (this.high - this.low)));
-    const { segments, cells, shades } = view, { context, canvas: { width, height } } = this;
-    const data = this.pixels.data;
-    for (let i = 0; i < segments.length; ++i) {
-      const colour = colours[segments[i]];
-      // The chosen cell is hatched.
-      const shade = cells[i] === chosenCell && (i % this.volume.width + Math.floor(i / this.volume.width)) % 8 < 3 ? 0.2 : shades[i];
-      for (let c = 0; c < 3; ++c) data[4 * i + c] = colour ? colour[c] * shade : 255;
-      data[4 * i + 3] = 255;
-    }
-    context.fillStyle = "#fff";
-    context.fillRect(0, 0, width, height);
-    context.putImageData(this.pixels, this.left, 0);
-    this.drawColourBar(width, this.label);
-    this.drawScaleBar(width);
-    if (!this.volume.isFlat) this.drawAxes(width);
-  }
-
-  // The index of the pixel of the view under the pointer, or −1.
-  pixelAt(event) {
-    const box = this.canvas.getBoundingClientRect(), zoom = this.canvas.width / box.width;
-    const [x, y] = [(event.clientX - box.left) * zoom - this.left, (event.clientY - box.top) * zoom].map(Math.floor);
-    return x < 0 || x >= this.volume.width || y < 0 || y >= this.volume.height ? -1 : y * this.volume.width + x;
-  }
-
-  save() {
-    const { width, height } = this.canvas;
-    const svg = add(document.createElement("div"), "svg", undefined, { width, height });
-    add(svg, "image", undefined, { width, height }).href.baseVal = this.canvas.toDataURL();
-    saveSvg(svg, this.label);
-  }
+function describeCell(panel, cell) {
+  const rows = [...waves.entries()].filter(([, wave]) => !wave.script).map(
+    ([k, wave]) => [k + 1, ...Object.keys(waveMeasures).map(name => formatNumber(decodeFloats(wave[name])[cell], 5))]);
+  table(panel, ["Wave", ...Object.values(waveMeasures)], rows);
+  if (rows.length < waves.length) note(panel, `Of ${waves.length} waves, each other is added here once its map has been chosen.`);
 }
 
-// What the pictures have in common: how the tissue is turned and cut, and the chosen cell.
-class Scene {
-  constructor(picture) {
-    Object.assign(this, { picture, volume: new Volume(picture), figures: [], cutControls: [], chosen: null });
-    this.view = this.volume.view();
-  }
+function corePaths(from, to) {
+  const paths = new Map();
+  for (const [time, core, ...position] of report.cores)
+    if (time >= from && time <= to) paths.set(core, [...paths.get(core) ?? [], position]);
+  return [...paths.values()];
+}
 
-  redraw(coarseness) {
-    if (coarseness) this.view = this.volume.view(coarseness);
-    for (const figure of this.figures) figure.draw(this.view, this.chosen);
-  }
-
-  addFigure(parent, ...looks) {
-    const figure = new TissueFigure(parent, this.volume, ...looks);
-    this.figures.push(figure);
-    const controls = add(parent, "div", undefined, { class: "controls" });
-    if (this.volume.isFlat) add(controls, "span", "Click on a cell for its measures.", { class: "readout" });
-    else this.addCutControls(controls);
-    button(controls, "Save as SVG", () => figure.save());
-    if (!this.volume.isFlat) add(parent, "p", "Drag to turn the tissue. Click on a cell for its measures.", { class: "note" });
-    this.listen(figure, add(parent, "div", undefined, { class: "cell", "aria-live": "polite" }));
-    return figure;
-  }
-
-  addCutControls(parent) {
-    const { volume } = this;
-    const change = (cut, coarseness) => {
-      Object.assign(volume.cut, cut);
-      for (const [select, range] of this.cutControls) [select.selectedIndex, range.value] = [volume.cut.axis, volume.cut.share];
-      this.redraw(coarseness);
-    };
-    const select = chooser(parent, "Axis of the cut", [..."xyz"].map(axis => `Cut across ${axis}`), axis => change({ axis }, 1));
-    select.selectedIndex = volume.cut.axis;
-    const slider = add(parent, "input", undefined, { type: "range", min: 0, max: 1, step: 0.005, value: 0, "aria-label": "Depth of the cut" });
-    slider.oninput = () => change({ share: Number(slider.value) }, 2);
-    slider.onchange = () => change({ share: Number(slider.value) }, 1);
-    this.cutControls.push([select, slider]);
-    button(parent, "Reset", () => { volume.turnTo(volume.home); change({ share: 0 }, 1); });
-  }
-
-  listen(figure, panel) {
-    const { canvas } = figure, { volume } = this;
-    let grip = null;
-    canvas.onpointerdown = event => {
-      grip = { x: event.clientX, y: event.clientY, turn: volume.turn, tilt: volume.tilt, hasMoved: false };
-      if (event.isTrusted) canvas.setPointerCapture(event.pointerId);
-    };
-    canvas.onpointermove = event => {
-      if (!grip || volume.isFlat) return;
-      const [dx, dy] = [event.clientX - grip.x, event.clientY - grip.y];
-      grip.hasMoved ||= Math.hypot(dx, dy) > 4;
-      if (!grip.hasMoved) return;
-      volume.turnTo({ turn: grip.turn + dx / 150, tilt: Math.min(Math.max(grip.tilt + dy / 150, -Math.PI / 2), Math.PI / 2) });
-      this.redraw(3);
-    };
-    canvas.onpointerup = event => {
-      if (grip?.hasMoved) this.redraw(1); else this.choose(figure.pixelAt(event), panel);
-      grip = null;
-    };
-  }
-
-  choose(pixel, panel) {
-    const { picture } = this;
-    for (const other of document.querySelectorAll(".cell")) other.replaceChildren();
-    const cell = this.chosen = pixel >= 0 && this.view.cells[pixel] >= 0 ? this.view.cells[pixel] : null;
-    this.redraw();
-    if (cell === null) return;
-    const place = `(${this.volume.positionOf(this.view.seen[pixel]).map(x => formatNumber(x)).join(", ")}) µm`;
-    add(panel, "b", picture.isTiled ? `The mean of the cells around ${place}`
-                                    : `Cell ${cell}, with the tag ${picture.tags[cell] ?? "of cells.csv"}, at ${place}`);
-    table(panel, ["Beat", "Activation (ms)", "APD90 (ms)", "Peak upstroke (V/s)"],
-          picture.beats.map((measures, k) => [k + 1, ...measures.map(values => formatNumber(values[cell], 5))]));
-  }
+function addMap(scene, isWide) {
+  const { picture } = scene, section = card("Activation map", isWide);
+  const controls = add(section, "div", undefined, { class: "controls" });
+  const figure = scene.addFigure(section, isWide), remark = note(section, "");
+  const excitable = decodeFloats(picture.excitable), cellOf = segment => scene.volume.cellOf(segment);
+  const isInert = segment => excitable[cellOf(segment)] < 0.5;
+  const draw = () => {
+    const [name, label] = Object.entries(waveMeasures)[measures.selectedIndex], wave = waves[numbers.selectedIndex];
+    const times = decodeFloats(wave.segments), ofCells = decodeFloats(wave[name]);
+    const values = name === "activation" ? times : times.map((_, segment) => ofCells[cellOf(segment)]);
+    // A few cells at a collision or at an end would take up most of the colours.
+    const sorted = values.filter(Number.isFinite).sort(), cut = ["velocity", "safety"].includes(name) ? Math.floor(sorted.length / 50) : 0;
+    const paths = corePaths(...rangeOf(times));
+    figure.set({ values, stops: earlyToLate, range: rangeOf(sorted.slice(cut, sorted.length - cut)), isInert, paths,
+                 label: `Wave ${numbers.selectedIndex + 1}: ${label}` });
+    figure.draw(scene.view, scene.chosen);
+    const shown = [...new Set(scene.volume.voxels)].filter(value => value && Number.isNaN(values[value - 1])).map(value => value - 1);
+    remark.textContent = [
+      shown.some(segment => !isInert(segment)) && (name === "activation" ? "Grey cells did not fire in this wave." : "Grey cells have no such value."),
+      shown.some(isInert) && "Dark grey cells cannot fire.", cut > 0 && "The colours leave out the lowest and the highest 2%.",
+      paths.length && "A black line is the path of a core during this wave.",
+      picture.isTiled && "Each tile is the mean of the few cells in it."].filter(Boolean).join(" ");
+    scene.fillPanel();
+  };
+  const show = () => withWave(numbers.selectedIndex, () => waves[numbers.selectedIndex].script || draw(), file => {
+    remark.textContent = `This wave's map is in the file ${file}, which is not beside this page. The picture is of the last wave that was shown.`;
+  });
+  const numbers = chooser(controls, "Wave", waves.map((_, k) => `Wave ${k + 1} of ${waves.length}`), show);
+  const measures = chooser(controls, "Measure of the map", Object.values(waveMeasures), show);
+  draw();
 }
 
 function addTimeSlider(parent, times, first, show) {
@@ -195,27 +82,26 @@ function addTimeSlider(parent, times, first, show) {
   update();
 }
 
-function addTissueFigures(picture) {
-  const scene = new Scene(picture);
-  const isWide = scene.volume.width > 2.6 * scene.volume.height;
-  const times = picture.activation.filter(time => time !== null).sort((a, b) => a - b);
-  const mapCard = card("Activation map", isWide);
-  const map = scene.addFigure(mapCard, earlyToLate, rangeOf(times), "Activation time (ms)", isWide);
-  map.values = picture.activation;
-  map.draw(scene.view, null);
-  if (scene.view.segments.some(segment => picture.activation[segment] === null))
-    add(mapCard, "p", "Grey cells did not fire.", { class: "note" });
-  if (picture.isTiled) add(mapCard, "p", "Each tile is the mean of the few cells in it.", { class: "note" });
-
-  const frames = decode(picture.frames);
-  const n = picture.activation.length;
-  const millivolts = level => level ? picture.lowestMv + level * picture.mvPerLevel : null;
-  const range = rangeOf([...new Set(frames)].filter(level => level).map(millivolts));
-  const waveCard = card("The wave", isWide);
-  const wave = scene.addFigure(waveCard, restToPeak, range, "Membrane voltage (mV)", isWide);
+function addVoltage(scene, isWide) {
+  const { picture } = scene, frames = decode(picture.frames), n = picture.nSegments;
+  const section = card("The wave", isWide), figure = scene.addFigure(section, isWide);
+  // The colours are those of a usual beat, and widen for a frame that goes beyond it, as under a shock.
+  const [lowest, highest] = rangeOf(picture.ranges.filter(v => Math.abs(v) < 1e300));
+  const usual = [Math.max(lowest, Math.min(-100, highest - 1)), Math.min(highest, Math.max(60, lowest + 1))];
+  const times = decodeFloats(waves[0].segments).filter(Number.isFinite).sort();
   const halfway = picture.times.findIndex(time => time >= times[times.length >> 1]);
-  addTimeSlider(waveCard, picture.times, halfway < 0 ? picture.times.length - 1 : halfway, frame => {
-    wave.values = Array.from(frames.subarray(frame * n, frame * n + n), millivolts);
-    wave.draw(scene.view, scene.chosen);
+  addTimeSlider(section, picture.times, halfway < 0 ? picture.times.length - 1 : halfway, frame => {
+    const [low, high] = picture.ranges.slice(2 * frame, 2 * frame + 2);
+    figure.set({ values: Array.from(frames.subarray(frame * n, frame * n + n), level => level ? low + (high - low) * (level - 1) / 254 : NaN),
+                 stops: restToPeak, range: [Math.min(low, usual[0]), Math.max(high, usual[1])], label: "Membrane voltage (mV)" });
+    figure.draw(scene.view, scene.chosen);
   });
+}
+
+function addTissueFigures(picture) {
+  waves = picture.waves;
+  const scene = new Scene(picture, describeCell);
+  const isWide = scene.volume.width > 2.6 * scene.volume.height;
+  addMap(scene, isWide);
+  addVoltage(scene, isWide);
 }

@@ -1,0 +1,59 @@
+#include "measures/rhythm/safety_factors.h"
+
+namespace emi
+{
+SafetyFactors::SafetyFactors(std::vector<double> capacitances)
+    : capacitances(std::move(capacitances)),
+      previous(this->capacitances.size(), NAN),
+      foot(previous),
+      charge_in(previous.size(), 0.),
+      charge_out(charge_in),
+      is_firing(charge_in)
+{
+}
+
+void SafetyFactors::add(const Step &step, const double *voltage, const JunctionFlows &flows,
+                        const BeatDetector &beats)
+{
+  for (unsigned c = 0; c < previous.size(); ++c)
+  {
+    const double rise = voltage[c] - previous[c];
+    previous[c] = voltage[c];
+    if (is_firing[c] == 0 && !(rise > resting_slope * step.length))
+    {
+      foot[c] = voltage[c];
+      charge_in[c] = charge_out[c] = 0;
+      continue;
+    }
+    charge_in[c] += step.length * flows.in[c];
+    charge_out[c] += step.length * flows.out[c];
+    if (is_firing[c] != 0 && (charge_out[c] >= charge_in[c] || !beats.is_excited(c) ||
+                              (rise <= 0 && flows.in[c] >= flows.out[c])))
+    {
+      const double stored = capacitances[c] * (voltage[c] - foot[c]);
+      found.push_back(
+          {c, step.time(), (stored + std::min(charge_out[c], charge_in[c])) / charge_in[c]});
+      is_firing[c] = 0;
+    }
+  }
+  for (const auto &[cell, time] : beats.started)
+    is_firing[cell] = capacitances[cell] > 0 && is_driven(cell) ? 1 : 0;
+}
+
+bool SafetyFactors::is_driven(const unsigned cell) const
+{
+  // In mV. Cells that fire together exchange a little charge too.
+  constexpr double least_push = 2;
+  return charge_in[cell] - charge_out[cell] > least_push * capacitances[cell];
+}
+
+void SafetyFactors::serialize(const Exchange &exchange)
+{
+  for (const auto &[name, values] : {std::pair("previous", &previous),
+                                     {"foot", &foot},
+                                     {"charge_in", &charge_in},
+                                     {"charge_out", &charge_out},
+                                     {"is_firing", &is_firing}})
+    exchange(name, *values);
+}
+} // namespace emi
