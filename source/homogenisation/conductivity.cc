@@ -86,6 +86,9 @@ private:
                             places.push_back(position);
                             box.include(position);
                           });
+    // The ports of a reduced cell do not reach its ends.
+    for (std::size_t c = 0; of_cells && c < tissue.cells().size(); ++c)
+      box.include(tissue.cells()[c].body);
     box = union_of_ranks(tissue.communicator(), box);
     const std::vector<unsigned> positions = layout.positions(indices);
     for (unsigned d = 0; d < 3; ++d)
@@ -184,7 +187,8 @@ std::vector<double> solve_along(const Network &network, const unsigned axis, con
 }
 
 /// The integral of the current over the network, against the gradient, and the mean gradient.
-std::pair<Point, Point> measure_along(const Network &network, const unsigned axis)
+/// Nothing if too few planes of unknowns lie between the ends.
+std::optional<std::pair<Point, Point>> measure_along(const Network &network, const unsigned axis)
 {
   MPI_Comm comm = network.layout.communicator();
   const double length = network.box.upper[axis] - network.box.lower[axis];
@@ -220,8 +224,10 @@ std::pair<Point, Point> measure_along(const Network &network, const unsigned axi
                                if (const Point p = network.place(i); network.has(i))
                                  add(std::array{u[i], p[0], p[1], p[2]}.data(), window(p[axis]));
                            });
+  if (samples.covariance(1 + axis, 1 + axis) < std::pow(0.05 * length, 2))
+    return std::nullopt;
   const std::vector<double> slopes = samples.fit(0, {1, 2, 3}).slopes;
-  return {length / integral(to) * current, {slopes[0], slopes[1], slopes[2]}};
+  return std::pair(length / integral(to) * current, Point(slopes[0], slopes[1], slopes[2]));
 }
 
 /// The axes along which there are enough cells in a row.
@@ -259,17 +265,16 @@ Conductivity effective_conductivity(const TissueEquations &tissue, const bool of
                                     const double volume)
 {
   const Network network(tissue, of_cells);
-  const std::vector<unsigned> axes =
-      of_cells ? wide_axes(tissue) : consecutive(0, tissue.dimension());
+  std::vector<unsigned> axes;
   std::array<Point, 3> currents;
+  std::array<Point, 3> measured;
+  for (const unsigned axis : of_cells ? wide_axes(tissue) : consecutive(0, tissue.dimension()))
+    if (const auto result = measure_along(network, axis))
+      std::tie(currents[axis], measured[axes.emplace_back(axis)]) = *result;
   std::array<Point, 3> gradients{Point(1, 0, 0), Point(0, 1, 0), Point(0, 0, 1)};
   for (const unsigned axis : axes)
-  {
-    const auto [current, gradient] = measure_along(network, axis);
-    currents[axis] = current;
     for (const unsigned d : axes)
-      gradients[axis][d] = gradient[d];
-  }
+      gradients[axis][d] = measured[axis][d];
 
   // The conductances are in mS, or in 2D in mS/cm, and all lengths in µm.
   const double scale = std::pow(cm_per_um, 2. - tissue.dimension()) / volume;

@@ -9,6 +9,10 @@ namespace
 /// In mV. Sodium channels open at the first, and calcium channels at the others.
 constexpr std::array test_voltages{-40., -20., 0.};
 
+/// Of a cell's membrane. The edge of a region often leaves a sliver of another model on a cell.
+constexpr double least_share = 0.2;
+constexpr double least_share_if_fired = 0.05;
+
 // In ms.
 constexpr double test_step = 0.1;
 constexpr unsigned n_test_steps = 100;
@@ -48,40 +52,56 @@ std::vector<bool> is_regenerative(const Membrane &membrane, const unsigned regio
   }
   return is_found;
 }
+
+/// 1 for each site that can fire. One with states whose cell has fired may just be refractory.
+std::vector<double> active_sites(const Membrane &membrane, const unsigned r,
+                                 const std::vector<double> &voltage,
+                                 const std::vector<bool> &of_fired_cell)
+{
+  const Membrane::Region &region = membrane.regions()[r];
+  std::vector<double> is_active(region.sites.size(), 1.);
+  std::vector<unsigned> open;
+  for (unsigned site = 0; site < is_active.size(); ++site)
+  {
+    if (region.states.empty() || !of_fired_cell[region.sites.node_of(site)])
+      open.push_back(site);
+    if (open.empty() || (open.size() < sites_per_sample && site + 1 < is_active.size()))
+      continue;
+    const std::vector<bool> is_found = is_regenerative(membrane, r, open, voltage.data());
+    for (std::size_t i = 0; i < open.size(); ++i)
+      is_active[open[i]] = is_found[i] ? 1 : 0;
+    open.clear();
+  }
+  return is_active;
+}
 } // namespace
 
 std::vector<bool> find_excitable_cells(const Membrane &membrane,
                                        const std::vector<CellOutline> &cells,
+                                       const std::vector<double> &areas,
                                        const std::vector<double> &voltage,
                                        const std::vector<bool> &has_fired)
 {
-  std::vector<unsigned> cell_of(voltage.size());
-  std::vector<bool> is_excitable(cells.size());
-  for (unsigned c = 0; c < cells.size(); ++c)
-  {
-    std::fill(cell_of.begin() + cells[c].first_node, cell_of.begin() + cells[c].end_node, c);
-    is_excitable[c] = cells[c].first_node == cells[c].end_node;
-  }
-
+  std::vector<bool> of_fired_cell(voltage.size());
+  for (std::size_t c = 0; c < cells.size(); ++c)
+    std::fill(of_fired_cell.begin() + cells[c].first_node,
+              of_fired_cell.begin() + cells[c].end_node, has_fired[c]);
+  std::vector<double> is_active(voltage.size());
   for (unsigned r = 0; r < membrane.regions().size(); ++r)
+    membrane.regions()[r].sites.scatter(active_sites(membrane, r, voltage, of_fired_cell).data(),
+                                        is_active.data());
+
+  std::vector<bool> is_excitable;
+  for (std::size_t c = 0; c < cells.size(); ++c)
   {
-    const Membrane::Region &region = membrane.regions()[r];
-    std::vector<unsigned> open;
-    for (unsigned site = 0; site < region.sites.size(); ++site)
+    double whole = 0;
+    double active = 0;
+    for (unsigned i = cells[c].first_node; i < cells[c].end_node; ++i)
     {
-      const unsigned cell = cell_of[region.sites.node_of(site)];
-      if (has_fired[cell] && !region.states.empty())
-        is_excitable[cell] = true;
-      if (!is_excitable[cell])
-        open.push_back(site);
-      if (open.empty() || (open.size() < sites_per_sample && site + 1 < region.sites.size()))
-        continue;
-      const std::vector<bool> is_found = is_regenerative(membrane, r, open, voltage.data());
-      for (std::size_t i = 0; i < open.size(); ++i)
-        if (is_found[i])
-          is_excitable[cell_of[region.sites.node_of(open[i])]] = true;
-      open.clear();
+      whole += areas[i];
+      active += areas[i] * is_active[i];
     }
+    is_excitable.push_back(active >= (has_fired[c] ? least_share_if_fired : least_share) * whole);
   }
   return is_excitable;
 }

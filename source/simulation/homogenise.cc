@@ -21,8 +21,9 @@ void add_tensor(const Conductivity &tensor, const std::string &name, const unsig
   {
     diagonal.push_back(std::isnan(tensor[a][a]) ? "unknown" : format_number(tensor[a][a], 4));
     for (unsigned b = 0; b < dimension; ++b)
-      Measure(tensor[a][b], concatenate("the tissue is fewer than three cells thick along ",
-                                        "xyz"[std::isnan(tensor[a][a]) ? a : b]))
+      Measure(tensor[a][b],
+              concatenate("the tissue has fewer than three cells, or too few nodes, along ",
+                          "xyz"[std::isnan(tensor[a][a]) ? a : b]))
           .write(summary, {"conductivity_ms_per_cm", name, {"xyz"[a], "xyz"[b]}});
   }
   console.say("The ", name, " conductivity along the axes: ", join(diagonal, ", "), " mS/cm");

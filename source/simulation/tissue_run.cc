@@ -28,7 +28,11 @@ bool TissueRun::start()
   }
   directory.begin(model);
   if (directory.has_checkpoint())
+  {
     model.view->refresh();
+    // Fields may look back into the first step, which needs the states at its start.
+    model.view->recorded_states();
+  }
   else
     record();
   setup.resolution->suggest_speed(setup);

@@ -6,38 +6,51 @@ namespace emi
 {
 namespace
 {
-/// Where a summary has the beats of the tissue or of a probe, and what it calls their measures.
-struct BeatSeries
+/// A measure of a wave, or with a probe's @p path of one of its beats.
+double of_beat(const Trial &trial, const std::string &path, const unsigned beat,
+               const std::string &name)
 {
-  double at(const Trial &trial, const unsigned beat, const std::string &name) const
-  {
-    return trial.measure(concatenate(path, "beats.", beat, ".", name));
-  }
-
-  std::string path;
-  const char *first_activation;
-  const char *activation;
-  const char *apd90;
-};
-
-/// The number of the first beat from @p onset on; zero if there is none, or none before it.
-unsigned find_beat(const Trial &trial, const BeatSeries &series, const double onset)
-{
-  unsigned beat = 1;
-  while (series.at(trial, beat, series.first_activation) < onset)
-    ++beat;
-  return beat > 1 && series.at(trial, beat, series.first_activation) >= onset ? beat : 0;
+  return trial.measure(concatenate(path, "beats.", beat, ".", name));
 }
 
-void add_measures(Trial &trial, const BeatSeries &series, const unsigned beat)
+/// The number of the first beat from @p onset on; zero if there is none, or none before it.
+unsigned find_beat(const Trial &trial, const std::string &path, const double onset)
 {
-  const std::string name = "restitution." + series.path;
-  trial.set_measure(name + "diastolic_interval_ms",
-                    beat == 0 ? NAN
-                              : series.at(trial, beat, series.activation) -
-                                    series.at(trial, beat - 1, series.activation) -
-                                    series.at(trial, beat - 1, series.apd90));
-  trial.set_measure(name + "apd90_ms", series.at(trial, beat, series.apd90));
+  const char *start = path.empty() ? "first_activation_ms" : "activation_ms";
+  unsigned beat = 1;
+  while (of_beat(trial, path, beat, start) < onset)
+    ++beat;
+  return beat > 1 && of_beat(trial, path, beat, start) >= onset ? beat : 0;
+}
+
+/// Returns the number of the probe's S2 beat, or zero.
+unsigned add_probe_measures(Trial &trial, const std::string &path, const double onset)
+{
+  const unsigned beat = find_beat(trial, path, onset);
+  trial.set_measure("restitution." + path + "diastolic_interval_ms",
+                    of_beat(trial, path, beat, "activation_ms") -
+                        of_beat(trial, path, beat - 1, "activation_ms") -
+                        of_beat(trial, path, beat - 1, "apd90_ms"));
+  trial.set_measure("restitution." + path + "apd90_ms", of_beat(trial, path, beat, "apd90_ms"));
+  return beat;
+}
+
+void add_wave_measures(Trial &trial, const unsigned wave)
+{
+  for (const auto &[own, name] : {std::pair("diastolic_interval_ms", "mean_diastolic_interval_ms"),
+                                  {"apd90_ms", "mean_apd90_ms"},
+                                  {"velocity_m_per_s", "velocity_m_per_s"}})
+    trial.set_measure(concatenate("restitution.", own), of_beat(trial, "", wave, name));
+}
+
+/// Whether an earlier wave fired more cells. Means over different cells would not compare.
+bool is_partial_wave(const Trial &trial, const unsigned wave)
+{
+  for (unsigned earlier = 1; earlier < wave; ++earlier)
+    if (of_beat(trial, "", earlier, "activated_cells") >
+        of_beat(trial, "", wave, "activated_cells"))
+      return true;
+  return false;
 }
 
 /// The paths of the probes in a summary, each with its dot.
@@ -118,24 +131,15 @@ void Restitution::evaluate(std::vector<Trial> &trials, StudyResults &results) co
     if (!trial.is_finished())
       continue;
     const std::vector<std::string> probes = probes_of(trial);
-    const BeatSeries of_probe{"probes.v.", "activation_ms", "activation_ms", "apd90_ms"};
-    const BeatSeries of_tissue{"", "first_activation_ms", "mean_activation_ms", "mean_apd90_ms"};
     const bool is_tissue = !std::isnan(trial.measure("dofs"));
-    const unsigned beat = find_beat(trial, is_tissue ? of_tissue : of_probe, onset(trial));
-    // Means over different cells would not compare.
-    const bool is_partial = is_tissue && beat > 0 &&
-                            of_tissue.at(trial, beat, "activated_cells") !=
-                                of_tissue.at(trial, beat - 1, "activated_cells");
-    add_measures(trial, is_tissue ? of_tissue : of_probe, is_partial ? 0 : beat);
+    const unsigned beat = is_tissue ? find_beat(trial, "", onset(trial))
+                                    : add_probe_measures(trial, "probes.v.", onset(trial));
+    const bool is_partial = is_tissue && is_partial_wave(trial, beat);
     if (is_tissue)
     {
-      trial.set_measure("restitution.velocity_m_per_s",
-                        of_tissue.at(trial, is_partial ? 0 : beat, "velocity_m_per_s"));
+      add_wave_measures(trial, is_partial ? 0 : beat);
       for (const std::string &path : probes)
-      {
-        const BeatSeries own{path, of_probe.first_activation, of_probe.activation, of_probe.apd90};
-        add_measures(trial, own, find_beat(trial, own, onset(trial)));
-      }
+        add_probe_measures(trial, path, onset(trial));
     }
     if (beat == 0 && !std::isnan(onset(trial)))
       missed.push_back(trial.folder);

@@ -88,7 +88,7 @@ std::vector<StimulusOutline> TissueView::stimuli() const
 
 std::vector<bool> TissueView::excitable_cells(const std::vector<bool> &has_fired) const
 {
-  return find_excitable_cells(membrane, cells(), voltage(), has_fired);
+  return find_excitable_cells(membrane, cells(), node_areas(), voltage(), has_fired);
 }
 
 void TissueView::junction_currents(std::vector<double> &currents) const

@@ -48,6 +48,10 @@ class Browser:
     def press(self, card, text):
         card.find_element(By.XPATH, f".//button[.='{text}']").click()
 
+    def type(self, *keys):
+        """Into the element that has the focus."""
+        webdriver.ActionChains(self.driver).send_keys(*keys).perform()
+
     def pixels(self, canvas):
         return self.driver.execute_script("return arguments[0].toDataURL()", canvas)
 

@@ -14,11 +14,7 @@ constexpr double end_of_notch = 50;
 } // namespace
 
 Afterdepolarisations::Afterdepolarisations(const std::size_t n)
-    : activation(n, NAN),
-      low(n, Box::far),
-      high(n, -Box::far),
-      pushed(n, NAN),
-      pushed_to_top(pushed)
+    : activation(n, NAN), low(n, Box::far), high(n, -Box::far), load(n, 0.), pushed(n, NAN)
 {
 }
 
@@ -34,19 +30,21 @@ void Afterdepolarisations::add(const Step &step, const double *voltage, const do
   for (unsigned i = 0; i < low.size(); ++i)
   {
     const double v = voltage[i];
-    pushed[i] += pushes[i];
+    // Neighbours that stop loading a cell raise it as well as those that feed it.
+    pushed[i] += pushes[i] + load[i] * step.length;
     if (v > high[i])
     {
       high[i] = v;
-      pushed_to_top[i] = pushed[i];
+      if (v - low[i] > least_rise / 4 && pushed[i] > (v - low[i]) / 2)
+        pushed[i] = NAN;
     }
     const bool has_fallen = v < high[i] - least_fall;
-    if (const double rise = high[i] - low[i];
-        has_fallen && rise >= least_rise && pushed_to_top[i] <= rise / 2)
+    if (has_fallen && high[i] - low[i] >= least_rise && !std::isnan(pushed[i]))
       found.push_back({i, now});
     if (has_fallen || v <= low[i])
     {
       low[i] = high[i] = v;
+      load[i] = std::fmax(-pushes[i] / step.length, 0.);
       pushed[i] = now - activation[i] >= end_of_notch && !std::isnan(pushes[i]) ? 0 : NAN;
     }
   }
@@ -57,8 +55,8 @@ void Afterdepolarisations::serialize(const Exchange &exchange)
   for (const auto &[name, values] : {std::pair("activation", &activation),
                                      {"low", &low},
                                      {"high", &high},
-                                     {"pushed", &pushed},
-                                     {"pushed_to_top", &pushed_to_top}})
+                                     {"load", &load},
+                                     {"pushed", &pushed}})
     exchange(name, *values);
 }
 } // namespace emi

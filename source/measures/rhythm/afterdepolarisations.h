@@ -7,8 +7,8 @@ namespace emi
 /**
  * Finds early and delayed afterdepolarisations: humps of v after a beat that start no new one.
  *
- * At least half of a hump must come from the cell's own ionic current. So a stimulus does not
- * count, nor a wave that is blocked nearby.
+ * From its start, at least half of a hump must come from the cell's own ionic current. So a
+ * stimulus does not count, nor the answer to a wave that is blocked nearby.
  */
 class Afterdepolarisations
 {
@@ -32,9 +32,9 @@ public:
 
 private:
   std::vector<double> activation;
-  std::vector<double> low;           ///< Where the present rise started.
-  std::vector<double> high;          ///< The highest v since then.
-  std::vector<double> pushed;        ///< Since then; NaN if the rise does not count.
-  std::vector<double> pushed_to_top; ///< The same until #high.
+  std::vector<double> low;    ///< Where the present rise started.
+  std::vector<double> high;   ///< The highest v since then.
+  std::vector<double> load;   ///< How fast its neighbours were pulling it down then, in mV/ms.
+  std::vector<double> pushed; ///< Since then; NaN if the rise does not count.
 };
 } // namespace emi

@@ -4,28 +4,24 @@
 
 namespace emi
 {
-RecentBeats::RecentBeats(const std::size_t n) : counts(n, 0.)
+RecentBeats::RecentBeats(const std::size_t n)
+    : counts(n, 0.), activations(n, NAN), intervals(n, NAN)
 {
-  activations.fill(std::vector<double>(n, NAN));
-  durations = activations;
-}
-
-void RecentBeats::push(History &history, const unsigned signal, const double value)
-{
-  history[2][signal] = history[1][signal];
-  history[1][signal] = history[0][signal];
-  history[0][signal] = value;
+  durations.fill(intervals);
 }
 
 void RecentBeats::add_activation(const unsigned signal, const double time)
 {
   ++counts[signal];
-  push(activations, signal, time);
+  intervals[signal] = time - activations[signal];
+  activations[signal] = time;
 }
 
 void RecentBeats::add_duration(const unsigned signal, const double apd90)
 {
-  push(durations, signal, apd90);
+  durations[2][signal] = durations[1][signal];
+  durations[1][signal] = durations[0][signal];
+  durations[0][signal] = apd90;
 }
 
 double RecentBeats::summarize(MPI_Comm comm, Summary &summary) const
@@ -40,8 +36,7 @@ double RecentBeats::summarize(MPI_Comm comm, Summary &summary) const
   for (std::size_t i = 0; i < counts.size(); ++i)
     if (counts[i] >= often)
     {
-      cycles.push_back(counts[i] > 2 ? (activations[0][i] - activations[2][i]) / 2
-                                     : activations[0][i] - activations[1][i]);
+      cycles.push_back(intervals[i]);
       // A change that keeps its sign is a drift.
       const double last = durations[0][i] - durations[1][i];
       const double turn = last * (durations[1][i] - durations[2][i]);
@@ -57,11 +52,10 @@ double RecentBeats::summarize(MPI_Comm comm, Summary &summary) const
 void RecentBeats::serialize(const Exchange &exchange)
 {
   exchange("count", counts);
-  for (std::size_t k = 0; k < activations.size(); ++k)
-  {
-    exchange("activation_" + std::to_string(k), activations[k]);
+  exchange("activation", activations);
+  exchange("interval", intervals);
+  for (std::size_t k = 0; k < durations.size(); ++k)
     exchange("apd90_" + std::to_string(k), durations[k]);
-  }
 }
 
 void summarize_persistence(const WaveTracker &tracker, const double cycle_length,

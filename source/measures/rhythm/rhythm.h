@@ -16,6 +16,7 @@ public:
   /// NaN stands for a beat that has none.
   void add_duration(unsigned signal, double apd90);
 
+  double last_duration(const unsigned signal) const { return durations[0][signal]; }
   bool has_fired(const unsigned signal) const { return counts[signal] > 0; }
 
   /// Sets `rhythm.cycle_length_ms` and `rhythm.alternans_ms`, and returns the first. Collective.
@@ -24,14 +25,10 @@ public:
   void serialize(const Exchange &exchange);
 
 private:
-  /// The latest comes first.
-  using History = std::array<std::vector<double>, 3>;
-
-  static void push(History &history, unsigned signal, double value);
-
   std::vector<double> counts;
-  History activations;
-  History durations;
+  std::vector<double> activations;
+  std::vector<double> intervals;
+  std::array<std::vector<double>, 3> durations; ///< The latest comes first.
 };
 
 /// Sets `rhythm.sustained` and its relatives. What happens within @p together ms is not yet over.

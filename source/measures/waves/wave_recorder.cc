@@ -26,8 +26,8 @@ WaveRecorder::WaveRecorder(const RunView &run, const double together,
       of_cells(consecutive(0, graph.n_own()), std::move(for_beats)),
       safety(capacitances),
       humps(graph.n_own()),
-      facts({"onset", "interval", "is_stimulated", "afterdepolarisations", "safety_factor",
-             "reached"},
+      facts({"onset", "interval", "diastole", "is_stimulated", "afterdepolarisations",
+             "safety_factor", "reached"},
             graph.n_own(), std::move(for_facts)),
       onsets(graph.n_own(), NAN),
       pushes(graph.n_own())
@@ -156,6 +156,7 @@ void WaveRecorder::file_activation(const CellEvent &event)
     return;
   (*own)[onset][event.cell] = event.time;
   (*own)[interval][event.cell] = event.interval;
+  (*own)[diastole][event.cell] = event.interval - recent.last_duration(event.cell);
   if (const unsigned pulse = tracker.wave(event.wave).pulse;
       pulse != no_index && pulses.has_fired(pulse, event.cell, event.time))
     (*own)[is_stimulated][event.cell] = 1;
@@ -248,8 +249,8 @@ void WaveRecorder::replay(const std::vector<Beat> &history)
 {
   const Step &step = run.step();
   std::vector<Beat> beats(history.rbegin(), history.rend());
-  for (const Beat &beat : beats)
-    recent.add_duration(beat.signal, beat.apd90);
+  const std::size_t n_finished = beats.size();
+  std::size_t n_noted = 0;
   for (const Beat &beat : of_cells.detector().open_beats())
     beats.push_back(beat);
   std::vector<CellEvent> all;
@@ -279,6 +280,8 @@ void WaveRecorder::replay(const std::vector<Beat> &history)
       events.push_back(all.back());
     if (mpi::any(run.communicator(), !events.empty()))
       assign_events();
+    for (; n_noted < n_finished && beats[n_noted].activation <= time; ++n_noted)
+      recent.add_duration(beats[n_noted].signal, beats[n_noted].apd90);
     pulses.expire(time);
     for (BeatBook *book : books)
       book->file_history(tracker, tick < n_ticks ? time : Box::far);

@@ -17,6 +17,7 @@ public:
   {
     onset,    ///< When the cell fired. For a fibre, that is when its first node did.
     interval, ///< Since it had fired before.
+    diastole, ///< Since that beat had repolarised.
     is_stimulated,
     afterdepolarisations,
     safety_factor,

@@ -88,6 +88,10 @@ void WaveEvaluation::summarize_cells(const WaveResults &results, const Columns &
       .write(summary, path("mean_apd90_ms"));
   Measure(median(comm, facts[WaveRecorder::interval]), "its cells had not fired before")
       .write(summary, path("cycle_length_ms"));
+  const auto [n_rested, diastoles] = count_and_sum(comm, facts[WaveRecorder::diastole]);
+  Measure(n_rested == n_fired ? diastoles / n_fired : NAN,
+          "some of its cells have no APD90 of a beat before")
+      .write(summary, path("mean_diastolic_interval_ms"));
   Measure(median(comm, results.safety_factors), "no cell was fired by its neighbours")
       .write(summary, path("median_safety_factor"));
   summary.set(path("afterdepolarisations"), count_and_sum(comm, results.afterdepolarisations)[1]);
