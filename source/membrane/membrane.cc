@@ -1,5 +1,6 @@
 #include "membrane/membrane.h"
 
+#include "base/assertions.h"
 #include "base/text.h"
 #include "membrane/models/passive.h"
 
@@ -115,6 +116,7 @@ std::uint64_t Membrane::n_sites() const
 bool Membrane::exchange(Archive &archive, const std::string &name, const Sites &sites,
                         std::vector<double> &values) const
 {
+  AssertDimension(values.size(), sites.size());
   std::vector<double> at_nodes(n_nodes, NAN);
   sites.scatter(values.data(), at_nodes.data());
   const bool is_found = archive.at_membrane_nodes(name, at_nodes);
@@ -280,6 +282,10 @@ double Membrane::largest_distance_from(const double *voltage)
 void Membrane::undo()
 {
   for (unsigned r = 0; r < list.size(); ++r)
+  {
+    Assert(buffers[r].spare_states.size() == list[r].states.size(),
+           ExcMessage("Only a step of advance_driven() can be undone."));
     list[r].states.swap(buffers[r].spare_states);
+  }
 }
 } // namespace emi

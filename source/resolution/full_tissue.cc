@@ -1,5 +1,6 @@
 #include "resolution/full_tissue.h"
 
+#include "base/assertions.h"
 #include "discretization/contact_operator.h"
 #include "discretization/contact_unknowns.h"
 #include "discretization/junction_operator.h"
@@ -22,6 +23,8 @@ FullTissue::FullTissue(std::unique_ptr<Tissue> tissue, Field initial_voltage)
     const unsigned first = node;
     while (node < nodes.size() && nodes.subdomains[node] == s)
       ++node;
+    Assert(node == nodes.size() || nodes.subdomains[node] > s,
+           ExcMessage("The membrane nodes follow the order of the subdomains."));
     const Box &box = SubdomainAccess::space(cell).surface->box;
     const Point &shift = SubdomainAccess::shift(cell);
     cell_list.push_back({cell.cell(), cell.tag(), box.centre() + shift,

@@ -1,6 +1,7 @@
 #include "simulation/tissue_checkpoint.h"
 
 #include "algebra/sparse_tools.h"
+#include "base/assertions.h"
 #include "base/text.h"
 #include "parameters/parameter_meanings.h"
 
@@ -93,6 +94,9 @@ void TissueCheckpoint::compare_parameters(const std::string &path, const Paramet
 void TissueCheckpoint::add_places(const TissueKeys &tissue)
 {
   TissueKeys::Keys keys = tissue.keys();
+  AssertDimension(keys.contact_indices.size(), keys.contacts.size());
+  AssertDimension(keys.nodes.size(), tissue.nodes().size());
+  AssertDimension(keys.cells.size(), tissue.cells().size());
   contact_indices = std::move(keys.contact_indices);
   if (!contents.add_places("membrane", keys.nodes) || !contents.add_places("cells", keys.cells) ||
       !contents.add_places("contacts", keys.contacts) ||

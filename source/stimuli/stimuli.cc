@@ -1,5 +1,7 @@
 #include "stimuli/stimuli.h"
 
+#include "base/assertions.h"
+
 #include <emi/base/registry.h>
 
 namespace emi
@@ -48,6 +50,7 @@ void Stimuli::attach(const std::vector<Place> &nodes)
 void Stimuli::attach_patches(const unsigned first, const std::vector<Place> &places,
                              const Sites &patches)
 {
+  AssertDimension(patches.nodes().size(), places.size());
   std::vector<double> values(places.size());
   std::vector<double> means(patches.size());
   for (std::size_t s = 0; s < list.size(); ++s)

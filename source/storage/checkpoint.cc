@@ -1,5 +1,6 @@
 #include "storage/checkpoint.h"
 
+#include "base/assertions.h"
 #include "storage/place_search.h"
 
 #include <emi/base/error.h>
@@ -60,6 +61,7 @@ std::vector<double> Checkpoint::read_slice(const std::string &dataset, const std
 
 bool Checkpoint::add_places(const std::string &group, const std::vector<Key> &keys)
 {
+  Assert(groups.count(group) == 0, ExcMessage("A group gets its places once."));
   Places &places = groups[group];
   places.n_own = keys.size();
   const std::string dataset = group + "/keys";

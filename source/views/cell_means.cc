@@ -1,5 +1,7 @@
 #include "views/cell_means.h"
 
+#include "base/assertions.h"
+
 #include <numeric>
 
 namespace emi
@@ -55,6 +57,7 @@ CellVoltages::CellVoltages(const TissueSampling &tissue, const Potentials &poten
 
 std::vector<double> CellVoltages::of(const std::vector<double> &at_nodes) const
 {
+  AssertDimension(at_nodes.size(), weights.size());
   std::vector<double> values;
   values.reserve(cells.size());
   for (const CellOutline &cell : cells)

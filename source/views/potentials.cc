@@ -1,5 +1,6 @@
 #include "views/potentials.h"
 
+#include "base/assertions.h"
 #include "base/indices.h"
 
 #include <utility>
@@ -14,6 +15,7 @@ Potentials::Potentials(const TissueSampling &tissue, const UnassembledSystem &sy
 
 void Potentials::show(const Vector &solution)
 {
+  Assert(&solution.layout() == &solver.layout(), ExcMessage("It must be the solver's vector."));
   u = &solution;
   has_references = has_values = false;
 }

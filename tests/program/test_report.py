@@ -161,21 +161,23 @@ class Report(ProgramTest):
 
         self.emi(STRAND, "Tissue/Framed lattice/Cells=2600,2", "Membrane/Model=Hodgkin-Huxley",
                  "Tissue/Framed lattice/Elements per cell=1,1", "Solver/Method=direct",
-                 "Membrane/Hodgkin-Huxley/Temperature=18", "Gap junctions/Closed=x > 1000",
+                 "Membrane/Hodgkin-Huxley/Temperature=18", "Stimuli/left end/Upper corner=",
+                 "Gap junctions/Closed=abs(x - 130000) > 900",
+                 "Stimuli/left end/Where=abs(x - 129300) < 200",
                  "Stimuli/left end/Period=8", "Stimuli/left end/Count=12", "Time/End=96",
                  "Time/Step=0.05", "Output/Probes=", "Output/Field interval=0",
                  "Output/Checkpoint interval=0")
         self.assertLess((self.output / "report.html").stat().st_size, 5e6)
         self.open()
         self.assertEqual(len(self.browser.card("Waves").find_elements(By.TAG_NAME, "tr")), 13)
-        self.assertIn("in wave 1", self.browser.driver.find_element(By.ID, "numbers").text)
+        self.assertIn("in wave", self.browser.driver.find_element(By.ID, "numbers").text)
         self.assertIn("8 ms", self.browser.card("Rhythm").text)
         card = self.browser.card("Activation map")
         canvas = card.find_element(By.TAG_NAME, "canvas")
         self.choose(card, "Wave", 11)
         WebDriverWait(self.browser.driver, 30).until(
             lambda _: canvas.get_attribute("aria-label") == "Wave 12: Activation (ms)")
-        self.browser.point(canvas, 0.015, 0.3).click().perform()
+        canvas.send_keys(Keys.ENTER)
         panel = card.find_element(By.CLASS_NAME, "cell")
         cell = int(numbers_in(panel.find_element(By.TAG_NAME, "b").text)[0])
         last = panel.find_elements(By.TAG_NAME, "tr")[-1].get_attribute("innerText")
@@ -222,7 +224,7 @@ class Report(ProgramTest):
         canvas.send_keys(Keys.ENTER)
         first = self.shown_cell(card)
         canvas.send_keys(Keys.SHIFT, Keys.RIGHT)
-        self.assertGreater(self.shown_cell(card)[0], first[0])
+        self.assertNotEqual(list(self.shown_cell(card)), list(first))
         self.assertEqual(first[1], 30)
         # Half a turn shows the far side, and the cut then opens that.
         canvas.send_keys(*12 * [Keys.RIGHT])

@@ -1,3 +1,4 @@
+#include "base/assertions.h"
 #include <emi/membrane/equation_model.h>
 
 #include "equations/compiler/branches.h"
@@ -140,6 +141,7 @@ void EquationModel::add_variable(const Variable &variable, std::function<Term()>
 
 void EquationModel::compute(const std::size_t variable, const MembranePatch &patch, double *values)
 {
+  AssertIndexRange(variable, variables.size());
   std::map<std::size_t, PatchProgram> &programs = implementation->variable_programs;
   if (programs.count(variable) == 0)
   {

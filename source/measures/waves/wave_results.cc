@@ -86,6 +86,12 @@ void WaveEvaluation::summarize_cells(const WaveResults &results, const Columns &
                        : "some cells have no APD90: they had not repolarised by the next beat or "
                          "by the end, or did not start from a diastolic voltage")
       .write(summary, path("mean_apd90_ms"));
+  // Along a line of block, a few cells are cut short in most waves, which hardly moves a median.
+  constexpr double enough = 0.9;
+  const double typical = median(comm, results.beats[BeatBook::apd90]);
+  Measure(n_repolarised >= enough * n_fired ? typical : NAN,
+          n_fired == 0 ? none_fired : "over a tenth of the cells have no APD90")
+      .write(summary, path("median_apd90_ms"));
   Measure(median(comm, facts[WaveRecorder::interval]), "its cells had not fired before")
       .write(summary, path("cycle_length_ms"));
   const auto [n_rested, diastoles] = count_and_sum(comm, facts[WaveRecorder::diastole]);

@@ -1,5 +1,6 @@
 #include "output/tables/time_series.h"
 
+#include "base/assertions.h"
 #include "base/text.h"
 
 #include <emi/base/error.h>
@@ -91,6 +92,7 @@ TimeSeries::~TimeSeries()
 
 void TimeSeries::add_row(const double time, const std::vector<double> &values)
 {
+  AssertDimension(values.size(), column_of.size());
   if (!writes)
     return;
   row.assign(header.size(), NAN);

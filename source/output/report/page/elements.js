@@ -25,7 +25,7 @@ function formatNumber(value, digits = 3) {
 function plural(n, word) { return `${formatNumber(n)} ${word}${n === 1 ? "" : "s"}`; }
 
 // What stands in the last brackets of a label such as "Time (ms)", with a space before it.
-function unitIn(label) { return label.match(/\(([^()]+)\)$/)?.[1].replace(/^/, " ") ?? ""; }
+function unitIn(label) { return label.match(/\(([^()]+)\)$/)?.[1].replace(/^/, " ").replace("^2", "²") ?? ""; }
 
 // The largest of 1, 2 and 5 times a power of ten that does not exceed the value.
 function roundDown(value) {

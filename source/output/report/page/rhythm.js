@@ -21,7 +21,7 @@ function addMeasureTable(parent, heading, members, labels, start, nAll) {
 function addWaveTable() {
   addMeasureTable(card("Waves", true), "Wave", summary.beats, {
     origin: "Origin", first_activation_ms: "Start (ms)", activated_cells: "Cells fired", blocked_cells: "Blocked",
-    fitted_m_per_s: "Plane velocity (m/s)", median_local_m_per_s: "Local velocity (m/s)", mean_apd90_ms: "Mean APD90 (ms)",
+    fitted_m_per_s: "Plane velocity (m/s)", median_local_m_per_s: "Local velocity (m/s)", median_apd90_ms: "Median APD90 (ms)",
     median_safety_factor: "Safety factor", afterdepolarisations: "Afterdepolarisations" }, "beats.", summary.sizes.beats);
 }
 
@@ -32,7 +32,7 @@ function addRhythm() {
   const series = (name, value) => ({ name, points: beats.map((beat, k) => [k + 1, value(beat, beats[k - 1]) ?? null]) });
   if (beats.length > 1)
     new Chart(section, [series("Cycle length", (beat, last) => summary.beats ? beat.cycle_length_ms : last && beat.activation_ms - last.activation_ms),
-                        series("APD90", beat => beat.mean_apd90_ms ?? beat.apd90_ms)],
+                        series("APD90", beat => beat.median_apd90_ms ?? beat.apd90_ms)],
               "Duration (ms)", { xLabel: word, marks: beats.length < 60, range: [0.5, beats.length + 0.5], isWhole: true });
   const rows = [["Cycle length of the last beats", rhythm.cycle_length_ms, " ms"], ["Alternans of the last beats", rhythm.alternans_ms, " ms"],
                 ["Waves without a stimulus", rhythm.unstimulated_waves], ["Last activation", rhythm.last_activation_ms, " ms"],

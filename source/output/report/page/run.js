@@ -24,7 +24,7 @@ function addKeyNumbers() {
     add(box, "span", label);
   };
   const inUnit = (unit, digits = 3) => value => `${formatNumber(value, digits)} ${unit}`;
-  const beat = summary.beats?.[1], ofWave = summary.sizes.beats > 1 ? " in wave 1" : "";
+  const beat = summary.beats?.[1], ofWave = summary.sizes.beats > 1 ? " in wave\u00a01" : "";
   const [probeName, probe] = Object.entries(summary.probes)[0] ?? [];
   tile(beat?.velocity_m_per_s, inUnit("m/s", 2), `${beat?.fitted_m_per_s ? "conduction" : "median local"} velocity${ofWave}`);
   tile(beat?.activated_cells, n => `${formatNumber(n)} of ${formatNumber(summary.cells)}`, `cells fired${ofWave}`);
