@@ -15,6 +15,14 @@ constexpr double surely_diastolic = -60;
 
 /// In ms. Near its threshold, or in the trough of an afterdepolarisation, v lingers for less.
 constexpr double shortest_rest = 20;
+
+/// In ms. A beat that a stimulus or a wave starts has a shorter foot than this, and a pacemaker's a
+/// longer one. The slow rise before that is no rest, since a pacemaker's APD90 counts from its
+/// trough.
+constexpr double longest_foot = 50;
+
+/// In mV/ms. This is too slow for any pacemaker.
+constexpr double standstill = 0.001;
 } // namespace
 
 BeatDetector::BeatDetector(const std::size_t n)
@@ -24,6 +32,8 @@ BeatDetector::BeatDetector(const std::size_t n)
       steepest(n, 0.),
       excited(n, 0.),
       time_at_rest(n, 0.),
+      end_of_rest(n, NAN),
+      rested(n, NAN),
       highest_diastole(n, surely_diastolic),
       rest(n, NAN),
       has_diastole(n, 1.),
@@ -50,7 +60,7 @@ void BeatDetector::add(const Step &step, const double *voltage)
     if (v < trough[i])
       trough[i] = v;
     if (excited[i] == 0)
-      follow_diastole(i, step.length, v);
+      follow_diastole(i, step, v);
 
     // Comparisons with NaN are false, which skips the first value and the repolarised signals.
     if (v < 0.1 * peak[i] + 0.9 * rest[i] ||
@@ -60,20 +70,25 @@ void BeatDetector::add(const Step &step, const double *voltage)
   }
 }
 
-void BeatDetector::follow_diastole(const std::size_t i, const double length, const double v)
+void BeatDetector::follow_diastole(const std::size_t i, const Step &step, const double v)
 {
+  const double length = step.length;
   const double change = v - previous[i];
   if (!(std::abs(change) <= resting_slope * length))
   {
     time_at_rest[i] = 0;
+    rested[i] = std::min(rested[i], v);
     // What rests and then falls was a plateau.
     if (change < 0 && highest_diastole[i] > recovery)
       highest_diastole[i] = recovery;
   }
   else if ((time_at_rest[i] += length) >= shortest_rest)
   {
-    trough[i] = v;
+    rested[i] = v;
+    end_of_rest[i] = step.time();
     highest_diastole[i] = threshold;
+    if (change <= standstill * length)
+      trough[i] = v;
   }
 }
 
@@ -87,8 +102,9 @@ void BeatDetector::follow_beat(const unsigned i, const Step &step, const double 
       finished.push_back({i, activation[i], NAN, upstroke[i]});
     started.push_back({i, activation[i] = crossing(threshold)});
     excited[i] = 1;
-    rest[i] = trough[i];
-    has_diastole[i] = trough[i] < highest_diastole[i] ? 1 : 0;
+    rest[i] = activation[i] - end_of_rest[i] <= longest_foot ? rested[i] : trough[i];
+    end_of_rest[i] = NAN;
+    has_diastole[i] = rest[i] < highest_diastole[i] ? 1 : 0;
     highest_diastole[i] = surely_diastolic;
     peak[i] = trough[i] = v;
   }
@@ -134,6 +150,8 @@ void BeatDetector::serialize(const Exchange &exchange)
 {
   exchange_common_arrays(exchange);
   for (const auto &[name, values] : {std::pair("time_at_rest", &time_at_rest),
+                                     {"end_of_rest", &end_of_rest},
+                                     {"rested", &rested},
                                      {"highest_diastole", &highest_diastole},
                                      {"has_diastole", &has_diastole},
                                      {"activation", &activation},

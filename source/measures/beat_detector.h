@@ -28,8 +28,8 @@ struct Beat
  *
  * A beat starts where v rises through −20 mV. Another can start once v has been below −50 mV or
  * has repolarised. APD90 runs from the start until v has fallen 90% of the way from the peak to the
- * diastolic voltage. That is the lowest v since the last beat, or since v last rested for 20 ms.
- * Times are interpolated linearly between steps.
+ * diastolic voltage. That is where v rested just before the beat. If it did not, as in a pacemaker,
+ * it is the lowest v since the last beat. Times are interpolated linearly between steps.
  */
 class BeatDetector
 {
@@ -64,21 +64,23 @@ public:
   std::vector<Beat> load_with_history(const Exchange &exchange, std::size_t n_beats);
 
 private:
-  void follow_diastole(std::size_t i, double length, double v);
+  void follow_diastole(std::size_t i, const Step &step, double v);
   void follow_beat(unsigned i, const Step &step, double v);
   void exchange_common_arrays(const Exchange &exchange);
 
   // For each signal. Flags are doubles too, so that a checkpoint takes them alike.
   std::vector<double> previous; ///< NaN before the first value.
   std::vector<double> peak;     ///< Since the last activation.
-  std::vector<double> trough;   ///< The diastolic voltage, if a beat started now.
+  std::vector<double> trough;   ///< The lowest v since then, or since v last stood still.
   std::vector<double> steepest; ///< The largest rise in a tick, of this beat or of the next.
   std::vector<double> excited;
   std::vector<double> time_at_rest;
+  std::vector<double> end_of_rest;      ///< NaN if v has not rested since the last activation.
+  std::vector<double> rested;           ///< The lowest v since then.
   std::vector<double> highest_diastole; ///< A trough above this is no diastolic voltage.
 
   // Of the open beat.
-  std::vector<double> rest; ///< The trough before it; NaN without an open beat.
+  std::vector<double> rest; ///< The diastolic voltage before it; NaN without an open beat.
   std::vector<double> has_diastole;
   std::vector<double> activation;
   std::vector<double> upstroke;
