@@ -6,6 +6,7 @@ string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" emi_is_top_le
 option(EMI_BUILD_TESTS "Build the tests" ${emi_is_top_level})
 option(EMI_BUILD_BENCHMARKS "Build the plugins of the benchmark" OFF)
 option(EMI_INSTALL "Define the rules for installing and packaging" ${emi_is_top_level})
+option(EMI_JOIN_SOURCES "Compile the sources of a folder together, for a faster first build" ON)
 option(EMI_SANITIZE "Use the address and undefined-behaviour sanitisers" OFF)
 option(EMI_WARNINGS_AS_ERRORS "Make compiler warnings errors" OFF)
 

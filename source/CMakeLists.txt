@@ -6,6 +6,7 @@ list(REMOVE_ITEM library_sources ${kernel_sources} ${CMAKE_CURRENT_SOURCE_DIR}/m
 add_library(emi SHARED ${library_sources})
 add_library(emi::emi ALIAS emi)
 emi_configure(emi)
+emi_join_by_folder(emi)
 emi_add_vector_kernels(emi ${kernel_sources})
 target_include_directories(emi
   PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include> $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>

@@ -24,6 +24,19 @@ function(emi_configure target)
   endif()
 endfunction()
 
+# Compiles each folder's sources as one file. They share their headers and their templates, which
+# take most of the time. So the private names in a folder must differ.
+function(emi_join_by_folder target)
+  get_target_property(sources ${target} SOURCES)
+  foreach(source ${sources})
+    file(RELATIVE_PATH path ${CMAKE_CURRENT_SOURCE_DIR} ${source})
+    get_filename_component(folder ${path} DIRECTORY)
+    string(REPLACE / _ folder ${folder})
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${folder})
+  endforeach()
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${EMI_JOIN_SOURCES} UNITY_BUILD_MODE GROUP)
+endfunction()
+
 # Compiles sources once for each instruction set. The program picks one when it starts.
 function(emi_add_vector_kernels target)
   set(sets portable)

@@ -1,5 +1,6 @@
 #include "base/graph_cutting.h"
 
+#include "base/assertions.h"
 #include "base/signal_guard.h"
 
 #include <emi/base/error.h>
@@ -14,6 +15,8 @@ namespace emi
 std::vector<std::vector<unsigned>> cut_graph(const IndexLists &neighbours, const unsigned n_pieces,
                                              const std::vector<unsigned> &weights)
 {
+  Assert(weights.empty() || weights.size() == neighbours.items.size(),
+         ExcMessage("Each edge has a weight, or none has."));
   if (n_pieces < 2)
     return {consecutive(0, neighbours.size())};
 

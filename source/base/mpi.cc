@@ -1,5 +1,6 @@
 #include "base/mpi.h"
 
+#include "base/assertions.h"
 #include "base/communicators.h"
 #include "base/machine.h"
 
@@ -80,6 +81,9 @@ std::uint64_t offset(MPI_Comm comm, const std::uint64_t value)
 // The non-blocking consensus of Hoefler, Siebert and Lumsdaine (2010).
 Mail exchange(MPI_Comm comm, Mail outgoing)
 {
+  Assert(outgoing.empty() ||
+             (outgoing.begin()->first >= 0 && outgoing.rbegin()->first < size(comm)),
+         ExcMessage("Mail goes to ranks that exist."));
   Mail incoming;
   if (auto own = outgoing.extract(rank(comm)))
     incoming.insert(std::move(own));
@@ -146,6 +150,7 @@ std::vector<std::uint64_t> counts_of_all(MPI_Comm comm, const std::uint64_t n)
 void gather_bytes(MPI_Comm comm, const std::vector<std::uint64_t> &counts, const void *own,
                   void *all, const bool to_all)
 {
+  AssertDimension(counts.size(), size(comm));
   const int me = rank(comm);
   if (const auto small = as_ints(counts))
   {

@@ -2,7 +2,7 @@
 
 #include "bddc/preconditioner.h"
 #include "bddc/tailored/bystanders.h"
-#include "bddc/tailored/models.h"
+#include "bddc/tailored/prototypes.h"
 
 namespace emi::bddc
 {
@@ -17,7 +17,7 @@ struct InterfaceSystem
       : whole(std::move(local_problems)),
         interface(*whole, retained,
                   ignores_bystanders ? find_bystanders(*whole) : Interface::RowFlags()),
-        schur(interface, find_models(interface))
+        schur(interface, find_prototypes(interface))
   {
   }
 

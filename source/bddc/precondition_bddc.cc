@@ -10,11 +10,10 @@
 
 namespace emi
 {
-namespace
-{
-using bddc::EpetraOperator;
 using bddc::Transfer;
 
+namespace bddc
+{
 /// Gives one of our Epetra operators deal.II's interface.
 struct WrappedOperator : PreconditionBDDC::Operator
 {
@@ -30,7 +29,10 @@ struct WrappedOperator : PreconditionBDDC::Operator
     return static_cast<const EpetraOperator &>(*preconditioner).n_applications();
   }
 };
+} // namespace bddc
 
+namespace
+{
 void check_indices(const IndexLayout &layout, const dealii::IndexSet &locally_owned)
 {
   GlobalIndex end = 0;
@@ -74,8 +76,8 @@ struct PreconditionBDDC::Implementation
   double shift = 0;
   std::unique_ptr<bddc::Preconditioner> method;
   std::shared_ptr<const Transfer> on_interface;
-  WrappedOperator schur_operator;
-  WrappedOperator bddc_operator;
+  bddc::WrappedOperator schur_operator;
+  bddc::WrappedOperator bddc_operator;
 
   // Only for a user's vectors of all unknowns.
   std::shared_ptr<const Transfer> on_whole;
@@ -105,11 +107,10 @@ void PreconditionBDDC::initialize(std::vector<LocalProblem> problems,
   parts().on_whole = std::make_shared<Transfer>(
       locally_owned.make_trilinos_map(whole->communicator(), false), whole->layout());
   parts().condensed = parts().correction = Vector(parts().layout);
-  preconditioner =
-      Teuchos::rcp(new EpetraOperator("BDDC", parts().on_whole, whole->layout(),
-                                      {[state = implementation](Vector &y, const Vector &x) {
-                                        state->system->precondition_whole(*state->method, y, x);
-                                      }}));
+  preconditioner = Teuchos::rcp(
+      new bddc::EpetraOperator("BDDC", parts().on_whole, whole->layout(),
+                               {[state = implementation](Vector &y, const Vector &x)
+                                { state->system->precondition_whole(*state->method, y, x); }}));
 }
 
 PreconditionBDDC::Implementation &PreconditionBDDC::parts() const

@@ -24,12 +24,12 @@ class PreconditionerIn final : public Preconditioner
   using Links = typename Scaling<Number>::Links;
 
 public:
-  PreconditionerIn(const LocalSchurs &exact, const LocalSchurs &models, Settings settings,
+  PreconditionerIn(const LocalSchurs &exact, const LocalSchurs &prototypes, Settings settings,
                    const unsigned level, const WeightRule &weights,
                    const PrimalConstraints &constraints, Links links = {})
-      : scaling(models, settings.scaling, weights, links), shares(scaling.size())
+      : scaling(prototypes, settings.scaling, weights, links), shares(scaling.size())
   {
-    const ConstrainedSolvers<Number> solvers(exact, models, constraints, links.members);
+    const ConstrainedSolvers<Number> solvers(exact, prototypes, constraints, links.members);
     settings.single_precision = std::is_same_v<Number, float>;
     coarse.emplace(exact.interface, constraints, solvers.coarse_matrices, solvers.coarse_masses,
                    settings, level);
@@ -156,18 +156,19 @@ std::unique_ptr<Preconditioner>
 Preconditioner::create(const SchurComplement &schur, const Settings &settings, const unsigned level)
 {
   check(settings);
-  const LocalSchurs &models = allows_shortcuts(settings) ? schur.models() : schur.locals();
+  const LocalSchurs &prototypes = allows_shortcuts(settings) ? schur.prototypes() : schur.locals();
   PrimalConstraints constraints(schur.interface(), settings);
   const std::unique_ptr<const WeightRule> weights =
-      settings.uses_cut_off() ? std::make_unique<Tailoring>(models, settings, constraints)
+      settings.uses_cut_off() ? std::make_unique<Tailoring>(prototypes, settings, constraints)
                               : std::make_unique<WeightRule>(schur.interface());
   if (settings.primal_space == PrimalSpace::adaptive)
-    add_adaptive_eigenmodes(models, weights->is_dense, settings.adaptive_threshold, constraints);
+    add_adaptive_eigenmodes(prototypes, weights->is_dense, settings.adaptive_threshold,
+                            constraints);
 
   const auto build = [&](const auto number) -> std::unique_ptr<Preconditioner>
   {
     return std::make_unique<PreconditionerIn<std::decay_t<decltype(number)>>>(
-        schur.locals(), models, settings, level, *weights, constraints);
+        schur.locals(), prototypes, settings, level, *weights, constraints);
   };
   if (!settings.single_precision)
     return build(double());

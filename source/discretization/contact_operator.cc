@@ -92,12 +92,12 @@ void ContactOperator::form_bundles(const std::vector<Summand> &summands, const I
   const auto close_loners = [&]
   {
     const unsigned n = lone_slots.size();
-    bundles.push_back({SlicedMatrix({n, n, std::exchange(lone_entries, {})}),
+    bundles.push_back({ChunkedMatrix({n, n, std::exchange(lone_entries, {})}),
                        &block_kernels<double>(1), 1,
                        PackedArray<Slot>(std::exchange(lone_slots, {}))});
   };
 
-  std::map<const SparseMatrix *, SlicedMatrix> sliced;
+  std::map<const SparseMatrix *, ChunkedMatrix> chunked;
   for (const Batch<double> &batch : form_batches<double>(matrices))
   {
     const SparseMatrix &matrix = *matrices[batch.members[0]];
@@ -111,7 +111,7 @@ void ContactOperator::form_bundles(const std::vector<Summand> &summands, const I
     }
     if (n > 1)
     {
-      bundles.push_back({sliced.try_emplace(&matrix, matrix).first->second, batch.kernels, n,
+      bundles.push_back({chunked.try_emplace(&matrix, matrix).first->second, batch.kernels, n,
                          PackedArray<Slot>(slots)});
       continue;
     }

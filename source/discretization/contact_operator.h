@@ -1,6 +1,6 @@
 #pragma once
 
-#include "algebra/kernels/sliced_matrix.h"
+#include "algebra/kernels/chunked_matrix.h"
 #include "discretization/contact_terms.h"
 #include "discretization/coupling.h"
 
@@ -36,7 +36,7 @@ private:
   /// Summands of B or of L: with one matrix in the lanes, or with their own as one block matrix.
   struct Bundle
   {
-    SlicedMatrix matrix;
+    ChunkedMatrix matrix;
     const BlockKernels<double> *kernels;
     std::size_t n_lanes;
     PackedArray<Slot> slots; ///< Those of all lanes in turn.

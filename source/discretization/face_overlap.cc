@@ -67,14 +67,14 @@ FaceOverlap::FaceOverlap(const Face &first, const Face &second) : first(first), 
 
 void FaceOverlap::clip()
 {
-  const Polygon window = outline(flat_first, first.element->n_corners);
-  first_size = signed_area(window);
+  const Polygon clip = outline(flat_first, first.element->n_corners);
+  first_size = signed_area(clip);
   const double on_edge = 1e-13 * first_size;
-  for (std::size_t e = 0; e < window.size(); ++e)
+  for (std::size_t e = 0; e < clip.size(); ++e)
   {
     const auto side = [&](const Point &p)
     {
-      const double value = turn(window[e], window[(e + 1) % window.size()], p);
+      const double value = turn(clip[e], clip[(e + 1) % clip.size()], p);
       return std::abs(value) <= on_edge ? 0 : value;
     };
     Polygon kept;

@@ -25,17 +25,17 @@ public:
   Outline prepare(MPI_Comm, const bool split_bath) override
   {
     is_split = split_bath;
-    tile_vertices = 1;
+    unit_vertices = 1;
     for (unsigned d = 0; d < lattice.dimension; ++d)
     {
       if (neck > lattice.size[d])
         parameters.refuse("Neck width", "is wider than a cell");
       divide_axis(d);
-      tile_vertices *= 1. + 2. * in_margin[d] + 2. * beside_neck[d] + in_middle[d];
+      unit_vertices *= 1. + 2. * in_margin[d] + 2. * beside_neck[d] + in_middle[d];
     }
     Outline outline;
     outline.n_subdomains = is_split ? 2 * lattice.count() : lattice.count() + 1;
-    outline.n_vertices = lattice.count() * tile_vertices;
+    outline.n_vertices = lattice.count() * unit_vertices;
     outline.period = {pitch(0), pitch(1), pitch(2)};
     outline.builds_on_demand = true;
     return outline;
@@ -44,24 +44,24 @@ public:
   Site site(const std::int64_t id) const override
   {
     Site site;
-    const double bath_vertices = tile_vertices - lattice.vertices_per_cell() / 3;
+    const double bath_vertices = unit_vertices - lattice.vertices_per_cell() / 3;
     if (is_whole_bath(id))
     {
       site.n_vertices = lattice.count() * bath_vertices;
       return site;
     }
-    site.cell = is_split && id % 2 == 1 ? bath : tile_of(id);
+    site.cell = is_split && id % 2 == 1 ? bath : unit_of(id);
     site.tag = site.cell == bath ? 0 : 1;
     site.n_vertices = site.cell == bath ? bath_vertices : lattice.vertices_per_cell();
-    const Index3 tile = position_in(lattice.cells, tile_of(id));
+    const Index3 unit = position_in(lattice.cells, unit_of(id));
     for (unsigned d = 0; d < lattice.dimension; ++d)
-      site.centre[d] = (tile[d] + 0.5) * pitch(d);
+      site.centre[d] = (unit[d] + 0.5) * pitch(d);
     return site;
   }
 
   std::vector<SubdomainMesh> build(MPI_Comm, const std::vector<std::int64_t> &ids) override
   {
-    const TensorGrid grid = tile_grid();
+    const TensorGrid grid = unit_grid();
     SubdomainMesh cell = grid.mesh([&](const Index3 &box) { return is_in_cell(box); });
     cell.tags = {1};
     const SubdomainMesh around = grid.mesh([&](const Index3 &box) { return !is_in_cell(box); });
@@ -71,7 +71,7 @@ public:
     {
       const std::int64_t number = site(id).cell;
       meshes.push_back(is_whole_bath(id) ? whole_bath(around)
-                                         : moved(number == bath ? around : cell, tile_of(id)));
+                                         : moved(number == bath ? around : cell, unit_of(id)));
       meshes.back().id = id;
       meshes.back().cell = number;
     }
@@ -83,7 +83,7 @@ private:
   {
     return !is_split && static_cast<double>(id) == lattice.count();
   }
-  std::int64_t tile_of(const std::int64_t id) const { return is_split ? id / 2 : id; }
+  std::int64_t unit_of(const std::int64_t id) const { return is_split ? id / 2 : id; }
   double pitch(const unsigned d) const { return lattice.size[d] + 2 * margin; }
 
   /// Grid lines run along the necks' edges, so elements differ in size where those fall between.
@@ -102,7 +102,7 @@ private:
     in_middle[d] = n - 2 * beside_neck[d];
   }
 
-  TensorGrid tile_grid() const
+  TensorGrid unit_grid() const
   {
     TensorGrid grid;
     for (unsigned d = 0; d < lattice.dimension; ++d)
@@ -131,9 +131,9 @@ private:
     return n_margin == 0 || (neck > 0 && n_margin == 1 && n_middle == lattice.dimension - 1);
   }
 
-  SubdomainMesh moved(SubdomainMesh mesh, const std::int64_t tile) const
+  SubdomainMesh moved(SubdomainMesh mesh, const std::int64_t unit) const
   {
-    const Index3 position = position_in(lattice.cells, tile);
+    const Index3 position = position_in(lattice.cells, unit);
     for (Point &vertex : mesh.vertices)
       for (unsigned d = 0; d < lattice.dimension; ++d)
         vertex[d] += position[d] * pitch(d);
@@ -143,8 +143,8 @@ private:
   SubdomainMesh whole_bath(const SubdomainMesh &around) const
   {
     std::vector<SubdomainMesh> pieces;
-    for (std::int64_t tile = 0; static_cast<double>(tile) < lattice.count(); ++tile)
-      pieces.push_back(moved(around, tile));
+    for (std::int64_t unit = 0; static_cast<double>(unit) < lattice.count(); ++unit)
+      pieces.push_back(moved(around, unit));
     SubdomainMesh whole;
     merge_meshes(whole, pieces, 1e-6 * std::min(margin, lattice.element_size(0)));
     return whole;
@@ -155,7 +155,7 @@ private:
   double margin;
   double neck;
   bool is_split = true;
-  double tile_vertices = 0;
+  double unit_vertices = 0;
 
   // The numbers of elements along each axis.
   Index3 in_margin{};
@@ -163,6 +163,6 @@ private:
   Index3 in_middle{};
 };
 
-const bool registered = Registry<Geometry>::add<EmbeddedLattice>("embedded lattice");
+const bool has_embedded_lattice = Registry<Geometry>::add<EmbeddedLattice>("embedded lattice");
 } // namespace
 } // namespace emi

@@ -164,6 +164,6 @@ private:
   double n_bath_vertices = 0;
 };
 
-const bool registered = Registry<Geometry>::add<FramedLattice>("framed lattice");
+const bool has_framed_lattice = Registry<Geometry>::add<FramedLattice>("framed lattice");
 } // namespace
 } // namespace emi

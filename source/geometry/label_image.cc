@@ -304,6 +304,6 @@ private:
   bool checks_for_grey;
 };
 
-const bool registered = Registry<Geometry>::add<LabelImage>("label image");
+const bool has_label_image = Registry<Geometry>::add<LabelImage>("label image");
 } // namespace
 } // namespace emi

@@ -173,6 +173,6 @@ private:
   double bridged_gap;
 };
 
-const bool registered = Registry<Geometry>::add<MeshFile>("mesh file");
+const bool has_mesh_file = Registry<Geometry>::add<MeshFile>("mesh file");
 } // namespace
 } // namespace emi

@@ -97,6 +97,6 @@ private:
   double bridged_gap;
 };
 
-const bool registered = Registry<Geometry>::add<MeshFiles>("mesh files");
+const bool has_mesh_files = Registry<Geometry>::add<MeshFiles>("mesh files");
 } // namespace
 } // namespace emi

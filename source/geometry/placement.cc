@@ -1,5 +1,6 @@
 #include "geometry/placement.h"
 
+#include "base/assertions.h"
 #include "base/boxes.h"
 #include "base/communicators.h"
 #include "base/route.h"
@@ -51,6 +52,7 @@ std::vector<std::uint64_t> octants_of(MPI_Comm comm, const std::vector<Site> &si
     const auto coordinate = [&](const unsigned d)
     {
       const double share = (site.centre[d] - box.lower[d]) / edges[d] * (1 - 1e-9);
+      Assert(share >= 0 && share < 1, ExcMessage("Every centre is a point of the tree."));
       return static_cast<p4est_qcoord_t>(share * (1 << finest)) * P8EST_QUADRANT_LEN(finest);
     };
     p8est_quadrant_t octant{};

@@ -1,5 +1,5 @@
 #include "base/indices.h"
-#include "geometry/random/block_edges.h"
+#include "geometry/random/cuboid_edges.h"
 #include "geometry/random/fibrosis.h"
 #include "parameters/axis_values.h"
 #include "parameters/plausibility.h"
@@ -36,8 +36,8 @@ Strands::Settings read_strands(const Parameters &parameters)
           side_junctions, branching, dimension == 2 && !has_pockets};
 }
 
-/// A range of blocks.
-struct Blocks
+/// A range of cuboids.
+struct Cuboids
 {
   Index3 first{};
   Index3 end{1, 1, 1};
@@ -77,9 +77,9 @@ public:
 
   Outline prepare(MPI_Comm, const bool split_bath) override
   {
-    edges = block_edges(strands, cell_size, fraction);
+    edges = cuboid_edges(strands, cell_size, fraction);
     Outline outline;
-    outline.n_vertices = n_vertices_in(all_blocks());
+    outline.n_vertices = n_vertices_in(all_cuboids());
     // A piece of bath holds the gaps around a few strands, over the length of two cells.
     constexpr unsigned cells_per_piece = 2;
     const unsigned gaps_per_piece = dimension() == 3 ? 2 : 1;
@@ -98,14 +98,14 @@ public:
   {
     if (id >= n_cells())
     {
-      const Blocks blocks = bath_blocks(id);
-      return {centre_of(blocks), 0.7 * n_vertices_in(blocks), bath, 0};
+      const Cuboids cuboids = bath_cuboids(id);
+      return {centre_of(cuboids), 0.7 * n_vertices_in(cuboids), bath, 0};
     }
     // Not in prepare(), after which a tissue that is too large is refused.
     if (is_replaced.empty())
       is_replaced = choose_replaced(strands, fibrosis, patch_size,
                                     [&](const Index3 &cell) { return centre_of(body_of(cell)); });
-    const Blocks body = body_of(position_in(cells(), id));
+    const Cuboids body = body_of(position_in(cells(), id));
     return {centre_of(body), n_vertices_in(body), id, is_replaced[id] ? replaced_tag : myocyte_tag};
   }
 
@@ -115,8 +115,8 @@ public:
     for (const std::int64_t id : ids)
     {
       const Site own = site(id);
-      SubdomainMesh &mesh =
-          meshes.emplace_back(mesh_of(own.cell, own.cell == bath ? bath_blocks(id) : reach_of(id)));
+      SubdomainMesh &mesh = meshes.emplace_back(
+          mesh_of(own.cell, own.cell == bath ? bath_cuboids(id) : reach_of(id)));
       mesh.id = id;
       mesh.cell = own.cell;
       mesh.tags = {own.tag};
@@ -129,101 +129,102 @@ private:
   const Index3 &cells() const { return strands.settings.cells; }
   std::int64_t n_cells() const { return std::int64_t{cells()[0]} * cells()[1] * cells()[2]; }
 
-  Blocks all_blocks() const
+  Cuboids all_cuboids() const
   {
-    Blocks blocks;
+    Cuboids cuboids;
     for (unsigned d = 0; d < dimension(); ++d)
-      blocks.end[d] = edges.lines[d].size() - 1;
-    return blocks;
+      cuboids.end[d] = edges.lines[d].size() - 1;
+    return cuboids;
   }
 
   /// Without steps and branches.
-  Blocks body_of(const Index3 &cell) const
+  Cuboids body_of(const Index3 &cell) const
   {
-    Blocks blocks;
-    blocks.first[0] = 1 + strands.start(cell);
-    blocks.end[0] = 1 + strands.start({cell[0] + 1, cell[1], cell[2]});
+    Cuboids cuboids;
+    cuboids.first[0] = 1 + strands.start(cell);
+    cuboids.end[0] = 1 + strands.start({cell[0] + 1, cell[1], cell[2]});
     for (unsigned d = 1; d < dimension(); ++d)
     {
-      blocks.first[d] = Strands::blocks_per_strand * cell[d] + 1;
-      blocks.end[d] = Strands::blocks_per_strand * (cell[d] + 1);
+      cuboids.first[d] = Strands::cuboids_per_strand * cell[d] + 1;
+      cuboids.end[d] = Strands::cuboids_per_strand * (cell[d] + 1);
     }
-    return blocks;
+    return cuboids;
   }
 
-  /// With them: a step is a slot long, and a branch crosses a gap and half a strand.
-  Blocks reach_of(const std::int64_t cell) const
+  /// With them: a step is a span long, and a branch crosses a gap and half a strand.
+  Cuboids reach_of(const std::int64_t cell) const
   {
-    Blocks blocks = body_of(position_in(cells(), cell));
-    ++blocks.end[0];
+    Cuboids cuboids = body_of(position_in(cells(), cell));
+    ++cuboids.end[0];
     for (unsigned d = 1; d < dimension(); ++d)
     {
-      blocks.first[d] -= std::min(blocks.first[d], 3U);
-      blocks.end[d] = std::min(blocks.end[d] + 3, all_blocks().end[d]);
+      cuboids.first[d] -= std::min(cuboids.first[d], 3U);
+      cuboids.end[d] = std::min(cuboids.end[d] + 3, all_cuboids().end[d]);
     }
-    return blocks;
+    return cuboids;
   }
 
   /// The pieces meet in the middle of strands, where there is least bath.
-  Blocks bath_blocks(const std::int64_t id) const
+  Cuboids bath_cuboids(const std::int64_t id) const
   {
     const Index3 piece = position_in(bath_pieces, id - n_cells());
-    Blocks blocks = all_blocks();
+    Cuboids cuboids = all_cuboids();
     for (unsigned d = 0; d < dimension(); ++d)
     {
       const auto cut = [&](const std::uint64_t k)
       {
-        return d == 0 ? 1 + Strands::slots_per_cell * (k * cells()[0] / bath_pieces[0])
-                      : Strands::blocks_per_strand * (k * (cells()[d] + 1) / bath_pieces[d]) - 2;
+        return d == 0 ? 1 + Strands::spans_per_cell * (k * cells()[0] / bath_pieces[0])
+                      : Strands::cuboids_per_strand * (k * (cells()[d] + 1) / bath_pieces[d]) - 2;
       };
       if (piece[d] > 0)
-        blocks.first[d] = cut(piece[d]);
+        cuboids.first[d] = cut(piece[d]);
       if (piece[d] + 1 < bath_pieces[d])
-        blocks.end[d] = cut(piece[d] + 1);
+        cuboids.end[d] = cut(piece[d] + 1);
     }
-    return blocks;
+    return cuboids;
   }
 
-  Point centre_of(const Blocks &blocks) const
+  Point centre_of(const Cuboids &cuboids) const
   {
     Point centre;
     for (unsigned d = 0; d < dimension(); ++d)
-      centre[d] = (edges.lines[d][blocks.first[d]] + edges.lines[d][blocks.end[d]]) / 2;
+      centre[d] = (edges.lines[d][cuboids.first[d]] + edges.lines[d][cuboids.end[d]]) / 2;
     return centre;
   }
 
-  unsigned n_elements_in(const unsigned axis, const unsigned block) const
+  unsigned n_elements_in(const unsigned axis, const unsigned cuboid) const
   {
-    return n_intervals(edges.lines[axis][block + 1] - edges.lines[axis][block], element_size[axis]);
+    return n_intervals(edges.lines[axis][cuboid + 1] - edges.lines[axis][cuboid],
+                       element_size[axis]);
   }
 
-  double n_vertices_in(const Blocks &blocks) const
+  double n_vertices_in(const Cuboids &cuboids) const
   {
     double product = 1;
     for (unsigned d = 0; d < dimension(); ++d)
     {
       double sum = 1;
-      for (unsigned b = blocks.first[d]; b < blocks.end[d]; ++b)
+      for (unsigned b = cuboids.first[d]; b < cuboids.end[d]; ++b)
         sum += n_elements_in(d, b);
       product *= sum;
     }
     return product;
   }
 
-  /// The mesh of those of @p blocks that belong to @p owner.
-  SubdomainMesh mesh_of(const std::int64_t owner, const Blocks &blocks) const
+  /// The mesh of those of @p cuboids that belong to @p owner.
+  SubdomainMesh mesh_of(const std::int64_t owner, const Cuboids &cuboids) const
   {
     TensorGrid grid;
-    std::array<std::vector<unsigned>, 3> block_of{{{}, {}, {0}}};
+    std::array<std::vector<unsigned>, 3> cuboid_of{{{}, {}, {0}}};
     for (unsigned d = 0; d < dimension(); ++d)
     {
-      block_of[d].clear();
-      grid.lines[d] = {edges.lines[d][blocks.first[d]]};
-      for (unsigned b = blocks.first[d]; b < blocks.end[d]; ++b)
+      cuboid_of[d].clear();
+      grid.lines[d] = {edges.lines[d][cuboids.first[d]]};
+      for (unsigned b = cuboids.first[d]; b < cuboids.end[d]; ++b)
       {
         grid.extend(d, edges.lines[d][b + 1] - edges.lines[d][b], n_elements_in(d, b));
         grid.lines[d].back() = edges.lines[d][b + 1];
-        block_of[d].resize(grid.lines[d].size() - 1, b);
+        cuboid_of[d].resize(grid.lines[d].size() - 1, b);
       }
     }
     Index3 last{no_index, 0, 0};
@@ -231,9 +232,9 @@ private:
     return grid.mesh(
         [&](const Index3 &box)
         {
-          const Index3 block{block_of[0][box[0]], block_of[1][box[1]], block_of[2][box[2]]};
-          if (std::exchange(last, block) != block)
-            is_kept = strands.owner(block) == owner;
+          const Index3 cuboid{cuboid_of[0][box[0]], cuboid_of[1][box[1]], cuboid_of[2][box[2]]};
+          if (std::exchange(last, cuboid) != cuboid)
+            is_kept = strands.owner(cuboid) == owner;
           return is_kept;
         });
   }
@@ -251,6 +252,6 @@ private:
   mutable std::vector<bool> is_replaced;
 };
 
-const bool registered = Registry<Geometry>::add<RandomTissue>("random tissue");
+const bool has_random_tissue = Registry<Geometry>::add<RandomTissue>("random tissue");
 } // namespace
 } // namespace emi

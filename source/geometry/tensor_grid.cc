@@ -1,5 +1,6 @@
 #include "geometry/tensor_grid.h"
 
+#include "base/assertions.h"
 #include "parameters/plausibility.h"
 
 #include <climits>
@@ -9,6 +10,7 @@ namespace emi
 {
 void TensorGrid::extend(const unsigned axis, const double length, const unsigned n)
 {
+  AssertIndexRange(axis, lines.size());
   const double start = lines[axis].back();
   for (unsigned i = 1; i <= n; ++i)
     lines[axis].push_back(start + length * i / n);
@@ -45,6 +47,7 @@ SubdomainMesh TensorGrid::mesh(const std::function<bool(const Index3 &)> &keep) 
 
 SubdomainMesh TensorGrid::mesh_of(const std::vector<Index3> &boxes) const
 {
+  Assert(!boxes.empty(), ExcMessage("A mesh has an element."));
   // Only the part of the grid around the boxes is searched.
   Index3 first{};
   TensorGrid part;

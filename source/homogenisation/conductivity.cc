@@ -5,6 +5,7 @@
 #include "algebra/kernels/summed_product.h"
 #include "algebra/regression.h"
 #include "algebra/sparse_tools.h"
+#include "base/assertions.h"
 #include "base/boxes.h"
 
 #include <emi/algebra/conjugate_gradients.h>
@@ -141,6 +142,7 @@ std::vector<double> solve_along(const Network &network, const unsigned axis, con
                                 const double to)
 {
   const std::vector<double> &linear = network.coordinates[axis];
+  AssertDimension(linear.size(), network.layout.size());
   const UnassembledSystem system(network.layout.communicator(),
                                  free_problems(network, axis, from, to));
   std::vector<double> imbalance(linear.size(), 0.);
@@ -196,11 +198,11 @@ std::optional<std::pair<Point, Point>> measure_along(const Network &network, con
   const double to = network.box.upper[axis] - held_share * length;
   const std::vector<double> u = solve_along(network, axis, from, to);
 
-  // A smooth window keeps out the ends, and lets no single junction count for much. A branch gets
+  // A smooth taper keeps out the ends, and lets no single junction count for much. A branch gets
   // its mean, so that the current along the axis comes out exactly.
   const auto angle = [&](const double x)
   { return M_PI * std::clamp((x - from) / (to - from), 0., 1.); };
-  const auto window = [&](const double x) { return std::pow(std::sin(angle(x)), 2); };
+  const auto taper = [&](const double x) { return std::pow(std::sin(angle(x)), 2); };
   const auto integral = [&](const double x)
   { return (to - from) / (2 * M_PI) * (angle(x) - std::sin(2 * angle(x)) / 2); };
   Point current;
@@ -211,7 +213,7 @@ std::optional<std::pair<Point, Point>> measure_along(const Network &network, con
         const Point b = network.place(j);
         const double way = b[axis] - a[axis];
         const double weight = std::abs(way) < 1e-6 * length
-                                  ? window(a[axis])
+                                  ? taper(a[axis])
                                   : (integral(b[axis]) - integral(a[axis])) / way;
         current = current + weight * conductance * (u[j] - u[i]) / 2 * (b - a);
       });
@@ -222,7 +224,7 @@ std::optional<std::pair<Point, Point>> measure_along(const Network &network, con
                            {
                              for (unsigned i = 0; i < network.layout.n_owned(); ++i)
                                if (const Point p = network.place(i); network.has(i))
-                                 add(std::array{u[i], p[0], p[1], p[2]}.data(), window(p[axis]));
+                                 add(std::array{u[i], p[0], p[1], p[2]}.data(), taper(p[axis]));
                            });
   if (samples.covariance(1 + axis, 1 + axis) < std::pow(0.05 * length, 2))
     return std::nullopt;

@@ -94,6 +94,6 @@ private:
   std::optional<TimeSeries> cores;
 };
 
-const bool registered = Registry<Output>::add<Waves>("maps");
+const bool has_waves = Registry<Output>::add<Waves>("maps");
 } // namespace
 } // namespace emi

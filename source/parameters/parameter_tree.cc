@@ -1,5 +1,6 @@
 #include "parameters/parameter_tree.h"
 
+#include "base/assertions.h"
 #include "base/text.h"
 #include "parameters/parameter_meanings.h"
 
@@ -52,6 +53,7 @@ bool lies_below(const EntryPath &path, const EntryPath &section)
 
 void Parameters::Tree::declare(Entry entry)
 {
+  AssertDimension(entry_by_key.size(), entries.size());
   const auto [known, is_new] = entry_by_key.emplace(path_key(entry.path), entries.size());
   if (is_new)
     entries.push_back(std::move(entry));

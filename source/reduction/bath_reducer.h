@@ -37,7 +37,7 @@ public:
   /// The number of the first shard of a piece, whose hats() have been asked for.
   unsigned first_shard(const unsigned item) const { return first_shards[item]; }
 
-  /// Reduces a piece of the loaded block, and joins its shards to those around it.
+  /// Reduces a piece of the loaded parcel, and joins its shards to those around it.
   std::shared_ptr<const PieceCircuit> reduce(unsigned item);
 
   /// To be called after MeshStream::load().

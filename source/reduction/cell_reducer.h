@@ -21,7 +21,7 @@ struct CellModel
 };
 
 /**
- * Reduces the cells of the loaded block. Equal cells are factorised once; and if no coefficient
+ * Reduces the cells of the loaded parcel. Equal cells are factorised once; and if no coefficient
  * varies, nothing is done twice for equal cells in equal surroundings.
  */
 class CellReducer

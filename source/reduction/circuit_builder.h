@@ -14,7 +14,7 @@ public:
   {
   }
 
-  /// Both take an item of the loaded block.
+  /// Both take an item of the loaded parcel.
   void add_cell(unsigned item, const CellModel &model);
   void add_piece(unsigned item);
 

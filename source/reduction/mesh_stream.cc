@@ -13,16 +13,16 @@ namespace emi
 namespace
 {
 /// So many meshes are built at a time.
-constexpr std::size_t chunk_size = 256;
+constexpr std::size_t most_at_once = 256;
 
-/// A larger block has fewer subdomains around it for its size, but takes more memory.
-constexpr double vertices_per_block = 4e5;
+/// A larger parcel has fewer subdomains around it for its size, but takes more memory.
+constexpr double vertices_per_parcel = 4e5;
 
 template <typename T, typename Visitor>
-void for_each_chunk(const std::vector<T> &all, const Visitor &visit)
+void for_each_few(const std::vector<T> &all, const Visitor &visit)
 {
-  for (std::size_t first = 0; first < all.size(); first += chunk_size)
-    visit(std::vector<T>(&all[first], all.data() + std::min(first + chunk_size, all.size())));
+  for (std::size_t first = 0; first < all.size(); first += most_at_once)
+    visit(std::vector<T>(&all[first], all.data() + std::min(first + most_at_once, all.size())));
 }
 
 /// The mesh has not been checked yet.
@@ -58,8 +58,8 @@ MeshStream::MeshStream(MPI_Comm comm, MeshSource mesh_source)
                       list.reserve(n_own());
                       add_all(kept);
                       if (outline().builds_on_demand)
-                        for_each_chunk(source.ids, [&](const std::vector<std::int64_t> &ids)
-                                       { add_all(source.build(ids)); });
+                        for_each_few(source.ids, [&](const std::vector<std::int64_t> &ids)
+                                     { add_all(source.build(ids)); });
                     });
   tree = tree_of_items();
   if (mpi::size(comm) > 1)
@@ -97,45 +97,45 @@ void MeshStream::fetch_neighbours(MPI_Comm comm)
 {
   const std::map<int, std::set<unsigned>> wanted =
       wanted_by_others(comm, tree, list.size(), [&](const unsigned i) { return list[i].reach; });
-  mpi::Mail parcels;
+  mpi::Mail mail;
   for (const auto &[rank, numbers] : wanted)
     for (const unsigned i : numbers)
     {
       list[i].is_shared = true;
-      parcels[rank] << list[i];
+      mail[rank] << list[i];
       if (!outline().builds_on_demand)
-        parcels[rank] << std::as_const(kept[i]);
+        mail[rank] << std::as_const(kept[i]);
     }
-  for (auto &[rank, parcel] : mpi::exchange(comm, std::move(parcels)))
-    while (!parcel.at_end())
+  for (auto &[rank, message] : mpi::exchange(comm, std::move(mail)))
+    while (!message.at_end())
     {
-      list.push_back(parcel.take<Item>());
+      list.push_back(message.take<Item>());
       if (!outline().builds_on_demand)
-        parcel >> kept.emplace_back();
+        message >> kept.emplace_back();
     }
 }
 
-std::vector<std::vector<unsigned>> MeshStream::blocks() const
+std::vector<std::vector<unsigned>> MeshStream::parcels() const
 {
   std::vector<std::vector<unsigned>> done;
   std::vector<std::vector<unsigned>> open{consecutive(0, n_own())};
   while (!open.empty())
   {
-    std::vector<unsigned> block = std::move(open.back());
+    std::vector<unsigned> parcel = std::move(open.back());
     open.pop_back();
     Box centres;
     Point sizes(1e-30, 1e-30, 1e-30);
     double n_vertices = 0;
-    for (const unsigned i : block)
+    for (const unsigned i : parcel)
     {
       centres.include(list[i].reach.centre());
       sizes = sizes + (list[i].reach.upper - list[i].reach.lower);
       n_vertices += list[i].n_vertices;
     }
-    if (n_vertices <= vertices_per_block || block.size() == 1)
+    if (n_vertices <= vertices_per_parcel || parcel.size() == 1)
     {
-      std::sort(block.begin(), block.end());
-      done.push_back(std::move(block));
+      std::sort(parcel.begin(), parcel.end());
+      done.push_back(std::move(parcel));
       continue;
     }
     // Across the axis along which the most subdomains lie in a row.
@@ -144,15 +144,15 @@ std::vector<std::vector<unsigned>> MeshStream::blocks() const
     unsigned axis = 0;
     for (unsigned d = 1; d < settings().dimension; ++d)
       axis = row(d) > row(axis) ? d : axis;
-    const auto middle = block.begin() + static_cast<std::ptrdiff_t>(block.size() / 2);
-    std::nth_element(block.begin(), middle, block.end(),
+    const auto middle = parcel.begin() + static_cast<std::ptrdiff_t>(parcel.size() / 2);
+    std::nth_element(parcel.begin(), middle, parcel.end(),
                      [&](const unsigned a, const unsigned b)
                      {
                        return std::pair(list[a].reach.centre()[axis], a) <
                               std::pair(list[b].reach.centre()[axis], b);
                      });
-    open.emplace_back(middle, block.end());
-    open.emplace_back(block.begin(), middle);
+    open.emplace_back(middle, parcel.end());
+    open.emplace_back(parcel.begin(), middle);
   }
   return done;
 }
@@ -167,16 +167,16 @@ std::vector<SubdomainMesh> MeshStream::meshes(const std::vector<unsigned> &wante
   return source.build(ids);
 }
 
-void MeshStream::load(const std::vector<unsigned> &block)
+void MeshStream::load(const std::vector<unsigned> &parcel)
 {
   const auto by_id = [&](const unsigned a, const unsigned b) { return list[a].id < list[b].id; };
-  std::vector<std::vector<unsigned>> around(block.size());
-  std::unordered_set<unsigned> needed(block.begin(), block.end());
-  for (std::size_t k = 0; k < block.size(); ++k)
+  std::vector<std::vector<unsigned>> around(parcel.size());
+  std::unordered_set<unsigned> needed(parcel.begin(), parcel.end());
+  for (std::size_t k = 0; k < parcel.size(); ++k)
   {
     std::vector<unsigned> &others = around[k];
-    tree.find(list[block[k]].reach, others);
-    others.erase(std::remove(others.begin(), others.end(), block[k]), others.end());
+    tree.find(list[parcel[k]].reach, others);
+    others.erase(std::remove(others.begin(), others.end(), parcel[k]), others.end());
     if (!others.empty() && others.back() >= n_own())
       std::sort(others.begin(), others.end(), by_id);
     needed.insert(others.begin(), others.end());
@@ -205,9 +205,9 @@ void MeshStream::load(const std::vector<unsigned> &block)
           Loaded{std::move(subdomain), std::move(surface), original->number, original->recurs, {}});
     }
   };
-  for_each_chunk(missing, load_chunk);
-  for (std::size_t k = 0; k < block.size(); ++k)
-    loaded.at(block[k]).around = std::move(around[k]);
+  for_each_few(missing, load_chunk);
+  for (std::size_t k = 0; k < parcel.size(); ++k)
+    loaded.at(parcel[k]).around = std::move(around[k]);
 }
 
 std::vector<const PlacedSurface *> MeshStream::surfaces_around(const unsigned item) const

@@ -47,11 +47,11 @@ public:
   /// Around this rank's pieces of bath.
   const Box &bath_box() const { return own_bath; }
 
-  /// This rank's items in compact blocks, which are small enough to be loaded at once.
-  std::vector<std::vector<unsigned>> blocks() const;
+  /// This rank's items in compact parcels, which are small enough to be loaded at once.
+  std::vector<std::vector<unsigned>> parcels() const;
 
   /// Loads some of this rank's items and those around them, and drops all others.
-  void load(const std::vector<unsigned> &block);
+  void load(const std::vector<unsigned> &parcel);
 
   struct Loaded
   {
@@ -61,13 +61,13 @@ public:
     PlacedSurface surface;
     std::int64_t shape;           ///< Translates have one number.
     bool recurs;                  ///< Whether an earlier subdomain had that shape.
-    std::vector<unsigned> around; ///< For an item of the block: those within reach, by their ids.
+    std::vector<unsigned> around; ///< For an item of the parcel: those within reach, by their ids.
   };
 
   bool is_loaded(const unsigned item) const { return loaded.count(item) != 0; }
   const Loaded &operator[](const unsigned item) const { return loaded.at(item); }
 
-  /// The surfaces around an item of the block.
+  /// The surfaces around an item of the parcel.
   std::vector<const PlacedSurface *> surfaces_around(unsigned item) const;
 
   std::vector<SubdomainMesh> meshes(const std::vector<unsigned> &wanted) const;

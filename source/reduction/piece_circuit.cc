@@ -8,8 +8,8 @@ namespace emi
 {
 namespace
 {
-/// The correctors of a block of elements join all of its hats, so there may not be more.
-constexpr std::size_t most_hats_in_block = 200;
+/// The correctors of a cluster of elements join all of its hats, so there may not be more.
+constexpr std::size_t most_hats_in_cluster = 200;
 
 /// The columns that some rows have entries in, ascending.
 std::vector<unsigned> columns_in(const SparseMatrix &matrix, const std::vector<unsigned> &rows)
@@ -25,13 +25,13 @@ std::vector<unsigned> columns_in(const SparseMatrix &matrix, const std::vector<u
   return columns;
 }
 
-/// Halves the mesh into blocks with few hats. Returns the unknowns that lie inside each.
+/// Halves the mesh into clusters with few hats. Returns the unknowns that lie inside each.
 std::vector<std::vector<unsigned>> inner_unknowns(const Space &space, const SparseMatrix &hats,
                                                   const std::vector<char> &on_cuts)
 {
   constexpr unsigned on_border = no_index - 1;
-  std::vector<unsigned> block_of(space.n_dofs(), no_index);
-  unsigned n_blocks = 0;
+  std::vector<unsigned> cluster_of(space.n_dofs(), no_index);
+  unsigned n_clusters = 0;
   std::vector<std::vector<unsigned>> open{consecutive(0, space.n_elements())};
   while (!open.empty())
   {
@@ -40,7 +40,7 @@ std::vector<std::vector<unsigned>> inner_unknowns(const Space &space, const Spar
     std::vector<unsigned> dofs;
     for (const unsigned e : elements)
       dofs.insert(dofs.end(), space.dofs_of(e), space.dofs_of(e) + space.reference->n_dofs);
-    if (elements.size() > 1 && columns_in(hats, dofs).size() > most_hats_in_block)
+    if (elements.size() > 1 && columns_in(hats, dofs).size() > most_hats_in_cluster)
     {
       Box box;
       for (const unsigned e : elements)
@@ -59,15 +59,16 @@ std::vector<std::vector<unsigned>> inner_unknowns(const Space &space, const Spar
       continue;
     }
     for (const unsigned dof : dofs)
-      block_of[dof] = block_of[dof] == no_index || block_of[dof] == n_blocks ? n_blocks : on_border;
-    ++n_blocks;
+      cluster_of[dof] =
+          cluster_of[dof] == no_index || cluster_of[dof] == n_clusters ? n_clusters : on_border;
+    ++n_clusters;
   }
 
-  std::vector<std::vector<unsigned>> blocks(n_blocks);
-  for (unsigned dof = 0; dof < block_of.size(); ++dof)
-    if (block_of[dof] < n_blocks && on_cuts[dof] == 0)
-      blocks[block_of[dof]].push_back(dof);
-  return blocks;
+  std::vector<std::vector<unsigned>> clusters(n_clusters);
+  for (unsigned dof = 0; dof < cluster_of.size(); ++dof)
+    if (cluster_of[dof] < n_clusters && on_cuts[dof] == 0)
+      clusters[cluster_of[dof]].push_back(dof);
+  return clusters;
 }
 
 /**

@@ -53,10 +53,10 @@ ReducedTissue::ReducedTissue(MPI_Comm comm, MeshSource source, Material material
   mpi::collectively(comm,
                     [&]
                     {
-                      for (const std::vector<unsigned> &block : stream.blocks())
+                      for (const std::vector<unsigned> &parcel : stream.parcels())
                       {
-                        reducer->load(block);
-                        std::for_each(block.begin(), block.end(), reduce);
+                        reducer->load(parcel);
+                        std::for_each(parcel.begin(), parcel.end(), reduce);
                       }
                       reducer->load({});
                       membrane.close();

@@ -11,8 +11,8 @@ namespace emi
  * `Tissue/Resolution = reduced`: the Circuit that the meshes reduce to.
  *
  * Its unknowns are the mean potentials over the ports of each cell, and the values of the hats in
- * the bath. The membrane nodes are the patches. The constructor goes through the subdomains block
- * by block, and keeps no mesh.
+ * the bath. The membrane nodes are the patches. The constructor goes through the subdomains parcel
+ * by parcel, and keeps no mesh.
  */
 class ReducedTissue final : public DiscreteTissue
 {

@@ -43,9 +43,9 @@ Reducer::Reducer(MPI_Comm comm, MeshSource source, const Material &material,
 {
 }
 
-void Reducer::load(const std::vector<unsigned> &block)
+void Reducer::load(const std::vector<unsigned> &parcel)
 {
-  stream.load(block);
+  stream.load(parcel);
   bath_reducer.drop_unloaded();
 }
 

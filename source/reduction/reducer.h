@@ -17,7 +17,7 @@ struct Reducer
           const Lengths &lengths);
 
   /// Loads some of this rank's items, and drops the others.
-  void load(const std::vector<unsigned> &block);
+  void load(const std::vector<unsigned> &parcel);
 
   TissueSampling::Probe membrane_probe(const Point &target, double largest_face);
   TissueSampling::Probe bath_probe(const Point &target, double largest_face);

@@ -2,7 +2,7 @@
 
 #include "base/machine.h"
 #include "bddc/coarse/coarse_choice.h"
-#include "bddc/tailored/models.h"
+#include "bddc/tailored/prototypes.h"
 #include "parameters/parameter_meanings.h"
 
 #include <algorithm>
@@ -25,9 +25,10 @@ struct Sizes
 
     std::vector<char> retained;
     bddc::retain_dominant_interiors(system, retained);
-    const std::vector<unsigned> models = bddc::find_models(bddc::Interface(system, retained));
-    for (unsigned p = 0; p < models.size(); ++p)
-      if (const UnassembledSystem::Part &part = system.parts()[p]; models[p] == p)
+    const std::vector<unsigned> prototypes =
+        bddc::find_prototypes(bddc::Interface(system, retained));
+    for (unsigned p = 0; p < prototypes.size(); ++p)
+      if (const UnassembledSystem::Part &part = system.parts()[p]; prototypes[p] == p)
       {
         const auto n = static_cast<double>(part.matrix->values.size());
         const bool is_retained = std::all_of(part.positions.begin(), part.positions.end(),

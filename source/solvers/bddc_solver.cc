@@ -3,7 +3,6 @@
 #include "bddc/access.h"
 #include "bddc/epetra_operator.h"
 #include "bddc/settings_entries.h"
-#include "bddc/tailored/models.h"
 #include "bddc/tailored/tailoring.h"
 
 #include <emi/base/registry.h>
@@ -34,7 +33,7 @@ private:
   Parameters section;
 };
 
-const bool registered = Registry<Solver>::add<BddcSolver>("bddc");
+const bool has_bddc_solver = Registry<Solver>::add<BddcSolver>("bddc");
 } // namespace
 
 BddcSolver::BddcSolver(const Parameters &parameters) : SchurSolver(parameters, true)

@@ -94,6 +94,6 @@ private:
   ConjugateGradients<Vector> cg{control};
 };
 
-const bool registered = Registry<Solver>::add<DirectSolver>("direct");
+const bool has_direct_solver = Registry<Solver>::add<DirectSolver>("direct");
 } // namespace
 } // namespace emi

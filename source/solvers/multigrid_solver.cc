@@ -35,6 +35,6 @@ private:
   Multigrid::Settings settings;
 };
 
-const bool registered = Registry<Solver>::add<MultigridSolver>("amg");
+const bool has_multigrid_solver = Registry<Solver>::add<MultigridSolver>("amg");
 } // namespace
 } // namespace emi

@@ -28,6 +28,6 @@ void SchurSolver::iterate(ConjugateGradients<Vector> &cg, Vector &solution, cons
 
 namespace
 {
-const bool registered = Registry<Solver>::add<SchurSolver>("schur");
+const bool has_schur_solver = Registry<Solver>::add<SchurSolver>("schur");
 }
 } // namespace emi

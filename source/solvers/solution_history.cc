@@ -27,34 +27,6 @@ void subtract(const unsigned n, const double *x, const double *y, double *differ
 {
   kernels().doubles[0].add_scaled(n, 1, x, -factor, y, difference);
 }
-
-/// What a history keeps of one matrix.
-struct Images
-{
-  Images(const std::size_t n, const unsigned capacity)
-      : of_last(n), of_newest(n), gram(capacity, capacity)
-  {
-  }
-
-  /// Makes room in the Gram matrix for a newest of @p n differences.
-  void age(const unsigned n)
-  {
-    for (unsigned j = n - 1; j > 0; --j)
-      for (unsigned i = j; i < n; ++i)
-        gram(i, j) = gram(i - 1, j - 1);
-  }
-
-  /// Takes @p n entries of a new solution's image, from @p first on.
-  void add(const unsigned first, const unsigned n, const double *image)
-  {
-    subtract(n, image, &of_last[first], &of_newest[first]);
-    std::copy_n(image, n, &of_last[first]);
-  }
-
-  AlignedVector<double> of_last;   ///< The matrix times the last solution.
-  AlignedVector<double> of_newest; ///< The matrix times the newest difference.
-  DenseMatrix gram;                ///< Of the differences; the lower triangle.
-};
 } // namespace
 
 /**
@@ -86,6 +58,34 @@ public:
            const Entries *mass_times_x);
 
 private:
+  /// What a history keeps of one matrix.
+  struct Images
+  {
+    Images(const std::size_t n, const unsigned capacity)
+        : of_last(n), of_newest(n), gram(capacity, capacity)
+    {
+    }
+
+    /// Makes room in the Gram matrix for a newest of @p n differences.
+    void age(const unsigned n)
+    {
+      for (unsigned j = n - 1; j > 0; --j)
+        for (unsigned i = j; i < n; ++i)
+          gram(i, j) = gram(i - 1, j - 1);
+    }
+
+    /// Takes @p n entries of a new solution's image, from @p first on.
+    void add(const unsigned first, const unsigned n, const double *image)
+    {
+      subtract(n, image, &of_last[first], &of_newest[first]);
+      std::copy_n(image, n, &of_last[first]);
+    }
+
+    AlignedVector<double> of_last;   ///< The matrix times the last solution.
+    AlignedVector<double> of_newest; ///< The matrix times the newest difference.
+    DenseMatrix gram;                ///< Of the differences; the lower triangle.
+  };
+
   void check_sizes(const std::initializer_list<Entries> vectors) const
   {
     for (const Entries &vector : vectors)

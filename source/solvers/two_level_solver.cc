@@ -1,6 +1,6 @@
 #include "algebra/factors/region_blocks.h"
 #include "algebra/factors/region_level.h"
-#include "algebra/kernels/sliced_matrix.h"
+#include "algebra/kernels/chunked_matrix.h"
 #include "solvers/iterative_solver.h"
 
 #include <emi/base/registry.h>
@@ -49,11 +49,11 @@ private:
   }
 
   /// Also gives the diagonal of the sum over all ranks.
-  static SlicedMatrix slice(const SparseMatrix &summand, Vector &diagonal)
+  static ChunkedMatrix slice(const SparseMatrix &summand, Vector &diagonal)
   {
     std::copy_n(summand.diagonal().begin(), diagonal.size(), diagonal.data());
     diagonal.sum_copies();
-    return SlicedMatrix(summand);
+    return ChunkedMatrix(summand);
   }
 
   void follow_shift() override
@@ -96,8 +96,8 @@ private:
     cg.solve(less_deficit(LinearMap{multiply}), solution, rhs, LinearMap{precondition});
   }
 
-  SlicedMatrix matrix;
-  SlicedMatrix mass;
+  ChunkedMatrix matrix;
+  ChunkedMatrix mass;
   Vector mass_summand;
   std::optional<RegionBlocks> blocks;
   ShiftCache<RegionBlocks::Inverses> known_inverses{3};
@@ -105,6 +105,6 @@ private:
   std::optional<RegionLevel> coarse;
 };
 
-const bool registered = Registry<Solver>::add<TwoLevelSolver>("two-level");
+const bool has_two_level_solver = Registry<Solver>::add<TwoLevelSolver>("two-level");
 } // namespace
 } // namespace emi

@@ -8,7 +8,7 @@ namespace emi
 {
 namespace
 {
-const bool registered = Registry<Solver>::add<WholeSystemSolver>("cg");
+const bool has_whole_system_solver = Registry<Solver>::add<WholeSystemSolver>("cg");
 } // namespace
 
 LinearMap WholeSystemSolver::make_preconditioner(const SparseMatrix &)

@@ -38,10 +38,10 @@ void Gating::begin_attempt(const TimeLevels &levels, bool)
 {
   step = levels.next.length;
   junctions->voltage(levels.present.u, voltage.data());
-  trial_states = states;
+  tentative_states = states;
   const auto find_closed_share = [&]
   {
-    const MembranePatch faces = patch(voltage, trial_states);
+    const MembranePatch faces = patch(voltage, tentative_states);
     model.advance(faces, step);
     model.conductance(faces, closed.data());
     for (std::size_t k = 0; k < closed.size(); ++k)

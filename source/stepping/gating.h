@@ -55,7 +55,7 @@ private:
   Arrays parameters;
   Arrays states;
   Arrays earlier_states; ///< At the start of the last accepted step.
-  Arrays trial_states;
+  Arrays tentative_states;
   std::vector<double> voltage;
   std::vector<double> end_voltage;
   std::vector<double> closed; ///< 1 − g

@@ -107,7 +107,7 @@ private:
 };
 
 using Kind = Stimulus::Kind;
-const bool registered =
+const bool has_stimulus_types =
     Registry<Stimulus>::add<BoxStimulus<Kind::membrane_current>>("membrane current") &&
     Registry<Stimulus>::add<BoxStimulus<Kind::cell_current>>("cell current") &&
     Registry<Stimulus>::add<BoxStimulus<Kind::bath_current>>("bath current") &&

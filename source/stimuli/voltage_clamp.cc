@@ -108,6 +108,6 @@ private:
   Field holding;
 };
 
-const bool registered = Registry<Stimulus>::add<VoltageClamp>("cell potential");
+const bool has_voltage_clamp = Registry<Stimulus>::add<VoltageClamp>("cell potential");
 } // namespace
 } // namespace emi

@@ -1,5 +1,6 @@
 #include "studies/bracket.h"
 
+#include "base/assertions.h"
 #include "base/text.h"
 
 #include <algorithm>
@@ -106,6 +107,7 @@ double Bracket::next() const
 
 void Bracket::add(const Sample &sample)
 {
+  Assert(sample.x >= low.x && sample.x <= high.x, ExcMessage("A search only narrows its bracket."));
   if (std::isnan(sample.y) && !std::isnan(low.y) && !std::isnan(high.y))
   {
     is_holed = true;

@@ -1,7 +1,7 @@
 #include "algebra/distributed/index_layout.h"
 #include "algebra/factors/panel_cholesky.h"
+#include "algebra/kernels/chunked_matrix.h"
 #include "algebra/kernels/lane_map.h"
-#include "algebra/kernels/sliced_matrix.h"
 #include "algebra/matrix_pool.h"
 
 #include <gtest/gtest.h>
@@ -122,8 +122,8 @@ TEST(Algebra, CompactFactorsKeepTheConstant)
     const SparseMatrix border(2, n, border_entries);
 
     FactorOptions options;
-    options.smoothest_mode.assign(n, 1);
-    options.smoothest_mode.insert(options.smoothest_mode.end(), {0, -unit});
+    options.smoothest_vector.assign(n, 1);
+    options.smoothest_vector.insert(options.smoothest_vector.end(), {0, -unit});
     const PanelCholesky<float> factor(matrix, border, options);
     EXPECT_LT(factor.cost().bytes, 0.7 * PanelCholesky<float>(matrix, border).cost().bytes);
 
@@ -166,7 +166,7 @@ TEST(Algebra, PackedArraysOutliveTheirNeighbours)
   }
 }
 
-TEST(Algebra, SlicedProductsEqualPlainOnes)
+TEST(Algebra, ChunkedProductsEqualPlainOnes)
 {
   std::mt19937 random(2);
   for (const unsigned n : {1, 13, 700})
@@ -175,7 +175,7 @@ TEST(Algebra, SlicedProductsEqualPlainOnes)
     std::vector<double> x(n);
     std::vector<double> y(n, NAN);
     std::generate(x.begin(), x.end(), [&] { return random() % 100; });
-    SlicedMatrix(matrix).vmult(block_kernels<double>(1), x.data(), y.data());
+    ChunkedMatrix(matrix).vmult(block_kernels<double>(1), x.data(), y.data());
     for (unsigned i = 0; i < n; ++i)
       ASSERT_NEAR(y[i], matrix.row_times(i, x.data()), 1e-11);
   }
@@ -200,13 +200,13 @@ TEST(Algebra, MirroredProductsAddTheTranspose)
         expected[j] += value * x[i];
       }
     std::vector<double> y(n, 3.);
-    SlicedMatrix(SparseMatrix(n, n, entries), SlicedMatrix::Product::adds)
+    ChunkedMatrix(SparseMatrix(n, n, entries), ChunkedMatrix::Product::adds)
         .add_mirrored_product(x.data(), y.data());
     EXPECT_EQ(y, expected);
   }
 }
 
-TEST(Algebra, SlicedRowsShareEqualValuesAndAddToTheirTargets)
+TEST(Algebra, ChunkedRowsShareEqualValuesAndAddToTheirTargets)
 {
   // Each row has the same values in another order, times one plus its share of the noise.
   constexpr unsigned n = 800;
@@ -218,7 +218,8 @@ TEST(Algebra, SlicedRowsShareEqualValuesAndAddToTheirTargets)
         entries.push_back({i, (7 * i + 41 * k) % n, (k - 2.5) * (1 + noise * i)});
     return SparseMatrix(n, n, entries);
   };
-  EXPECT_LT(SlicedMatrix(stencil(0)).cost().bytes, 0.5 * SlicedMatrix(stencil(1e-9)).cost().bytes);
+  EXPECT_LT(ChunkedMatrix(stencil(0)).cost().bytes,
+            0.5 * ChunkedMatrix(stencil(1e-9)).cost().bytes);
 
   std::vector<double> x(n);
   std::iota(x.begin(), x.end(), 0.);
@@ -228,7 +229,7 @@ TEST(Algebra, SlicedRowsShareEqualValuesAndAddToTheirTargets)
   {
     const SparseMatrix matrix = stencil(noise);
     std::vector<double> y(n, 3.);
-    SlicedMatrix(matrix, SlicedMatrix::Product::adds, targets)
+    ChunkedMatrix(matrix, ChunkedMatrix::Product::adds, targets)
         .vmult(block_kernels<double>(1), x.data(), y.data());
     for (unsigned i = 0; i < n; ++i)
       ASSERT_NEAR(y[targets[i]], 3 + matrix.row_times(i, x.data()), 1e-10);

@@ -127,7 +127,7 @@ TEST(Bddc, KeepsTheSmallestEigenvalueOneWithFurtherLevels)
       EXPECT_EQ(eigenvectors_above(loss.add(-1, product), 1e-7).n_columns, 0U);
       const unsigned n = root.n_rows - 1;
       EXPECT_LT(eigenvectors_above(product, 1 + 1e-4).n_columns, n);
-      // In the tailored space the first level may take a model for a subdomain.
+      // In the tailored space the first level may take a prototype for a subdomain.
       if (space != PrimalSpace::tailored)
       {
         EXPECT_EQ(eigenvectors_above(product, 1 - 1e-7).n_columns, n);

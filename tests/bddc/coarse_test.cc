@@ -12,7 +12,7 @@ namespace emi::test
 {
 namespace
 {
-bddc::InterfaceSystem lattice(const std::string &file, const Overrides &overrides)
+bddc::InterfaceSystem lattice_system(const std::string &file, const Overrides &overrides)
 {
   return bddc::InterfaceSystem(std::make_shared<UnassembledSystem>(
       MPI_COMM_WORLD, local_problems(example(file), overrides + Overrides{"Output/Probes="})));
@@ -25,7 +25,7 @@ TEST(CoarseSolvers, HaveFactorsOfTheEstimatedSizeAndHalfThatIn16Bits)
        {std::tuple(2U, "paper", "Tissue/Framed lattice/Cells=64,56"),
         {3U, "block", "Tissue/Embedded lattice/Cells=12,7,6"}})
   {
-    const bddc::InterfaceSystem system = lattice(file, {cells});
+    const bddc::InterfaceSystem system = lattice_system(file, {cells});
     bddc::Settings settings;
     settings.dimension = dimension;
     const auto exact = bddc::Preconditioner::create(system.schur, settings);
@@ -84,7 +84,8 @@ private:
 
 TEST(ParallelCoarseSolvers, MlTakesOverIfTheFactorisationFails)
 {
-  const bddc::InterfaceSystem system = lattice("paper", {"Tissue/Framed lattice/Cells=16,16"});
+  const bddc::InterfaceSystem system =
+      lattice_system("paper", {"Tissue/Framed lattice/Cells=16,16"});
   bddc::Settings settings;
   settings.coarse_solver = bddc::CoarseSolverType::direct;
   const bddc::PrimalConstraints constraints(system.interface, settings);

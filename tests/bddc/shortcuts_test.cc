@@ -2,7 +2,7 @@
 
 #include "bddc/interface/holder_sets.h"
 #include "bddc/interface_system.h"
-#include "bddc/tailored/models.h"
+#include "bddc/tailored/prototypes.h"
 #include "support/meshes.h"
 #include "support/tissues.h"
 
@@ -36,20 +36,22 @@ Overrides dense_tissue(const Folder &folder)
                    "Time/End=0.6", "Output/Probes=A: 20, 10, 2.5; B: 150, 50, 42.5"};
 }
 
-std::size_t count_models(const Overrides &overrides)
+std::size_t count_prototypes(const Overrides &overrides)
 {
   const UnassembledSystem system(
       MPI_COMM_WORLD,
       local_problems(example("block"), from_zero + Overrides{lattice + "Cells=6,3,3"} + overrides));
-  const std::vector<unsigned> models = bddc::find_models(bddc::Interface(system));
-  return std::set(models.begin(), models.end()).size();
+  const std::vector<unsigned> prototypes = bddc::find_prototypes(bddc::Interface(system));
+  return std::set(prototypes.begin(), prototypes.end()).size();
 }
 
-TEST(Shortcuts, ModelsServeSubdomainsThatDifferInTheirContactsOnly)
+TEST(Shortcuts, PrototypesServeSubdomainsThatDifferInTheirContactsOnly)
 {
-  EXPECT_EQ(count_models(random_gaps), count_models({}));
-  EXPECT_GT(count_models({"Tissue/Intracellular conductivity=4 + random/100"}), count_models({}));
-  EXPECT_GT(count_models({"Gap junctions/Resistance=10^(-2 - 3*random)"}), count_models({}));
+  EXPECT_EQ(count_prototypes(random_gaps), count_prototypes({}));
+  EXPECT_GT(count_prototypes({"Tissue/Intracellular conductivity=4 + random/100"}),
+            count_prototypes({}));
+  EXPECT_GT(count_prototypes({"Gap junctions/Resistance=10^(-2 - 3*random)"}),
+            count_prototypes({}));
 }
 
 TEST(Shortcuts, DenseTissueHasBystandersAndRetainedCells)
@@ -95,7 +97,7 @@ TEST(ParallelShortcuts, LeaveTheSolutionAsItIs)
   }
 }
 
-TEST(ParallelShortcuts, CostModelsNoIterations)
+TEST(ParallelShortcuts, CostPrototypesNoIterations)
 {
   const Overrides tissue = from_zero + Overrides{lattice + "Cells=6,3,3"};
   EXPECT_LE(run(example("block"), tissue + random_gaps)["iterations/max"],

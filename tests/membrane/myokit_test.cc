@@ -8,14 +8,14 @@ namespace
 const std::string sample = EMI_PROJECT_DIR "/tests/fuzz/samples/gate.mmt";
 
 /// The rate of V is on line 7.
-std::string model_with(const std::string &rate, const std::string &more = "",
-                       const std::string &header = "")
+std::string myokit_with(const std::string &rate, const std::string &more = "",
+                        const std::string &header = "")
 {
   return "[[model]]\n" + header + "\nc.V = -80\n[c]\nt = 0 [ms] bind time\n\ndot(V) = " + rate +
          "\n    in [mV]\n" + more;
 }
 
-double slope_in(const std::string &text, const double v = 0, const Overrides &overrides = {})
+double myokit_slope(const std::string &text, const double v = 0, const Overrides &overrides = {})
 {
   const Folder folder;
   return slope_of(*load_model(model_file(folder.write("m.txt", text)) + overrides), v);
@@ -37,17 +37,17 @@ TEST(Myokit, KnowsTheOperatorsOfTheFormat)
            {"atan(V) + acos(V) * sin(V)", std::atan(x) + std::acos(x) * std::sin(x)},
            {"if(V > 0 and not (V >= 1), 1.5e1 [mV/ms], .5)", 15},
            {"piecewise(V < 0, 1, V != 0.7, 2, V <= 1 or V == 9, 3, 4)", 3}})
-    EXPECT_NEAR(slope_in(model_with(expression), x), expected, 1e-14) << expression;
+    EXPECT_NEAR(myokit_slope(myokit_with(expression), x), expected, 1e-14) << expression;
 }
 
 TEST(Myokit, ResolvesNestedVariablesAliasesAndFunctions)
 {
-  const std::string text = model_with("a + twice(k)",
-                                      "    a = b + k\n        b = 10 * V\nuse d.g as k\n"
-                                      "[d]\ng = 3\nh = a\n    a = 1000\n",
-                                      "twice(x) = 2 * x");
-  EXPECT_EQ(slope_in(text, 2), 29);
-  EXPECT_EQ(slope_in(text, 2, {"Membrane/CellML/Parameters/d.g=default + 1"}), 32);
+  const std::string text = myokit_with("a + twice(k)",
+                                       "    a = b + k\n        b = 10 * V\nuse d.g as k\n"
+                                       "[d]\ng = 3\nh = a\n    a = 1000\n",
+                                       "twice(x) = 2 * x");
+  EXPECT_EQ(myokit_slope(text, 2), 29);
+  EXPECT_EQ(myokit_slope(text, 2, {"Membrane/CellML/Parameters/d.g=default + 1"}), 32);
 }
 
 TEST(Myokit, ReadsFilesThatAreEasyToMisread)
@@ -68,17 +68,17 @@ TEST(Myokit, FollowsTheParserInCommentsContinuationsAndUnits)
 {
   const std::string quotes = R"(""")";
   for (const std::string &text :
-       {quotes + "\n[[protocol]]\n" + quotes + "\n" + model_with("2"),
-        model_with("1 + \\\n" + quotes + "\n+ 5\n" + quotes + " 1"),
-        model_with("(1 + # one )\n\n" + quotes + " 3 + " + quotes + " 1)"),
-        model_with("x", "    desc: " + quotes + "\n# 1\nx = 7\n" + quotes + "\nx = 2\n"),
-        model_with("x", "    desc: a \\ # b\n # c\n  x = 7 \\\n\nx = 2 : see c:\\ # d\nx = 3\n"),
-        model_with("if(V < top, 2, bad)", "top = infinity [mV]\nbad = nan\n"),
-        model_with("c . g\u03B1", "g\u03B1 = 2\n"),
-        model_with("ceil(log10(V + 0.001)) + floor(log10(V + 1e15)) - 10"),
+       {quotes + "\n[[protocol]]\n" + quotes + "\n" + myokit_with("2"),
+        myokit_with("1 + \\\n" + quotes + "\n+ 5\n" + quotes + " 1"),
+        myokit_with("(1 + # one )\n\n" + quotes + " 3 + " + quotes + " 1)"),
+        myokit_with("x", "    desc: " + quotes + "\n# 1\nx = 7\n" + quotes + "\nx = 2\n"),
+        myokit_with("x", "    desc: a \\ # b\n # c\n  x = 7 \\\n\nx = 2 : see c:\\ # d\nx = 3\n"),
+        myokit_with("if(V < top, 2, bad)", "top = infinity [mV]\nbad = nan\n"),
+        myokit_with("c . g\u03B1", "g\u03B1 = 2\n"),
+        myokit_with("ceil(log10(V + 0.001)) + floor(log10(V + 1e15)) - 10"),
         std::string("[[model]]\nc.V = -0.08\n[c]\nt = 0 [h (1 / (3600 * 10^3))] bind time\n"
                     "dot(V) = 0.002 in [R*A]\n")})
-    EXPECT_NEAR(slope_in(text), 2, 1e-12) << text;
+    EXPECT_NEAR(myokit_slope(text), 2, 1e-12) << text;
 }
 
 TEST(Myokit, NamesAVoltageThatIsComputedFromCharge)
@@ -87,14 +87,14 @@ TEST(Myokit, NamesAVoltageThatIsComputedFromCharge)
                             "dot(Q) = -w\ndot(w) = V - w in [mV]\nV = Q / 1 [uF] in [mV]";
   const auto names_cause = AllOf(HasSubstr("line 8"), HasSubstr("'c.V' is no state"),
                                  HasSubstr("computed from c.Q"), HasSubstr("charge"));
-  EXPECT_THAT(error_of([&] { slope_in(model + " label membrane_potential"); }), names_cause);
-  EXPECT_THAT(error_of([&] { slope_in(model, 0, {"Membrane/CellML/Voltage variable=V"}); }),
+  EXPECT_THAT(error_of([&] { myokit_slope(model + " label membrane_potential"); }), names_cause);
+  EXPECT_THAT(error_of([&] { myokit_slope(model, 0, {"Membrane/CellML/Voltage variable=V"}); }),
               names_cause);
   EXPECT_THAT(error_of(
                   [&]
                   {
-                    slope_in("[[model]]\nc.Q = -80\n[c]\nt = 0 [ms] bind time\n"
-                             "dot(Q) = 1\nV = Q in [mV]\n");
+                    myokit_slope("[[model]]\nc.Q = -80\n[c]\nt = 0 [ms] bind time\n"
+                                 "dot(Q) = 1\nV = Q in [mV]\n");
                   }),
               HasSubstr("charge"));
 }
@@ -102,9 +102,9 @@ TEST(Myokit, NamesAVoltageThatIsComputedFromCharge)
 TEST(Myokit, RecordsStatesByTheirShortNames)
 {
   const Folder folder;
-  const Overrides model =
-      model_file(folder.write("m.mmt", model_with("0", "dot(w) = 1\ndot(Ca) = 2\n[d]\ndot(w) = 3\n",
-                                                  "c.w = 0\nc.Ca = 0\nd.w = 0")));
+  const Overrides model = model_file(
+      folder.write("m.mmt", myokit_with("0", "dot(w) = 1\ndot(Ca) = 2\n[d]\ndot(w) = 3\n",
+                                        "c.w = 0\nc.Ca = 0\nd.w = 0")));
   run_single_cell(model + Overrides{"Output/States=ca, d.w", "Time/End=1"}, &folder);
   EXPECT_THAT(read_text(folder / "states.csv"), testing::StartsWith("time_ms,v: c.Ca,v: d.w\n"));
   EXPECT_LT(difference(read_table(folder / "states.csv"), {{1, 2, 3}}), 1e-9);
@@ -128,20 +128,20 @@ TEST(Myokit, ConvertsUnitsAndLeavesOutTheProtocol)
 
 TEST(Myokit, NamesTheComponentAndTheLineOfAFault)
 {
-  const auto fault = [](const std::string &text) { return error_of([&] { slope_in(text); }); };
+  const auto fault = [](const std::string &text) { return error_of([&] { myokit_slope(text); }); };
   const auto at_line = [](const unsigned line, const std::string &words)
   {
     return AllOf(HasSubstr("m.txt, line " + std::to_string(line)), HasSubstr("component 'c'"),
                  HasSubstr(words));
   };
-  EXPECT_THAT(fault(model_with("x")), at_line(7, "no variable 'x'"));
-  EXPECT_THAT(fault(model_with("1 +")), at_line(7, "a number, a name"));
-  EXPECT_THAT(fault(model_with("system(1)")), at_line(7, "'system' with 1 operands"));
-  EXPECT_THAT(fault(model_with("x", "x = 2 * x\n")), at_line(9, "depends on itself"));
-  EXPECT_THAT(fault(model_with("1", "dot(w) = 1\n")), at_line(9, "no initial value"));
-  EXPECT_THAT(fault(model_with("1", "t = 1\n")), at_line(9, "declared twice"));
-  EXPECT_THAT(fault(model_with(std::string(100000, '(') + "1")), at_line(7, "nested too deeply"));
-  EXPECT_THAT(fault(model_with("f(1)", "", "f(x) = f(x) + f(x)")), HasSubstr("calls itself"));
+  EXPECT_THAT(fault(myokit_with("x")), at_line(7, "no variable 'x'"));
+  EXPECT_THAT(fault(myokit_with("1 +")), at_line(7, "a number, a name"));
+  EXPECT_THAT(fault(myokit_with("system(1)")), at_line(7, "'system' with 1 operands"));
+  EXPECT_THAT(fault(myokit_with("x", "x = 2 * x\n")), at_line(9, "depends on itself"));
+  EXPECT_THAT(fault(myokit_with("1", "dot(w) = 1\n")), at_line(9, "no initial value"));
+  EXPECT_THAT(fault(myokit_with("1", "t = 1\n")), at_line(9, "declared twice"));
+  EXPECT_THAT(fault(myokit_with(std::string(100000, '(') + "1")), at_line(7, "nested too deeply"));
+  EXPECT_THAT(fault(myokit_with("f(1)", "", "f(x) = f(x) + f(x)")), HasSubstr("calls itself"));
   EXPECT_THAT(fault("parameters(g = 1)\nstates(V = -80)\ndV_dt = -g * V\n"), HasSubstr("gotran"));
 }
 } // namespace

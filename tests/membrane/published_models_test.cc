@@ -6,8 +6,8 @@ namespace
 {
 namespace fs = std::filesystem;
 
-const Overrides one_beat{"Stimuli/s/Amplitude=40", "Stimuli/s/Start=50", "Stimuli/s/Duration=2",
-                         "Time/End=900"};
+const Overrides paced_once{"Stimuli/s/Amplitude=40", "Stimuli/s/Start=50", "Stimuli/s/Duration=2",
+                           "Time/End=900"};
 const std::string apd90 = "probes/v/apd90_ms";
 
 std::vector<std::string> all_models()
@@ -23,7 +23,7 @@ std::vector<std::string> all_models()
 
 Result beat_of(const std::string &name, const Overrides &more = {})
 {
-  return run_single_cell(model_file(shared("cellml/" + name)) + one_beat + more);
+  return run_single_cell(model_file(shared("cellml/" + name)) + paced_once + more);
 }
 
 TEST(SharedModelDurations, AreConvergedAtTheDefaultStep)
@@ -31,7 +31,7 @@ TEST(SharedModelDurations, AreConvergedAtTheDefaultStep)
   REQUIRE_SHARED_FILES();
   for (const std::string &file : all_models())
   {
-    const Overrides beat = model_file(file) + one_beat;
+    const Overrides beat = model_file(file) + paced_once;
     EXPECT_NEAR(run_single_cell(beat)[apd90] /
                     run_single_cell(beat + Overrides{"Time/Step=0.002"})[apd90],
                 1, 0.01)

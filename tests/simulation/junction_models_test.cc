@@ -17,7 +17,7 @@ struct PartlyOpen : JunctionModel
   }
 };
 
-const bool registered = Registry<JunctionModel>::add<PartlyOpen>("partly open");
+const bool has_partly_open = Registry<JunctionModel>::add<PartlyOpen>("partly open");
 
 Overrides partly_open(const std::string &share)
 {

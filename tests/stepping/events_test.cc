@@ -109,7 +109,7 @@ struct Shutter final : JunctionModel
   }
 };
 
-const bool registered = Registry<JunctionModel>::add<Shutter>("shutter");
+const bool has_shutter = Registry<JunctionModel>::add<Shutter>("shutter");
 
 TEST(Events, AJunctionThatOpensBrieflyPassesItsCharge)
 {

@@ -8,8 +8,7 @@ namespace emi
 {
 namespace
 {
-constexpr unsigned w = panel_width;
-using Row = std::array<double, w>;
+using Row = std::array<double, panel_width>;
 
 /// Beside L's unit diagonal. With more, iterations begin to rise.
 constexpr double negligible = 1e-5;
@@ -20,7 +19,7 @@ constexpr double levels = 30000;
 double largest_in(const double *row)
 {
   std::array<double, 2> largest{};
-  for (unsigned j = 0; j < w; ++j)
+  for (unsigned j = 0; j < panel_width; ++j)
     largest[j % 2] = std::max(largest[j % 2], std::abs(row[j]));
   return std::max(largest[0], largest[1]);
 }
@@ -29,11 +28,11 @@ double largest_in(const double *row)
 std::vector<float> border_sizes_of(const PanelFactorization &factor, const std::size_t n_rows)
 {
   std::vector<float> sizes(n_rows, std::numeric_limits<float>::min());
-  for (unsigned p = factor.first_kept / w; p < factor.border / w; ++p)
+  for (unsigned p = factor.first_kept / panel_width; p < factor.border / panel_width; ++p)
     for (std::size_t k = factor.start[p + 1] - 1; factor.rows[k] >= factor.border; --k)
     {
       float &size = sizes[factor.rows[k] - factor.border];
-      size = std::max(size, static_cast<float>(largest_in(&factor.values[k * w])));
+      size = std::max(size, static_cast<float>(largest_in(&factor.values[k * panel_width])));
     }
   return sizes;
 }
@@ -46,36 +45,37 @@ public:
   {
     rows.clear();
     entries.clear();
-    modes.clear();
+    smoothest_at.clear();
     products = {};
   }
 
-  void add_row(const unsigned index, const double *values, const double scale, const double mode)
+  void add_row(const unsigned index, const double *values, const double scale,
+               const double smoothest)
   {
     Row row;
-    for (unsigned j = 0; j < w; ++j)
+    for (unsigned j = 0; j < panel_width; ++j)
     {
       row[j] = scale * values[j];
-      products[j] += row[j] * mode;
+      products[j] += row[j] * smoothest;
     }
     if (largest_in(row.data()) <= negligible)
       return;
     rows.push_back(index);
     entries.push_back(row);
-    modes.push_back(mode);
+    smoothest_at.push_back(smoothest);
   }
 
-  /// Rounds #entries to whole numbers, and keeps each column's product with the mode.
+  /// Rounds #entries to whole numbers, and keeps each column's product with the smoothest vector.
   void round()
   {
     steps = {};
     Row largest_term{};
     Row place_of_largest{};
     for (std::size_t k = 0; k < entries.size(); ++k)
-      for (unsigned j = 0; j < w; ++j)
+      for (unsigned j = 0; j < panel_width; ++j)
       {
         const double size = std::abs(entries[k][j]);
-        const double term = size * std::abs(modes[k]);
+        const double term = size * std::abs(smoothest_at[k]);
         steps[j] = std::max(steps[j], size);
         place_of_largest[j] =
             std::max(place_of_largest[j], term > largest_term[j] ? static_cast<double>(k) : 0.);
@@ -83,22 +83,22 @@ public:
       }
 
     Row inverse_steps;
-    for (unsigned j = 0; j < w; ++j)
+    for (unsigned j = 0; j < panel_width; ++j)
     {
       steps[j] /= levels;
       inverse_steps[j] = steps[j] > 1e-30 ? 1 / steps[j] : 0;
     }
     Row reached{};
     for (std::size_t k = 0; k < entries.size(); ++k)
-      for (unsigned j = 0; j < w; ++j)
+      for (unsigned j = 0; j < panel_width; ++j)
       {
         // A sum of this size has no digits left behind the point. Unlike a call, it is vectorised.
         constexpr double huge = 0x1.8p52;
         entries[k][j] = (entries[k][j] * inverse_steps[j] + huge) - huge;
-        reached[j] += entries[k][j] * modes[k];
+        reached[j] += entries[k][j] * smoothest_at[k];
       }
 
-    for (unsigned j = 0; j < w; ++j)
+    for (unsigned j = 0; j < panel_width; ++j)
       if (largest_term[j] > 0 && inverse_steps[j] > 0)
         restore_product(j, static_cast<std::size_t>(place_of_largest[j]), reached[j]);
   }
@@ -112,28 +112,28 @@ private:
   void restore_product(const unsigned j, const std::size_t largest, double reached)
   {
     constexpr double room = INT16_MAX - levels;
-    const double missing =
-        std::clamp(std::round((products[j] / steps[j] - reached) / modes[largest]), -room, room);
+    const double missing = std::clamp(
+        std::round((products[j] / steps[j] - reached) / smoothest_at[largest]), -room, room);
     entries[largest][j] += missing;
-    reached += missing * modes[largest];
-    if (std::abs(reached / modes[largest]) > levels / 4)
+    reached += missing * smoothest_at[largest];
+    if (std::abs(reached / smoothest_at[largest]) > levels / 4)
       steps[j] = products[j] / reached;
   }
 
-  std::vector<double> modes;
+  std::vector<double> smoothest_at;
   Row products{};
 };
 } // namespace
 
-CompactFactor::CompactFactor(const PanelFactorization &factor, std::vector<double> mode)
-    : n_panels((factor.border - factor.first_kept) / w)
+CompactFactor::CompactFactor(const PanelFactorization &factor, std::vector<double> smoothest)
+    : n_panels((factor.border - factor.first_kept) / panel_width)
 {
-  const unsigned border = n_panels * w;
-  const std::vector<float> sizes = border_sizes_of(factor, mode.size() - border);
-  std::vector<double> scales(mode.size(), 1.);
+  const unsigned border = n_panels * panel_width;
+  const std::vector<float> sizes = border_sizes_of(factor, smoothest.size() - border);
+  std::vector<double> scales(smoothest.size(), 1.);
   for (std::size_t i = 0; i < sizes.size(); ++i)
   {
-    mode[border + i] *= sizes[i];
+    smoothest[border + i] *= sizes[i];
     scales[border + i] /= sizes[i];
   }
 
@@ -144,15 +144,16 @@ CompactFactor::CompactFactor(const PanelFactorization &factor, std::vector<doubl
   std::vector<float> all_inverses;
   all_pairs.reserve(factor.values.size() / 2);
   RoundedPanel panel;
-  for (unsigned p = factor.first_kept / w; p < factor.border / w; ++p)
+  for (unsigned p = factor.first_kept / panel_width; p < factor.border / panel_width; ++p)
   {
-    const double *inverse = &factor.values[std::size_t{factor.start[p]} * w];
-    all_inverses.insert(all_inverses.end(), inverse, inverse + std::size_t{w} * w);
+    const double *inverse = &factor.values[std::size_t{factor.start[p]} * panel_width];
+    all_inverses.insert(all_inverses.end(), inverse,
+                        inverse + std::size_t{panel_width} * panel_width);
     panel.clear();
-    for (std::size_t k = factor.start[p] + w; k < factor.start[p + 1]; ++k)
+    for (std::size_t k = factor.start[p] + panel_width; k < factor.start[p + 1]; ++k)
     {
       const unsigned i = factor.rows[k] - factor.first_kept;
-      panel.add_row(i, &factor.values[k * w], scales[i], mode[i]);
+      panel.add_row(i, &factor.values[k * panel_width], scales[i], smoothest[i]);
     }
     panel.round();
 
@@ -160,15 +161,15 @@ CompactFactor::CompactFactor(const PanelFactorization &factor, std::vector<doubl
     for (const double step : panel.steps)
       all_steps.push_back(static_cast<float>(step / 65536));
     const std::size_t n_rows = round_up(panel.rows.size(), panel_row_step);
-    panel.rows.resize(n_rows, p * w - factor.first_kept);
+    panel.rows.resize(n_rows, p * panel_width - factor.first_kept);
     panel.entries.resize(n_rows);
     all_rows.insert(all_rows.end(), panel.rows.begin(), panel.rows.end());
-    all_pairs.resize(all_rows.size() / 2 * w);
-    std::uint32_t *pair = all_pairs.data() + std::size_t{all_start.back()} / 2 * w;
+    all_pairs.resize(all_rows.size() / 2 * panel_width);
+    std::uint32_t *pair = all_pairs.data() + std::size_t{all_start.back()} / 2 * panel_width;
     const auto bits = [](const double entry)
     { return static_cast<std::uint32_t>(static_cast<std::int32_t>(entry)) & 0xffffU; };
-    for (std::size_t k = 0; k < n_rows; k += 2, pair += w)
-      for (unsigned j = 0; j < w; ++j)
+    for (std::size_t k = 0; k < n_rows; k += 2, pair += panel_width)
+      for (unsigned j = 0; j < panel_width; ++j)
         pair[j] = bits(panel.entries[k][j]) | bits(panel.entries[k + 1][j]) << 16U;
     all_start.push_back(all_rows.size());
   }

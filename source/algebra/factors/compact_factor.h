@@ -8,14 +8,14 @@ namespace emi
  * The panels of a PanelCholesky with L in 16-bit fixed point, and without its negligible rows.
  * A solve for one vector waits for memory, and this reads half as much.
  *
- * Rounding would give the smoothest mode, which has almost no energy, far too much. So each column
- * is rounded in a way that keeps its product with that mode.
+ * Rounding would give the smoothest vector, which has almost no energy, far too much. So each
+ * column is rounded in a way that keeps its product with that vector.
  */
 class CompactFactor
 {
 public:
-  /// Takes the panels that a solve reaches. @p mode is laid out like a work vector.
-  CompactFactor(const PanelFactorization &factor, std::vector<double> mode);
+  /// Takes the panels that a solve reaches. @p smoothest is laid out like a work vector.
+  CompactFactor(const PanelFactorization &factor, std::vector<double> smoothest);
 
   /// The border must be zero at the start.
   void forward(float *work) const

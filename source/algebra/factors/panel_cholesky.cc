@@ -52,15 +52,16 @@ PanelCholesky<Number>::PanelCholesky(const SparseMatrix &k, const SparseMatrix &
     *options.border_gram = std::move(factor.gram);
 
   if constexpr (can_be_compact)
-    if (!options.smoothest_mode.empty() &&
+    if (!options.smoothest_vector.empty() &&
         factor.values.size() * sizeof(Number) >= options.compact_from_bytes)
     {
-      std::vector<double> mode(work_size(), 0);
+      std::vector<double> smoothest(work_size(), 0);
       for (unsigned i = 0; i < n; ++i)
         if (positions[i] != no_index)
-          mode[positions[i]] = options.smoothest_mode[i];
-      std::copy_n(options.smoothest_mode.begin() + n, n_border_rows, mode.begin() + border());
-      compact.emplace(factor, std::move(mode));
+          smoothest[positions[i]] = options.smoothest_vector[i];
+      std::copy_n(options.smoothest_vector.begin() + n, n_border_rows,
+                  smoothest.begin() + border());
+      compact.emplace(factor, std::move(smoothest));
       return;
     }
   panels = PanelMatrix<Number>(kept_panels<Number>(factor));

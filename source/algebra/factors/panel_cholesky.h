@@ -20,8 +20,8 @@ struct FactorOptions
   std::vector<char> is_used;
 
   /// If given, for the rows of K and then of C, a factor of floats becomes a CompactFactor with
-  /// this mode. It then takes only one vector at a time.
-  std::vector<double> smoothest_mode;
+  /// this vector. It then takes only one vector at a time.
+  std::vector<double> smoothest_vector;
 
   /// A smaller factor stays as it is.
   std::size_t compact_from_bytes = 0;

@@ -1,4 +1,4 @@
-#include "algebra/kernels/sliced_matrix.h"
+#include "algebra/kernels/chunked_matrix.h"
 
 #include "base/hash.h"
 #include "base/indices.h"
@@ -21,7 +21,7 @@ std::uint64_t leading_bits(const double value)
   return (bits + 0x5555) >> 16;
 }
 
-/// The rows by length within windows, which keeps those of a slice near each other.
+/// The rows by length within scopes, which keeps those of a chunk near each other.
 std::vector<unsigned> order_of_rows(const SparseMatrix &matrix, const bool skips_empty)
 {
   const auto length = [&](const unsigned i)
@@ -30,9 +30,9 @@ std::vector<unsigned> order_of_rows(const SparseMatrix &matrix, const bool skips
   for (unsigned i = 0; i < matrix.n_rows(); ++i)
     if (!skips_empty || length(i) > 0)
       order.push_back(i);
-  constexpr std::size_t window = 256;
-  for (std::size_t first = 0; first < order.size(); first += window)
-    std::stable_sort(order.data() + first, order.data() + std::min(first + window, order.size()),
+  constexpr std::size_t scope = 256;
+  for (std::size_t first = 0; first < order.size(); first += scope)
+    std::stable_sort(order.data() + first, order.data() + std::min(first + scope, order.size()),
                      [&](const unsigned a, const unsigned b) { return length(a) > length(b); });
   return order;
 }
@@ -88,15 +88,15 @@ private:
 };
 } // namespace
 
-SlicedMatrix::SlicedMatrix(const SparseMatrix &matrix, const Product product,
-                           const std::vector<unsigned> &targets)
+ChunkedMatrix::ChunkedMatrix(const SparseMatrix &matrix, const Product product,
+                             const std::vector<unsigned> &targets)
     : product(product)
 {
   std::vector<unsigned> order = order_of_rows(matrix, product == Product::adds);
   const std::size_t n_rows = order.size();
-  // The last row repeats to fill its slice: with its values, or with zeros where it is added.
+  // The last row repeats to fill its chunk: with its values, or with zeros where it is added.
   if (!order.empty())
-    order.resize(round_up(n_rows, slice_height), unsigned{order.back()});
+    order.resize(round_up(n_rows, chunk_height), unsigned{order.back()});
 
   std::vector<unsigned> offsets{0};
   std::vector<unsigned> value_offsets;
@@ -110,16 +110,16 @@ SlicedMatrix::SlicedMatrix(const SparseMatrix &matrix, const Product product,
     for (unsigned k = matrix.row_start[order[r]];
          k < matrix.row_start[order[r] + 1] && (r < n_rows || product == Product::replaces); ++k)
       row.emplace_back(matrix.values[k], matrix.columns[k]);
-    if (r % slice_height == 0)
+    if (r % chunk_height == 0)
     {
       offsets.push_back(offsets.back() + row.size());
-      all_columns.resize(std::size_t{offsets.back()} * slice_height);
+      all_columns.resize(std::size_t{offsets.back()} * chunk_height);
     }
-    const std::size_t first = offsets[r / slice_height];
+    const std::size_t first = offsets[r / chunk_height];
     row.resize(offsets.back() - first, {0., row.empty() ? 0 : row[0].second});
     value_offsets.push_back(store.add(row));
     for (std::size_t k = 0; k < row.size(); ++k)
-      all_columns[(first + k) * slice_height + r % slice_height] = row[k].second;
+      all_columns[(first + k) * chunk_height + r % chunk_height] = row[k].second;
   }
 
   start = PackedArray<unsigned>(offsets);

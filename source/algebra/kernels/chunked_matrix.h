@@ -7,13 +7,13 @@
 namespace emi
 {
 /**
- * A sparse matrix laid out for products, in slices of eight rows of about equal length. The eight
+ * A sparse matrix laid out for products, in chunks of eight rows of about equal length. The eight
  * sums run side by side, and no branch depends on the length of a single row.
  *
  * Rows whose values are equal up to rounding, in any order, share them. A mesh of voxels has few
  * distinct rows, so a product reads little more than its columns.
  */
-class SlicedMatrix
+class ChunkedMatrix
 {
 public:
   enum class Product
@@ -22,11 +22,11 @@ public:
     adds      ///< out += A in, which spares the rows that are empty
   };
 
-  SlicedMatrix() = default;
+  ChunkedMatrix() = default;
 
   /// Row i of a product goes to `targets[i]`, if those are given.
-  explicit SlicedMatrix(const SparseMatrix &matrix, Product product = Product::replaces,
-                        const std::vector<unsigned> &targets = {});
+  explicit ChunkedMatrix(const SparseMatrix &matrix, Product product = Product::replaces,
+                         const std::vector<unsigned> &targets = {});
 
   /// For as many interleaved vectors as the kernels are wide.
   void vmult(const BlockKernels<double> &kernels, const double *in, double *out) const
@@ -49,9 +49,9 @@ public:
   }
 
 private:
-  SlicedView view() const
+  ChunkedView view() const
   {
-    return {static_cast<unsigned>(rows.size() / slice_height),
+    return {static_cast<unsigned>(rows.size() / chunk_height),
             start.data(),
             rows.data(),
             first_value.data(),

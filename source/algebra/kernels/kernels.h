@@ -42,17 +42,17 @@ struct CompactView
   const float *inverses;
 };
 
-/// The number of rows in a slice.
-constexpr unsigned slice_height = 8;
+/// The number of rows in a chunk.
+constexpr unsigned chunk_height = 8;
 
 /**
- * What the kernels see of a SlicedMatrix. Slice s has the eight rows that rows[8s] on name. Its
+ * What the kernels see of a ChunkedMatrix. Chunk s has the eight rows that rows[8s] on name. Its
  * columns start where start[s] says, with the first of all eight rows, then the second, and so on.
  * The values of the row at rows[k] follow each other from values[first_value[k]] on.
  */
-struct SlicedView
+struct ChunkedView
 {
-  unsigned n_slices;
+  unsigned n_chunks;
   const unsigned *start;
   const unsigned *rows;
   const unsigned *first_value;
@@ -61,14 +61,14 @@ struct SlicedView
 };
 
 /**
- * What the kernels see of a LaneMap. Run r has lengths[r] items. For member l they follow each
+ * What the kernels see of a LaneMap. Streak r has lengths[r] items. For member l they follow each
  * other in the flat vector from starts[r · n_members + l] on. `positions` has each item's row in
  * the work vector, and `weights`, unless it is null, a factor for each item and lane.
  */
 template <typename Number>
-struct RunsView
+struct StreaksView
 {
-  unsigned n_runs;
+  unsigned n_streaks;
   unsigned n_members;
   const unsigned char *lengths;
   const unsigned *starts;
@@ -95,7 +95,7 @@ struct BlocksView
   const double *values;
 };
 
-/// How far the kernels for runs may reach beyond the end of a flat vector.
+/// How far the kernels for streaks may reach beyond the end of a flat vector.
 constexpr unsigned lane_slack = 16;
 
 /// Two rows of a work vector.
@@ -126,18 +126,18 @@ struct BlockKernels
   /// data[second] += factor · data[first] for each pair.
   void (*add_to_second)(std::size_t n, const IndexPair *pairs, Number factor, Number *data);
 
-  void (*read_runs)(RunsView<Number> runs, const Number *flat, Number *work);
-  void (*add_runs)(RunsView<Number> runs, const Number *work, Number *flat);
+  void (*read_streaks)(StreaksView<Number> streaks, const Number *flat, Number *work);
+  void (*add_streaks)(StreaksView<Number> streaks, const Number *work, Number *flat);
 
   /// out = a x + b y, for @p n numbers whatever the width. May be in place.
   void (*add_scaled)(std::size_t n, Number a, const Number *x, Number b, const Number *y,
                      Number *out);
 
   /// out = A in. Only for doubles.
-  void (*sparse_product)(SlicedView a, const Number *in, Number *out);
+  void (*sparse_product)(ChunkedView a, const Number *in, Number *out);
 
   /// out += A in. Only for doubles.
-  void (*add_sparse_product)(SlicedView a, const Number *in, Number *out);
+  void (*add_sparse_product)(ChunkedView a, const Number *in, Number *out);
 };
 
 /**
@@ -187,7 +187,7 @@ struct Kernels
   void (*add_block_products)(BlocksView blocks, const double *in, double *out);
 
   /// out += (A + Aᵀ) in.
-  void (*add_mirrored_product)(SlicedView a, const double *in, double *out);
+  void (*add_mirrored_product)(ChunkedView a, const double *in, double *out);
 };
 
 inline const Kernels &kernels()

@@ -28,8 +28,8 @@ constexpr BlockKernels<Number> block_table()
   {
     table.scatter_product = scatter_lanes<Number, w>;
     table.gather_product = gather_lanes<Number, w>;
-    table.read_runs = read_lanes<Number, w>;
-    table.add_runs = add_lanes<Number, w>;
+    table.read_streaks = read_lanes<Number, w>;
+    table.add_streaks = add_lanes<Number, w>;
   }
   if constexpr (sizeof(Number) == sizeof(double))
   {

@@ -13,7 +13,7 @@ namespace emi
 /**
  * Moves values between a flat vector and the interleaved work vector of a batch.
  *
- * Where all members read runs of consecutive places, as they do within a group, whole registers
+ * Where all members read streaks of consecutive places, as they do within a group, whole registers
  * are loaded and transposed. The flat vector needs #lane_slack further entries at its end.
  */
 template <typename Number>
@@ -57,32 +57,32 @@ public:
       for (unsigned l = 0; l < kernels.width && !weights.empty(); ++l)
         row_weights.push_back(l < n_members ? weights[l][k] : 0);
     }
-    run_lengths = PackedArray<unsigned char>(lengths);
-    run_starts = PackedArray<unsigned>(starts);
+    streak_lengths = PackedArray<unsigned char>(lengths);
+    streak_starts = PackedArray<unsigned>(starts);
     work_positions = PackedArray<unsigned>(rows);
     factors = PackedArray<Number>(row_weights);
   }
 
   /// Sets the mapped rows of @p work. Their idle lanes become zero.
-  void read(const Number *flat, Number *work) const { kernels->read_runs(view(), flat, work); }
+  void read(const Number *flat, Number *work) const { kernels->read_streaks(view(), flat, work); }
 
-  void add(const Number *work, Number *flat) const { kernels->add_runs(view(), work, flat); }
+  void add(const Number *work, Number *flat) const { kernels->add_streaks(view(), work, flat); }
 
 private:
-  RunsView<Number> view() const
+  StreaksView<Number> view() const
   {
-    return {static_cast<unsigned>(run_lengths.size()),
+    return {static_cast<unsigned>(streak_lengths.size()),
             n_members,
-            run_lengths.data(),
-            run_starts.data(),
+            streak_lengths.data(),
+            streak_starts.data(),
             work_positions.data(),
             factors.data()};
   }
 
   const BlockKernels<Number> *kernels = nullptr;
   unsigned n_members = 0;
-  PackedArray<unsigned char> run_lengths;
-  PackedArray<unsigned> run_starts;
+  PackedArray<unsigned char> streak_lengths;
+  PackedArray<unsigned> streak_starts;
   PackedArray<unsigned> work_positions;
   PackedArray<Number> factors;
 };

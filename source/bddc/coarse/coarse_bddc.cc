@@ -34,10 +34,10 @@ LocalProblem problem_of(const std::vector<GlobalEntry> &entries)
 }
 
 /**
- * Joins the problems of @p team_size ranks in a row, of those that have any, on the first of them.
+ * Joins the problems of @p n_joined ranks in a row, of those that have any, on the first of them.
  * Ranks in a row mostly hold neighbouring subdomains. Collective.
  */
-void join_ranks(MPI_Comm comm, std::vector<LocalProblem> &problems, const unsigned team_size)
+void join_ranks(MPI_Comm comm, std::vector<LocalProblem> &problems, const unsigned n_joined)
 {
   const std::vector<int> active =
       mpi::all_gather(comm, std::vector<int>(problems.empty() ? 0 : 1, mpi::rank(comm)));
@@ -50,7 +50,7 @@ void join_ranks(MPI_Comm comm, std::vector<LocalProblem> &problems, const unsign
           entries.push_back({problem.indices[i], problem.indices[j], value});
         });
   entries = mpi::send(comm, std::move(entries),
-                      [&](const GlobalEntry &) { return active[place - place % team_size]; });
+                      [&](const GlobalEntry &) { return active[place - place % n_joined]; });
   problems.clear();
   if (!entries.empty())
     problems.push_back(problem_of(entries));
@@ -77,7 +77,7 @@ class BddcCoarseSolver final : public CoarseSolver
 public:
   BddcCoarseSolver(const IndexLayout &layout, std::vector<Aggregate> aggregates,
                    const std::vector<char> &is_nodal, const Settings &settings,
-                   const unsigned level, const unsigned team_size)
+                   const unsigned level, const unsigned n_joined)
       : mean_of(means_of_eigenmodes(is_nodal))
   {
     MPI_Comm comm = layout.communicator();
@@ -89,8 +89,8 @@ public:
       for (const unsigned position : aggregate.positions)
         problem.indices.push_back(layout.index(position));
     }
-    if (team_size > 1)
-      join_ranks(comm, problems, team_size);
+    if (n_joined > 1)
+      join_ranks(comm, problems, n_joined);
     build_bridge(layout, problems);
     system.emplace(std::make_shared<UnassembledSystem>(comm, std::move(problems)));
     method = Preconditioner::create(system->schur, for_further_level(settings), level);
@@ -185,16 +185,16 @@ std::unique_ptr<CoarseSolver> bddc_coarse_solver(const IndexLayout &layout,
                                                  const std::vector<char> &is_nodal,
                                                  const Settings &settings, const unsigned level)
 {
-  // Ranks with a few subdomains each cannot coarsen alone. At least two teams are left.
+  // Ranks with a few subdomains each cannot coarsen alone. At least two ranks are left.
   MPI_Comm comm = layout.communicator();
   double n_subdomains = 0;
   for (const Aggregate &aggregate : aggregates)
     n_subdomains += aggregate.n_subdomains;
   const double n_active = mpi::sum(comm, aggregates.empty() ? 0. : 1.);
   const double per_rank = mpi::sum(comm, n_subdomains) / std::max(n_active, 1.);
-  const double team_size =
+  const double n_joined =
       per_rank < 4 ? std::min(settings.aggregate_size / per_rank, std::ceil(n_active / 2)) : 1;
   return std::make_unique<BddcCoarseSolver>(layout, std::move(aggregates), is_nodal, settings,
-                                            level, static_cast<unsigned>(team_size));
+                                            level, static_cast<unsigned>(n_joined));
 }
 } // namespace emi::bddc

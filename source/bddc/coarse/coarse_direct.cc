@@ -31,7 +31,7 @@ std::vector<char> private_positions(const IndexLayout &layout, const SparseMatri
 FactorOptions compact_if_large(std::vector<double> constant)
 {
   FactorOptions options;
-  options.smoothest_mode = std::move(constant);
+  options.smoothest_vector = std::move(constant);
   options.compact_from_bytes = std::size_t{8} << 20;
   return options;
 }
@@ -77,14 +77,14 @@ public:
   void solve(Vector &values) const override
   {
     std::fill(sums.begin(), sums.end(), 0.);
-    for_each_run(
+    for_each_streak(
         [&](const std::size_t set, const unsigned first, const unsigned end)
         {
           sums[2 * set] += kernels().dot(end - first, &values[first], constant.data() + first);
           sums[2 * set + 1] += kernels().dot(end - first, &values[first], response.data() + first);
         });
     solve_grounded(values);
-    for_each_run(
+    for_each_streak(
         [&](const std::size_t set, const unsigned first, const unsigned end)
         {
           const double before = sums[2 * set] / sizes[2 * set];
@@ -137,17 +137,17 @@ private:
     for (unsigned i = 0; i < layout.size(); ++i)
     {
       // An eigenmode is in no set, but w has a part in it. It follows its group's mean.
-      const unsigned set = is_nodal[i] != 0 ? null_space.sets()[i] : runs.back().set;
-      if (runs.empty() || runs.back().set != set)
-        runs.push_back({set, i, i});
-      ++runs.back().end;
+      const unsigned set = is_nodal[i] != 0 ? null_space.sets()[i] : streaks.back().set;
+      if (streaks.empty() || streaks.back().set != set)
+        streaks.push_back({set, i, i});
+      ++streaks.back().end;
       constant[i] = null_space.sets()[i] != no_index ? 1 : 0;
     }
     std::copy_n(constant.data(), layout.n_owned(), response.data());
     solve_grounded(response);
     sums.resize(2 * null_space.dimension());
     sizes.resize(sums.size(), 0.);
-    for_each_run(
+    for_each_streak(
         [&](const std::size_t set, const unsigned first, const unsigned end)
         {
           for (unsigned i = first; i < std::min(end, layout.n_owned()); ++i)
@@ -160,11 +160,11 @@ private:
   }
 
   template <typename Visitor>
-  void for_each_run(const Visitor &visit) const
+  void for_each_streak(const Visitor &visit) const
   {
-    for (const Run &run : runs)
-      if (run.set != no_index)
-        visit(run.set, run.first, run.end);
+    for (const Streak &streak : streaks)
+      if (streak.set != no_index)
+        visit(streak.set, streak.first, streak.end);
   }
 
   std::size_t n_owned_outer(const IndexLayout &layout) const
@@ -195,7 +195,7 @@ private:
     FactorOptions options = compact_if_large(pick(nodal, inner));
     options.border_gram = inner.empty() ? nullptr : &fill;
     for (const unsigned position : outer)
-      options.smoothest_mode.push_back(nodal[position]);
+      options.smoothest_vector.push_back(nodal[position]);
     own = PanelCholesky<Number>(
         submatrix(share, inner),
         renumbered(share, places_in(outer, n), outer.size(), places_in(inner, n), inner.size()),
@@ -224,13 +224,13 @@ private:
   mutable AlignedVector<Number> own_work, common_work;
 
   /// Positions in a row that belong to one set.
-  struct Run
+  struct Streak
   {
     unsigned set;
     unsigned first;
     unsigned end;
   };
-  std::vector<Run> runs;
+  std::vector<Streak> streaks;
   Vector constant;                  ///< e
   Vector response;                  ///< w
   std::vector<double> sizes;        ///< For each set, eᵀe and eᵀw.

@@ -1,5 +1,5 @@
 #include "algebra/factors/multigrid.h"
-#include "algebra/kernels/sliced_matrix.h"
+#include "algebra/kernels/chunked_matrix.h"
 #include "algebra/spectrum.h"
 #include "base/hash.h"
 #include "bddc/coarse/coarse_solver.h"
@@ -89,7 +89,7 @@ private:
         residual, 200, 1e-4);
   }
 
-  SlicedMatrix matrix;
+  ChunkedMatrix matrix;
   std::unique_ptr<Multigrid> cycle;
   double lowest = 1;
   double highest = 1;

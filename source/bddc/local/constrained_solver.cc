@@ -74,10 +74,10 @@ ConstrainedSolver<Number>::ConstrainedSolver(const LocalSchur &local,
   {
     // The constant, and the forces at the pins that give it.
     for (const unsigned twin : basis.twin)
-      options.smoothest_mode.push_back(twin == no_index ? 1 : 0);
-    options.smoothest_mode.resize(diagonal.size() + n, 0);
+      options.smoothest_vector.push_back(twin == no_index ? 1 : 0);
+    options.smoothest_vector.resize(diagonal.size() + n, 0);
     for (const unsigned pin : pins)
-      options.smoothest_mode.push_back(-diagonal[pin]);
+      options.smoothest_vector.push_back(-diagonal[pin]);
   }
 
   DenseMatrix solutions;
@@ -183,7 +183,8 @@ DenseMatrix ConstrainedSolver<Number>::block(const std::vector<unsigned> &member
 }
 
 template <typename Number>
-ConstrainedSolvers<Number>::ConstrainedSolvers(const LocalSchurs &exact, const LocalSchurs &models,
+ConstrainedSolvers<Number>::ConstrainedSolvers(const LocalSchurs &exact,
+                                               const LocalSchurs &prototypes,
                                                const PrimalConstraints &constraints,
                                                const std::vector<std::vector<unsigned>> &active)
     : of_part(exact.of_part.size()), coarse_matrices(of_part.size()), coarse_masses(of_part.size())
@@ -195,10 +196,10 @@ ConstrainedSolvers<Number>::ConstrainedSolvers(const LocalSchurs &exact, const L
   std::vector<typename decltype(sharers)::iterator> kinds;
   for (unsigned p = 0; p < of_part.size(); ++p)
   {
-    const LocalSchur *model = models.of_part[p];
+    const LocalSchur *prototype = prototypes.of_part[p];
     const auto [kind, is_new] =
-        sharers.try_emplace({model, pool.share(constraints.rows(p)),
-                             active.empty() ? consecutive(0, model->n_boundary()) : active[p]});
+        sharers.try_emplace({prototype, pool.share(constraints.rows(p)),
+                             active.empty() ? consecutive(0, prototype->n_boundary()) : active[p]});
     kind->second.push_back(p);
     if (is_new)
       kinds.push_back(kind);
@@ -206,25 +207,27 @@ ConstrainedSolvers<Number>::ConstrainedSolvers(const LocalSchurs &exact, const L
 
   const auto add_kind = [&](const Kind &kind, const std::vector<unsigned> &parts)
   {
-    const LocalSchur &model = *std::get<0>(kind);
-    const bool needs_basis =
-        model.mass || std::any_of(parts.begin(), parts.end(),
-                                  [&](const unsigned p) { return exact.of_part[p] != &model; });
+    const LocalSchur &prototype = *std::get<0>(kind);
+    const bool needs_basis = prototype.mass || std::any_of(parts.begin(), parts.end(),
+                                                           [&](const unsigned p) {
+                                                             return exact.of_part[p] != &prototype;
+                                                           });
     DenseMatrix phi;
     const auto solver = std::make_shared<ConstrainedSolver<Number>>(
-        model, *std::get<1>(kind), std::get<2>(kind), parts.size() == 1,
+        prototype, *std::get<1>(kind), std::get<2>(kind), parts.size() == 1,
         needs_basis ? &phi : nullptr);
 
     std::map<const SparseMatrix *, const DenseMatrix *> known{
-        {model.matrix.get(), &solver->coarse_matrix()}, {nullptr, &storage.emplace_back()}};
+        {prototype.matrix.get(), &solver->coarse_matrix()}, {nullptr, &storage.emplace_back()}};
     for (const unsigned p : parts)
     {
       const LocalSchur &own = *exact.of_part[p];
       if (const DenseMatrix *&matrix = known[own.matrix.get()]; matrix == nullptr)
-        matrix = &storage
-                      .emplace_back(in_basis(
-                          difference_on_boundary(*own.matrix, *model.matrix, own.boundary), phi))
-                      .add(1, solver->coarse_matrix());
+        matrix =
+            &storage
+                 .emplace_back(in_basis(
+                     difference_on_boundary(*own.matrix, *prototype.matrix, own.boundary), phi))
+                 .add(1, solver->coarse_matrix());
       if (const DenseMatrix *&mass = known[own.mass.get()]; mass == nullptr)
         mass = &storage.emplace_back(in_basis(*own.mass, phi));
       of_part[p] = solver;

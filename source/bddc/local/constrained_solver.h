@@ -77,11 +77,12 @@ template <typename Number>
 struct ConstrainedSolvers
 {
   /**
-   * The solvers are those of the @p models, and shared where the constraints are equal too. The
-   * coarse matrices are those of the @p exact matrices in the models' bases. Without lists of the
+   * The solvers are those of the @p prototypes, and shared where the constraints are equal too. The
+   * coarse matrices are those of the @p exact matrices in the prototypes' bases. Without lists of
+   * the
    * @p active unknowns, all are. Collective.
    */
-  ConstrainedSolvers(const LocalSchurs &exact, const LocalSchurs &models,
+  ConstrainedSolvers(const LocalSchurs &exact, const LocalSchurs &prototypes,
                      const PrimalConstraints &constraints,
                      const std::vector<std::vector<unsigned>> &active = {});
 

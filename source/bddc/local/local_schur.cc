@@ -60,7 +60,7 @@ private:
 } // namespace
 
 LocalSchur::LocalSchur(const UnassembledSystem::Part &part,
-                       const std::vector<unsigned> &interface_unknowns, const LocalSchur *model)
+                       const std::vector<unsigned> &interface_unknowns, const LocalSchur *prototype)
     : matrix(part.matrix), mass(part.mass), boundary(interface_unknowns)
 {
   const unsigned n = matrix->n_rows();
@@ -79,9 +79,9 @@ LocalSchur::LocalSchur(const UnassembledSystem::Part &part,
             throw InputError(
                 "A local problem's mass has entries at unknowns that no other one holds.");
         });
-  if (model != nullptr)
+  if (prototype != nullptr)
   {
-    factor = model->factor;
+    factor = prototype->factor;
     return;
   }
 
@@ -162,10 +162,10 @@ LocalSchur::energies_of_constants(const std::vector<Interface::Facet> &facets) c
   return energies;
 }
 
-SparseMatrix difference_on_boundary(const SparseMatrix &own, const SparseMatrix &model,
+SparseMatrix difference_on_boundary(const SparseMatrix &own, const SparseMatrix &prototype,
                                     const std::vector<unsigned> &boundary)
 {
-  const SparseMatrix all = sum_of(own, -1, model);
+  const SparseMatrix all = sum_of(own, -1, prototype);
   const std::vector<unsigned> place = places_in(boundary, all.n_rows());
   RowBuilder rows(all.n_columns, 0);
   for (unsigned i = 0; i < all.n_rows(); ++i)

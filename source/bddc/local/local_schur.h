@@ -16,11 +16,11 @@ class LocalSchur
 {
 public:
   /**
-   * Takes the factor from @p model, if that is given. Throws InputError if the part's mass reaches
-   * its interior.
+   * Takes the factor from @p prototype, if that is given. Throws InputError if the part's mass
+   * reaches its interior.
    */
   LocalSchur(const UnassembledSystem::Part &part, const std::vector<unsigned> &interface_unknowns,
-             const LocalSchur *model);
+             const LocalSchur *prototype);
 
   unsigned n_boundary() const { return boundary.size(); }
 
@@ -54,8 +54,8 @@ struct LocalSchurs
   std::vector<const LocalSchur *> of_part;
 };
 
-/// A subdomain's matrix or mass less its model's. Differences elsewhere than on @p boundary are
+/// A subdomain's matrix or mass less its prototype's. Differences elsewhere than on @p boundary are
 /// rounding.
-SparseMatrix difference_on_boundary(const SparseMatrix &own, const SparseMatrix &model,
+SparseMatrix difference_on_boundary(const SparseMatrix &own, const SparseMatrix &prototype,
                                     const std::vector<unsigned> &boundary);
 } // namespace emi::bddc

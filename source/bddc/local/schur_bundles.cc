@@ -1,6 +1,6 @@
 #include "algebra/kernels/batch.h"
+#include "algebra/kernels/chunked_matrix.h"
 #include "algebra/kernels/lane_map.h"
-#include "algebra/kernels/sliced_matrix.h"
 #include "algebra/sparse_tools.h"
 #include "bddc/local/jump_basis.h"
 #include "bddc/local/schur_terms.h"
@@ -32,12 +32,12 @@ public:
     SparseMatrix coupling = renumbered(jumps.matrix, in_work, boundary_start, on_boundary, n);
     for (double &value : coupling.values)
       value = -value;
-    to_interior = SlicedMatrix(coupling);
+    to_interior = ChunkedMatrix(coupling);
     for (unsigned k = 0; k < n; ++k)
       in_work[local.boundary[k]] = boundary_start + k;
-    boundary_rows = SlicedMatrix(renumbered(jumps.matrix, on_boundary, n, in_work, work_size));
+    boundary_rows = ChunkedMatrix(renumbered(jumps.matrix, on_boundary, n, in_work, work_size));
     if (local.mass)
-      mass = SlicedMatrix(submatrix(jumps.transform(*local.mass), local.boundary));
+      mass = ChunkedMatrix(submatrix(jumps.transform(*local.mass), local.boundary));
   }
 
   /**
@@ -95,31 +95,31 @@ public:
 
 private:
   std::vector<IndexPair> twins; ///< By their places on the boundary.
-  SlicedMatrix to_interior;     ///< −K_IΓ
-  SlicedMatrix boundary_rows;   ///< [K_ΓI K_ΓΓ]
-  SlicedMatrix mass;
+  ChunkedMatrix to_interior;    ///< −K_IΓ
+  ChunkedMatrix boundary_rows;  ///< [K_ΓI K_ΓΓ]
+  ChunkedMatrix mass;
 };
 
 /// A product takes the bundles in turn through one work vector, which stays in the cache.
 class SchurBundles final : public SchurTerms
 {
 public:
-  explicit SchurBundles(const LocalSchurs &models) : system(models.interface.system())
+  explicit SchurBundles(const LocalSchurs &prototypes) : system(prototypes.interface.system())
   {
     std::size_t largest = 0;
-    for (const Batch<double> &batch : form_batches<double>(models.of_part))
+    for (const Batch<double> &batch : form_batches<double>(prototypes.of_part))
     {
-      const LocalSchur *model = models.of_part[batch.members[0]];
-      if (model == nullptr)
+      const LocalSchur *prototype = prototypes.of_part[batch.members[0]];
+      if (prototype == nullptr)
         continue;
-      const bool is_like_last = !bundles.empty() && &bundles.back().product->local == model;
+      const bool is_like_last = !bundles.empty() && &bundles.back().product->local == prototype;
       std::vector<std::vector<unsigned>> places;
       for (const unsigned p : batch.members)
-        places.push_back(models.interface.boundaries()[p].positions);
+        places.push_back(prototypes.interface.boundaries()[p].positions);
       bundles.push_back(
           {batch,
-           is_like_last ? bundles.back().product : std::make_shared<LocalProduct>(*model),
-           {*batch.kernels, consecutive(0, model->n_boundary()), places}});
+           is_like_last ? bundles.back().product : std::make_shared<LocalProduct>(*prototype),
+           {*batch.kernels, consecutive(0, prototype->n_boundary()), places}});
       largest = std::max(largest, bundles.back().product->work_size * batch.kernels->width);
       total_cost.add(bundles.back().product->cost(), batch.members.size(), !is_like_last);
     }
@@ -218,8 +218,8 @@ private:
 };
 } // namespace
 
-std::unique_ptr<SchurTerms> schur_bundles(const LocalSchurs &models)
+std::unique_ptr<SchurTerms> schur_bundles(const LocalSchurs &prototypes)
 {
-  return std::make_unique<SchurBundles>(models);
+  return std::make_unique<SchurBundles>(prototypes);
 }
 } // namespace emi::bddc

@@ -5,8 +5,9 @@
 
 namespace emi::bddc
 {
-SchurComplement::SchurComplement(const Interface &interface, const std::vector<unsigned> &models)
-    : exact_locals{interface, {}}, model_locals{interface, {}}
+SchurComplement::SchurComplement(const Interface &interface,
+                                 const std::vector<unsigned> &prototypes)
+    : exact_locals{interface, {}}, prototype_locals{interface, {}}
 {
   const auto &parts = interface.system().parts();
   std::vector<unsigned> n_followers(parts.size(), 0);
@@ -14,16 +15,16 @@ SchurComplement::SchurComplement(const Interface &interface, const std::vector<u
       known;
   const auto add_part = [&](const unsigned p)
   {
-    const LocalSchur *&local = known[{parts[p].matrix.get(), parts[p].mass.get(), models[p]}];
+    const LocalSchur *&local = known[{parts[p].matrix.get(), parts[p].mass.get(), prototypes[p]}];
     if (local == nullptr)
       local = distinct
                   .emplace_back(std::make_unique<LocalSchur>(
                       parts[p], interface.boundaries()[p].unknowns,
-                      models[p] == p ? nullptr : exact_locals.of_part[models[p]]))
+                      prototypes[p] == p ? nullptr : exact_locals.of_part[prototypes[p]]))
                   .get();
     exact_locals.of_part.push_back(local);
-    model_locals.of_part.push_back(exact_locals.of_part[models[p]]);
-    ++n_followers[models[p]];
+    prototype_locals.of_part.push_back(exact_locals.of_part[prototypes[p]]);
+    ++n_followers[prototypes[p]];
   };
   mpi::collectively(interface.communicator(),
                     [&]
@@ -32,9 +33,9 @@ SchurComplement::SchurComplement(const Interface &interface, const std::vector<u
                         add_part(p);
                     });
 
-  LocalSchurs in_bundles = model_locals;
+  LocalSchurs in_bundles = prototype_locals;
   for (unsigned p = 0; p < parts.size(); ++p)
-    if (n_followers[models[p]] == 1)
+    if (n_followers[prototypes[p]] == 1)
       in_bundles.of_part[p] = nullptr;
   terms.push_back(schur_bundles(in_bundles));
   terms.push_back(schur_remainder(exact_locals, in_bundles));

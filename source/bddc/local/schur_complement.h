@@ -7,8 +7,8 @@ namespace emi::bddc
 /**
  * S = Σ R_iᵀ S_i R_i, the operator of the interface system.
  *
- * Subdomains with one model form bundles, and the rest is assembled; see SchurTerms. A product ends
- * with one exchange between neighbouring ranks.
+ * Subdomains with one prototype form bundles, and the rest is assembled; see SchurTerms. A product
+ * ends with one exchange between neighbouring ranks.
  *
  * "Whole" vectors are on the system's layout, the others on the interface's. All have equal copies,
  * and the members that take them are collective. The interface must outlive this object.
@@ -16,16 +16,16 @@ namespace emi::bddc
 class SchurComplement
 {
 public:
-  /// @p models has for each subdomain its own number, or that of an earlier one with the same
+  /// @p prototypes has for each subdomain its own number, or that of an earlier one with the same
   /// interior, whose factor it then shares.
-  SchurComplement(const Interface &interface, const std::vector<unsigned> &models);
+  SchurComplement(const Interface &interface, const std::vector<unsigned> &prototypes);
 
   const Interface &interface() const { return exact_locals.interface; }
 
   const LocalSchurs &locals() const { return exact_locals; }
 
-  /// For each subdomain, that of its model.
-  const LocalSchurs &models() const { return model_locals; }
+  /// For each subdomain, that of its prototype.
+  const LocalSchurs &prototypes() const { return prototype_locals; }
 
   /// (S + shift · M) x. The mass lies on the interface, so the elimination does not depend on it.
   void vmult(Vector &product, const Vector &x, double shift = 0) const;
@@ -45,7 +45,7 @@ public:
 private:
   std::vector<std::unique_ptr<const LocalSchur>> distinct;
   LocalSchurs exact_locals;
-  LocalSchurs model_locals;
+  LocalSchurs prototype_locals;
   std::vector<std::unique_ptr<SchurTerms>> terms;
 };
 } // namespace emi::bddc

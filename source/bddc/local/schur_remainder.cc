@@ -1,4 +1,4 @@
-#include "algebra/kernels/sliced_matrix.h"
+#include "algebra/kernels/chunked_matrix.h"
 #include "algebra/sparse_tools.h"
 #include "bddc/local/schur_terms.h"
 
@@ -72,7 +72,7 @@ public:
 
   void add_product(Vector &product, const Vector &x) const
   {
-    for (const SlicedMatrix &block : blocks)
+    for (const ChunkedMatrix &block : blocks)
       block.add_mirrored_product(x.data(), product.data());
   }
 
@@ -83,7 +83,7 @@ private:
   {
     std::vector<unsigned> targets(rows.n_rows());
     std::iota(targets.begin(), targets.end(), blocks.size() * rows_in_block);
-    Cost cost = blocks.emplace_back(rows, SlicedMatrix::Product::adds, targets).cost();
+    Cost cost = blocks.emplace_back(rows, ChunkedMatrix::Product::adds, targets).cost();
     cost.multiplications *= 2;
     total_cost.add(cost);
   }
@@ -91,7 +91,7 @@ private:
   /// The set-up holds one block at a time in its plain form.
   static constexpr std::size_t rows_in_block = 16384;
 
-  std::vector<SlicedMatrix> blocks;
+  std::vector<ChunkedMatrix> blocks;
 };
 
 /// −K_ΓI K_II⁻¹ K_IΓ of a loner, straight from and to the vectors on the interface.
@@ -117,10 +117,10 @@ struct Elimination
     coupling.columns = pick(positions, coupling.columns);
     for (double &value : coupling.values)
       value = -value;
-    to_interior = SlicedMatrix(coupling, SlicedMatrix::Product::adds);
+    to_interior = ChunkedMatrix(coupling, ChunkedMatrix::Product::adds);
     from_interior =
-        SlicedMatrix(renumbered(*local.matrix, on_boundary, sorted.size(), in_work, n_work),
-                     SlicedMatrix::Product::adds, positions);
+        ChunkedMatrix(renumbered(*local.matrix, on_boundary, sorted.size(), in_work, n_work),
+                      ChunkedMatrix::Product::adds, positions);
   }
 
   /// Solves for x_I = K_II⁻¹(f_I − K_IΓ x) in @p work. A null vector is zero.
@@ -136,36 +136,37 @@ struct Elimination
 
   const LocalSchur &local;
   const std::vector<unsigned> &system_positions;
-  SlicedMatrix to_interior;   ///< −K_IΓ
-  SlicedMatrix from_interior; ///< K_ΓI
+  ChunkedMatrix to_interior;   ///< −K_IΓ
+  ChunkedMatrix from_interior; ///< K_ΓI
 };
 
-/// For each subdomain, what its model lacks of one of its matrices.
+/// For each subdomain, what its prototype lacks of one of its matrices.
 std::vector<std::shared_ptr<const SparseMatrix>>
-remainders(const LocalSchurs &exact, const LocalSchurs &models,
+remainders(const LocalSchurs &exact, const LocalSchurs &prototypes,
            std::shared_ptr<const SparseMatrix> LocalSchur::*matrix)
 {
   std::vector<std::shared_ptr<const SparseMatrix>> result;
   for (std::size_t p = 0; p < exact.of_part.size(); ++p)
-    if (const LocalSchur *own = exact.of_part[p], *model = models.of_part[p]; model == nullptr)
+    if (const LocalSchur *own = exact.of_part[p], *prototype = prototypes.of_part[p];
+        prototype == nullptr)
       result.push_back(own->*matrix);
-    else if (own->*matrix == model->*matrix)
+    else if (own->*matrix == prototype->*matrix)
       result.emplace_back();
     else
       result.push_back(std::make_shared<SparseMatrix>(
-          difference_on_boundary(*(own->*matrix), *(model->*matrix), own->boundary)));
+          difference_on_boundary(*(own->*matrix), *(prototype->*matrix), own->boundary)));
   return result;
 }
 
 class SchurRemainder final : public SchurTerms
 {
 public:
-  SchurRemainder(const LocalSchurs &exact, const LocalSchurs &models)
-      : matrix(exact.interface, remainders(exact, models, &LocalSchur::matrix)),
-        mass(exact.interface, remainders(exact, models, &LocalSchur::mass))
+  SchurRemainder(const LocalSchurs &exact, const LocalSchurs &prototypes)
+      : matrix(exact.interface, remainders(exact, prototypes, &LocalSchur::matrix)),
+        mass(exact.interface, remainders(exact, prototypes, &LocalSchur::mass))
   {
     for (unsigned p = 0; p < exact.of_part.size(); ++p)
-      if (models.of_part[p] == nullptr && !exact.of_part[p]->interior.empty())
+      if (prototypes.of_part[p] == nullptr && !exact.of_part[p]->interior.empty())
         work.resize(std::max<std::size_t>(
             work.size(), eliminations.emplace_back(exact, p).local.factor.work_size()));
   }
@@ -230,8 +231,8 @@ private:
 };
 } // namespace
 
-std::unique_ptr<SchurTerms> schur_remainder(const LocalSchurs &exact, const LocalSchurs &models)
+std::unique_ptr<SchurTerms> schur_remainder(const LocalSchurs &exact, const LocalSchurs &prototypes)
 {
-  return std::make_unique<SchurRemainder>(exact, models);
+  return std::make_unique<SchurRemainder>(exact, prototypes);
 }
 } // namespace emi::bddc

@@ -30,12 +30,13 @@ public:
 };
 
 /**
- * The terms of the subdomains that have an entry in @p models, as if they had that model's
- * matrices. Those with one model are worked on together, in the lanes of vector registers.
+ * The terms of the subdomains that have an entry in @p prototypes, as if they had that prototype's
+ * matrices. Those with one prototype are worked on together, in the lanes of vector registers.
  */
-std::unique_ptr<SchurTerms> schur_bundles(const LocalSchurs &models);
+std::unique_ptr<SchurTerms> schur_bundles(const LocalSchurs &prototypes);
 
 /// What schur_bundles() leaves: the terms of the loners, and the others' differences from their
-/// models.
-std::unique_ptr<SchurTerms> schur_remainder(const LocalSchurs &exact, const LocalSchurs &models);
+/// prototypes.
+std::unique_ptr<SchurTerms> schur_remainder(const LocalSchurs &exact,
+                                            const LocalSchurs &prototypes);
 } // namespace emi::bddc

@@ -28,10 +28,10 @@ EnergyShares::EnergyShares(const LocalSchurs &locals, const double cut_off)
   for (unsigned p = 0; p < interface.boundaries().size(); ++p)
   {
     const Interface::Boundary &boundary = interface.boundaries()[p];
-    const unsigned model =
+    const unsigned prototype =
         first_alike.emplace(std::pair(locals.of_part[p], partition_of(boundary)), p).first->second;
-    energies.push_back(model == p ? locals.of_part[p]->energies_of_constants(boundary.facets)
-                                  : std::vector<double>(energies[model]));
+    energies.push_back(prototype == p ? locals.of_part[p]->energies_of_constants(boundary.facets)
+                                      : std::vector<double>(energies[prototype]));
   }
 
   const auto for_each_facet = [&](const auto &visit)

@@ -1,4 +1,4 @@
-#include "bddc/tailored/models.h"
+#include "bddc/tailored/prototypes.h"
 
 #include "algebra/sparse_tools.h"
 #include "base/hash.h"
@@ -20,14 +20,14 @@ std::uint64_t hash_of(const std::vector<unsigned> &numbers)
   return hash;
 }
 
-bool is_near(const Part &own, const Part &model, const std::vector<unsigned> &boundary,
+bool is_near(const Part &own, const Part &prototype, const std::vector<unsigned> &boundary,
              const Vector &diagonal)
 {
   constexpr double nearly = 0.03;
   constexpr double rounding = 1e-10;
   const SparseMatrix &a = *own.matrix;
-  const SparseMatrix &b = *model.matrix;
-  if (a.row_start != b.row_start || (own.mass == nullptr) != (model.mass == nullptr))
+  const SparseMatrix &b = *prototype.matrix;
+  if (a.row_start != b.row_start || (own.mass == nullptr) != (prototype.mass == nullptr))
     return false;
   const std::vector<unsigned> place = places_in(boundary, a.n_rows());
   for (unsigned i = 0; i < a.n_rows(); ++i)
@@ -43,7 +43,7 @@ bool is_near(const Part &own, const Part &model, const std::vector<unsigned> &bo
 }
 } // namespace
 
-std::vector<unsigned> find_models(const Interface &interface)
+std::vector<unsigned> find_prototypes(const Interface &interface)
 {
   const std::vector<Part> &parts = interface.system().parts();
   const Diagonals diagonals(interface.system());
@@ -51,13 +51,13 @@ std::vector<unsigned> find_models(const Interface &interface)
       equals;
   std::map<std::uint64_t, std::vector<unsigned>> candidates;
 
-  std::vector<unsigned> models;
+  std::vector<unsigned> prototypes;
   for (unsigned p = 0; p < parts.size(); ++p)
   {
     const std::vector<unsigned> &boundary = interface.boundaries()[p].unknowns;
     const auto [equal, is_new] =
         equals.try_emplace({parts[p].matrix.get(), parts[p].mass.get(), boundary}, p);
-    models.push_back(is_new ? p : models[equal->second]);
+    prototypes.push_back(is_new ? p : prototypes[equal->second]);
     if (!is_new)
       continue;
 
@@ -66,19 +66,19 @@ std::vector<unsigned> find_models(const Interface &interface)
     std::vector<unsigned> &alike =
         candidates[mix(hash_of(parts[p].matrix->row_start), hash_of(boundary))];
     const auto end = alike.rbegin() + std::min<std::ptrdiff_t>(most_candidates, alike.size());
-    const auto model =
+    const auto prototype =
         std::find_if(alike.rbegin(), end,
                      [&](const unsigned other)
                      {
                        return interface.boundaries()[other].unknowns == boundary &&
                               is_near(parts[p], parts[other], boundary, diagonals.sum);
                      });
-    if (model != end)
-      models[p] = *model;
+    if (prototype != end)
+      prototypes[p] = *prototype;
     else
       alike.push_back(p);
   }
-  return models;
+  return prototypes;
 }
 
 void retain_dominant_interiors(const UnassembledSystem &system, std::vector<char> &retained)

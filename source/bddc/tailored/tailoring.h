@@ -10,7 +10,7 @@ namespace emi::bddc
 {
 /**
  * Whether the settings ask for the shortest time to solution, and not for a method from the
- * literature. The preconditioner may then use models, claims and retained interiors, and ignore
+ * literature. The preconditioner may then use prototypes, claims and retained interiors, and ignore
  * bystanders. None of them changes the solution.
  */
 inline bool allows_shortcuts(const Settings &settings)

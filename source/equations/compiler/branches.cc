@@ -15,11 +15,6 @@ constexpr double steepest_smooth_slope = 0.5;
 /// Beyond this argument, a sigmoid is flat.
 constexpr double sigmoid_reach = 4;
 
-Term floor(const Term &a)
-{
-  return Graph::make(Operation::floor, {a});
-}
-
 /// The whole numbers that change when the equations switch.
 std::vector<Term> find_switches(OdeSystem &system, const OdeSystem::Values &start)
 {

@@ -86,4 +86,9 @@ private:
   unsigned input_count = 0;
   std::vector<char> decisive;
 };
+
+inline Term floor(const Term &a)
+{
+  return Graph::make(Operation::floor, {a});
+}
 } // namespace emi

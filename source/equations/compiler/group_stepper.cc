@@ -27,11 +27,6 @@ constexpr double relative_tolerance = 0.01;
 constexpr unsigned most_attempts = 2000;
 constexpr std::size_t largest_implicit_group = 1000;
 
-Term floor(const Term &a)
-{
-  return Graph::make(Operation::floor, {a});
-}
-
 /// The derivatives of the members' rates by the members, by rows.
 SymbolicLu::Rows jacobian(Graph &graph, const std::vector<OdeSystem::State> &members)
 {

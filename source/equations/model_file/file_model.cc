@@ -188,6 +188,6 @@ private:
   std::optional<Term> clock;
 };
 
-const bool registered = Registry<IonicModel>::add<FileModel>("CellML");
+const bool has_file_model = Registry<IonicModel>::add<FileModel>("CellML");
 } // namespace
 } // namespace emi::model_file

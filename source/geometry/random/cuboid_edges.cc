@@ -1,4 +1,4 @@
-#include "geometry/random/block_edges.h"
+#include "geometry/random/cuboid_edges.h"
 
 #include <numeric>
 
@@ -6,7 +6,7 @@ namespace emi
 {
 namespace
 {
-/// The widths of the blocks along each axis, with zero for the gaps.
+/// The widths of the cuboids along each axis, with zero for the gaps.
 using Widths = std::array<std::vector<double>, 3>;
 
 Widths draw_widths(const Strands &strands, const Point &cell_size)
@@ -14,8 +14,8 @@ Widths draw_widths(const Strands &strands, const Point &cell_size)
   constexpr double flank = 0.2;
   const Strands::Settings &settings = strands.settings;
   Widths widths{{{0.}, {0.}, {1.}}};
-  widths[0].resize(1 + std::size_t{Strands::slots_per_cell} * settings.cells[0],
-                   cell_size[0] / Strands::slots_per_cell);
+  widths[0].resize(1 + std::size_t{Strands::spans_per_cell} * settings.cells[0],
+                   cell_size[0] / Strands::spans_per_cell);
   widths[0].push_back(0);
   for (unsigned d = 1; d < settings.dimension; ++d)
   {
@@ -52,18 +52,18 @@ Point filled_shares(const Strands &strands, const Widths &widths)
   Point all;
   for (std::int64_t number = 0; number < std::int64_t{end[0]} * end[1] * end[2]; ++number)
   {
-    const Index3 block = position_in(end, number);
+    const Index3 cuboid = position_in(end, number);
     unsigned kind = 0;
     double size = 1;
     for (unsigned d = 0; d < 3; ++d)
-      if (widths[d][block[d]] > 0)
-        size *= widths[d][block[d]];
-      else if (block[d] > 0 && kind == 0)
+      if (widths[d][cuboid[d]] > 0)
+        size *= widths[d][cuboid[d]];
+      else if (cuboid[d] > 0 && kind == 0)
         kind = d;
       else
         size = 0;
     all[kind] += size;
-    filled[kind] += strands.owner(block) != bath ? size : 0;
+    filled[kind] += strands.owner(cuboid) != bath ? size : 0;
   }
   for (unsigned kind = 0; kind < 3; ++kind)
     filled[kind] /= all[kind] > 0 ? all[kind] : 1;
@@ -97,7 +97,7 @@ double find_gap(const Strands &strands, const Widths &widths, const double fract
 }
 } // namespace
 
-TensorGrid block_edges(const Strands &strands, const Point &cell_size, const double fraction)
+TensorGrid cuboid_edges(const Strands &strands, const Point &cell_size, const double fraction)
 {
   const Widths widths = draw_widths(strands, cell_size);
   const double gap = find_gap(strands, widths, fraction);

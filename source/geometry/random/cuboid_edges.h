@@ -5,8 +5,8 @@
 namespace emi
 {
 /**
- * Where the blocks of @p strands begin and end, in µm. The rows and columns differ in width, and
+ * Where the cuboids of @p strands begin and end, in µm. The rows and columns differ in width, and
  * the gaps between them are as wide as gives the cells the @p fraction of the volume.
  */
-TensorGrid block_edges(const Strands &strands, const Point &cell_size, double fraction);
+TensorGrid cuboid_edges(const Strands &strands, const Point &cell_size, double fraction);
 } // namespace emi

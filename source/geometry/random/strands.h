@@ -7,20 +7,21 @@
 namespace emi
 {
 /**
- * Which cell fills each block of a random tissue. It knows no lengths, and stores nothing: each
+ * Which cell fills each cuboid of a random tissue. It knows no lengths, and stores nothing: each
  * answer follows from the seed, so any rank can ask about any place.
  *
  * Strands of cells run along x, in rows and columns with a gap of bath between them. Along x, a
- * cell has ten slots on average. Across, a strand has four blocks each way: a flank, two of core,
- * and a flank. Cells cross a gap only beside the core, so in 3D the bath hangs together.
+ * cell has ten spans on average. Across, a strand has four cuboids each way: a flank, two in the
+ * middle, and a flank. Cells cross a gap only beside the middle, so in 3D the bath hangs together.
  *
- * Along x, block 0 is bath and block s + 1 is slot s. Across, block 5j is the gap before strand j.
+ * Along x, cuboid 0 is bath and cuboid s + 1 is span s. Across, cuboid 5j is the gap before strand
+ * j.
  */
 class Strands
 {
 public:
-  static constexpr unsigned slots_per_cell = 10;
-  static constexpr unsigned blocks_per_strand = 5;
+  static constexpr unsigned spans_per_cell = 10;
+  static constexpr unsigned cuboids_per_strand = 5;
 
   /// The share of the cells that lack one of their flanks, and so are thinner than their strand.
   static constexpr double thin_share = 0.5;
@@ -38,9 +39,9 @@ public:
   explicit Strands(const Settings &settings) : settings(settings) {}
 
   /// The number of the cell, or emi::bath.
-  std::int64_t owner(const Index3 &block) const;
+  std::int64_t owner(const Index3 &cuboid) const;
 
-  /// The first slot of the cell at @p position. One past the last cell, it is the number of slots.
+  /// The first span of the cell at @p position. One past the last cell, it is the number of spans.
   unsigned start(const Index3 &position) const;
 
   /// What a random number is drawn for.
@@ -79,8 +80,8 @@ private:
     bool has_half_with(const Index3 &part) const { return (part[axis] >= 2) == is_upper; }
   };
 
-  /// A slot of a strand: the slot, the row and the column.
-  using Slot = Index3;
+  /// Its number along the strand, and the row and the column of that.
+  using Span = Index3;
 
   unsigned draw_below(unsigned n, Purpose purpose, const Index3 &position,
                       unsigned variant = 0) const;
@@ -88,13 +89,13 @@ private:
   static Side side(const unsigned number) { return {1 + number / 2, number % 2 == 1}; }
   std::optional<Index3> beside(Index3 position, const Side &side) const;
 
-  Index3 cell_at(const Slot &slot) const;
-  std::optional<Index3> disc_at(const Slot &slot, unsigned reach) const;
+  Index3 cell_at(const Span &span) const;
+  std::optional<Index3> disc_at(const Span &span, unsigned reach) const;
   std::optional<Side> branch_into(const Index3 &disc) const;
-  std::optional<Side> branch_at(const Slot &slot) const;
+  std::optional<Side> branch_at(const Span &span) const;
   Index3 only_branch(const Index3 &lower) const;
-  std::optional<Slot> link_across(const Slot &slot, const Side &side) const;
-  Index3 cell_in_strand(const Slot &slot, const Index3 &part) const;
-  bool is_left_out(const Index3 &cell, const Slot &slot, const Index3 &part) const;
+  std::optional<Span> link_across(const Span &span, const Side &side) const;
+  Index3 cell_in_strand(const Span &span, const Index3 &part) const;
+  bool is_left_out(const Index3 &cell, const Span &span, const Index3 &part) const;
 };
 } // namespace emi

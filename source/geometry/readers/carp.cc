@@ -37,7 +37,7 @@ void settle_hexahedron(const RawMesh &mesh, std::array<std::int64_t, 8> &nodes)
     std::swap(nodes[5], nodes[7]);
 }
 
-void read_elements(const std::string &path, RawMesh &mesh)
+void read_carp_elements(const std::string &path, RawMesh &mesh)
 {
   static const std::map<std::string_view, Shape> shapes{
       {"Ln", Shape::point_or_line}, {"cH", Shape::point_or_line}, {"Tr", Shape::triangle},
@@ -79,7 +79,7 @@ RawMesh read_carp(const std::string &base)
 {
   RawMesh mesh;
   read_points(base + ".pts", mesh);
-  read_elements(base + ".elem", mesh);
+  read_carp_elements(base + ".elem", mesh);
 
   const auto cells = read_tags(base + ".intra");
   const auto bath = read_tags(base + ".extra");

@@ -24,7 +24,7 @@ constexpr double most_explained_by_bend = 0.02;
 constexpr double most_behind_start = 0.01;
 
 /// The nodes whose times lie in a range.
-struct Window
+struct Passage
 {
   /// Calls `visit(position, time, weight)`.
   template <typename Visitor>
@@ -87,12 +87,12 @@ std::vector<unsigned> telling_directions(const Regression &linear,
   return kept;
 }
 
-bool is_curved(const Window &window, const std::vector<Extension> &extensions, const Point &middle,
-               const Point &direction)
+bool is_curved(const Passage &passage, const std::vector<Extension> &extensions,
+               const Point &middle, const Point &direction)
 {
   if (extensions.size() < 2)
     return false;
-  const Regression quadratic = window.regression(
+  const Regression quadratic = passage.regression(
       [&](const Point &p)
       {
         const auto [x, y, z] = coordinates_of(p - middle, extensions);
@@ -105,12 +105,13 @@ bool is_curved(const Window &window, const std::vector<Extension> &extensions, c
   return gain > most_explained_by_bend && gain > (1 - as_plane) / 2;
 }
 
-bool spreads_both_ways(const Window &window, const Point &direction)
+bool spreads_both_ways(const Passage &passage, const Point &direction)
 {
   const auto ahead = [&](const Point &p) { return std::array{dot(p, direction)}; };
   const double start =
-      Window{window.run, window.times, -Box::far, window.from}.regression(ahead).mean(1);
-  return window.regression([&](const Point &p) { return std::array{ahead(p)[0] < start ? 1. : 0}; })
+      Passage{passage.run, passage.times, -Box::far, passage.from}.regression(ahead).mean(1);
+  return passage
+             .regression([&](const Point &p) { return std::array{ahead(p)[0] < start ? 1. : 0}; })
              .mean(1) > most_behind_start;
 }
 } // namespace
@@ -166,9 +167,9 @@ PlaneFit::PlaneFit(const RunView &run, const std::vector<double> &activation,
   first = earliest;
   last = latest;
 
-  const Window window{run, activation, 0.8 * first + 0.2 * last, 0.2 * first + 0.8 * last};
+  const Passage passage{run, activation, 0.8 * first + 0.2 * last, 0.2 * first + 0.8 * last};
   const Regression linear =
-      window.regression([&](const Point &p) { return coordinates_of(p, extensions); });
+      passage.regression([&](const Point &p) { return coordinates_of(p, extensions); });
   const std::vector<unsigned> kept = telling_directions(linear, extensions);
   const Regression::Fit fit = linear.fit(0, kept);
   Point slowness;
@@ -182,9 +183,9 @@ PlaneFit::PlaneFit(const RunView &run, const std::vector<double> &activation,
   const Point forwards = 1 / norm(slowness) * slowness;
   if (!(explained >= least_explained))
     velocity.reason = "a plane explains less than half of the variance of the activation times";
-  else if (spreads_both_ways(window, forwards))
+  else if (spreads_both_ways(passage, forwards))
     velocity.reason = "the wave ran in opposite directions";
-  else if (is_curved(window, extensions, middle, forwards))
+  else if (is_curved(passage, extensions, middle, forwards))
     velocity.reason = "the front is curved";
   else
     velocity = {velocity_of(1, norm(slowness)), "the cells fired together"};

@@ -64,7 +64,7 @@ struct Connexin45 final : Connexin
   }
 };
 
-const bool registered = Registry<JunctionModel>::add<Connexin43>("Cx43") &&
-                        Registry<JunctionModel>::add<Connexin45>("Cx45");
+const bool has_connexins = Registry<JunctionModel>::add<Connexin43>("Cx43") &&
+                           Registry<JunctionModel>::add<Connexin45>("Cx45");
 } // namespace
 } // namespace emi

@@ -12,6 +12,6 @@ public:
   explicit LinearJunction(const Parameters &junctions) : JunctionModel(junctions, "Linear") {}
 };
 
-const bool registered = Registry<JunctionModel>::add<LinearJunction>("linear");
+const bool has_linear = Registry<JunctionModel>::add<LinearJunction>("linear");
 } // namespace
 } // namespace emi

@@ -33,6 +33,6 @@ public:
   }
 };
 
-const bool registered = Registry<IonicModel>::add<AlievPanfilov>("Aliev-Panfilov");
+const bool has_aliev_panfilov = Registry<IonicModel>::add<AlievPanfilov>("Aliev-Panfilov");
 } // namespace
 } // namespace emi

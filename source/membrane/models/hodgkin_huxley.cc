@@ -47,6 +47,6 @@ public:
   }
 };
 
-const bool registered = Registry<IonicModel>::add<HodgkinHuxley>("Hodgkin-Huxley");
+const bool has_hodgkin_huxley = Registry<IonicModel>::add<HodgkinHuxley>("Hodgkin-Huxley");
 } // namespace
 } // namespace emi

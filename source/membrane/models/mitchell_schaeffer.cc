@@ -37,6 +37,7 @@ public:
   }
 };
 
-const bool registered = Registry<IonicModel>::add<MitchellSchaeffer>("Mitchell-Schaeffer");
+const bool has_mitchell_schaeffer =
+    Registry<IonicModel>::add<MitchellSchaeffer>("Mitchell-Schaeffer");
 } // namespace
 } // namespace emi

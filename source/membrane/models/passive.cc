@@ -25,7 +25,7 @@ public:
   }
 };
 
-const bool registered = Registry<IonicModel>::add<Passive>("passive");
+const bool has_passive = Registry<IonicModel>::add<Passive>("passive");
 } // namespace
 
 std::unique_ptr<IonicModel> passive_model(const Field &rest)

@@ -47,6 +47,6 @@ public:
   }
 };
 
-const bool registered = Registry<IonicModel>::add<TenTusscherModel>("ten Tusscher-Panfilov");
+const bool has_ten_tusscher = Registry<IonicModel>::add<TenTusscherModel>("ten Tusscher-Panfilov");
 } // namespace
 } // namespace emi

@@ -167,7 +167,7 @@ private:
   std::unique_ptr<FieldGrid> grid;
 };
 
-const bool registered = Registry<Output>::add<Fields>("fields");
+const bool has_fields = Registry<Output>::add<Fields>("fields");
 } // namespace
 
 std::unique_ptr<Output> make_fields(const Parameters &parameters)

@@ -76,7 +76,7 @@ Json describe(const RunView &run, const VoxelGrid &grid, Voxels voxels)
 }
 } // namespace
 
-VoxelGrid tiles_over(const RunView &run, const unsigned most)
+VoxelGrid bins_over(const RunView &run, const unsigned most)
 {
   MPI_Comm comm = run.communicator();
   Point sum;
@@ -109,14 +109,14 @@ Json voxels_of_cells(const RunView &run, const Drawing::SegmentAt &segment_at)
   }
 }
 
-Json voxels_of_tiles(const RunView &run, const VoxelGrid &tiles)
+Json voxels_of_bins(const RunView &run, const VoxelGrid &bins)
 {
-  Voxels voxels(tiles.n_voxels(), 0);
+  Voxels voxels(bins.n_voxels(), 0);
   for (const CellOutline &cell : run.cells())
   {
-    const std::size_t tile = tiles.voxel_at(cell.centre);
-    voxels[tile] = static_cast<std::uint16_t>(tile + 1);
+    const std::size_t bin = bins.voxel_at(cell.centre);
+    voxels[bin] = static_cast<std::uint16_t>(bin + 1);
   }
-  return describe(run, tiles, std::move(voxels));
+  return describe(run, bins, std::move(voxels));
 }
 } // namespace emi

@@ -45,8 +45,8 @@ WavePicture::WavePicture(const RunView &run)
   n_cells = static_cast<double>(n_numbers);
   if (n_numbers > most_segments)
   {
-    tiles = tiles_over(run, most_segments);
-    n_segments = tiles->n_voxels();
+    bins = bins_over(run, most_segments);
+    n_segments = bins->n_voxels();
   }
   else
   {
@@ -55,8 +55,7 @@ WavePicture::WavePicture(const RunView &run)
     n_segments = n_numbers * segments_per_cell;
   }
   for (const CellOutline &cell : run.cells())
-    first_segments.push_back(tiles ? tiles->voxel_at(cell.centre)
-                                   : cell.number * segments_per_cell);
+    first_segments.push_back(bins ? bins->voxel_at(cell.centre) : cell.number * segments_per_cell);
   most_frames = std::min<std::size_t>(most_frame_bytes / n_segments, 600);
 }
 
@@ -235,15 +234,15 @@ void WavePicture::add_wave(const RunView &run, const WaveResults &wave,
 
 Json WavePicture::finish(const RunView &run, const std::vector<bool> &is_excitable)
 {
-  Json picture = tiles ? voxels_of_tiles(run, *tiles)
-                       : voxels_of_cells(run, [&](const std::size_t c, const double along)
-                                         { return segment_at(c, along); });
+  Json picture = bins ? voxels_of_bins(run, *bins)
+                      : voxels_of_cells(run, [&](const std::size_t c, const double along)
+                                        { return segment_at(c, along); });
   std::vector<double> tags;
   for (const CellOutline &cell : run.cells())
     tags.push_back(std::abs(cell.tag) < 1000000 ? static_cast<double>(cell.tag) : NAN);
-  picture["tags"] = tiles ? "" : of_items(tags);
+  picture["tags"] = bins ? "" : of_items(tags);
   picture["excitable"] = of_items({is_excitable.begin(), is_excitable.end()});
-  picture["isTiled"] = tiles.has_value();
+  picture["isBinned"] = bins.has_value();
   picture["nSegments"] = n_segments;
   picture["segmentsPerCell"] = segments_per_cell;
   picture["waves"] = waves;

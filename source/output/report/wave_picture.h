@@ -8,7 +8,7 @@ namespace emi
 /**
  * The wave for the report, in a bounded amount of data: the cells are cut into a limited number
  * of segments along their axes, and a limited number of frames holds a byte for each. If the cells
- * are too many, a segment is a tile of the tissue, with the cells whose centres lie in it.
+ * are too many, a segment is a bin of the tissue, with the cells whose centres lie in it.
  */
 class WavePicture
 {
@@ -45,7 +45,7 @@ private:
   void add_summands(const RunView &run, const std::vector<double> &at_nodes,
                     const std::vector<double> &of_cells);
 
-  /// Takes a value for each of this rank's cells. Gives rank 0 one for each cell, or each tile,
+  /// Takes a value for each of this rank's cells. Gives rank 0 one for each cell, or each bin,
   /// as floats in base64.
   std::string of_items(const std::vector<double> &values);
 
@@ -60,7 +60,7 @@ private:
   MPI_Comm comm;
   bool keeps_frames; ///< Only rank 0 does.
   unsigned segments_per_cell = 1;
-  std::optional<VoxelGrid> tiles;
+  std::optional<VoxelGrid> bins;
   unsigned n_segments = 0;
   std::vector<unsigned> first_segments; ///< Of each cell.
 

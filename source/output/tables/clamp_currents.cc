@@ -46,6 +46,6 @@ private:
   std::optional<TimeSeries> series;
 };
 
-const bool registered = Registry<Output>::add<ClampCurrents>("clamps");
+const bool has_clamp_currents = Registry<Output>::add<ClampCurrents>("clamps");
 } // namespace
 } // namespace emi

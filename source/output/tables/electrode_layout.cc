@@ -172,7 +172,7 @@ std::vector<ElectrodeLayout::Source> ElectrodeLayout::connect(const RunView &run
     }
     else
     {
-      sources.push_back({{}, "far field"});
+      sources.emplace_back().kind = "far field";
       kernels.push_back(far_field(run, electrode, cells));
       if (norm(electrode.centre - nearest_in(cells, electrode.centre)) < near + electrode.radius)
         too_near.push_back(electrode.name);

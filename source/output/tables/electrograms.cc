@@ -135,6 +135,6 @@ private:
   std::optional<TimeSeries> series;
 };
 
-const bool registered = Registry<Output>::add<Electrograms>("electrograms");
+const bool has_electrograms = Registry<Output>::add<Electrograms>("electrograms");
 } // namespace
 } // namespace emi

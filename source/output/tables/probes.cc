@@ -106,6 +106,6 @@ private:
   std::optional<TimeSeries> states;
 };
 
-const bool registered = Registry<Output>::add<Probes>("probes");
+const bool has_probes = Registry<Output>::add<Probes>("probes");
 } // namespace
 } // namespace emi

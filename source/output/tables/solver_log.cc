@@ -63,6 +63,6 @@ private:
   double condition_number = NAN;
 };
 
-const bool registered = Registry<Output>::add<SolverLog>("steps");
+const bool has_solver_log = Registry<Output>::add<SolverLog>("steps");
 } // namespace
 } // namespace emi

@@ -21,35 +21,35 @@ void add_pairs(const size_t n, const IndexPair *pairs, const Number factor, Numb
 }
 
 template <typename Number>
-void warm_up(const RunsView<Number> &runs, const Number *flat)
+void warm_up(const StreaksView<Number> &streaks, const Number *flat)
 {
-  warm_up(runs.starts, runs.n_runs);
-  warm_up(runs.positions, runs.n_runs);
-  warm_up(runs.weights, runs.weights != nullptr ? runs.n_runs : 0);
-  for (size_t k = 0; k < runs.n_runs && k < 4096; k += 32 / sizeof(Number))
-    prefetch(flat + runs.starts[k], 0);
+  warm_up(streaks.starts, streaks.n_streaks);
+  warm_up(streaks.positions, streaks.n_streaks);
+  warm_up(streaks.weights, streaks.weights != nullptr ? streaks.n_streaks : 0);
+  for (size_t k = 0; k < streaks.n_streaks && k < 4096; k += 32 / sizeof(Number))
+    prefetch(flat + streaks.starts[k], 0);
 }
 
-/// For one vector, every run has length one: short runs of any length would be mispredicted.
+/// For one vector, every streak has length one: short streaks of any length would be mispredicted.
 template <typename Number>
-void read_single(const RunsView<Number> runs, const Number *flat, Number *work)
+void read_single(const StreaksView<Number> streaks, const Number *flat, Number *work)
 {
-  warm_up(runs, flat);
-  for (size_t k = 0; k < runs.n_runs; ++k)
-    work[runs.positions[k]] =
-        flat[runs.starts[k]] * (runs.weights != nullptr ? runs.weights[k] : 1);
+  warm_up(streaks, flat);
+  for (size_t k = 0; k < streaks.n_streaks; ++k)
+    work[streaks.positions[k]] =
+        flat[streaks.starts[k]] * (streaks.weights != nullptr ? streaks.weights[k] : 1);
 }
 
 template <typename Number>
-void add_single(const RunsView<Number> runs, const Number *work, Number *flat)
+void add_single(const StreaksView<Number> streaks, const Number *work, Number *flat)
 {
-  warm_up(runs, flat);
-  for (size_t k = 0; k < runs.n_runs; ++k)
-    flat[runs.starts[k]] +=
-        work[runs.positions[k]] * (runs.weights != nullptr ? runs.weights[k] : 1);
+  warm_up(streaks, flat);
+  for (size_t k = 0; k < streaks.n_streaks; ++k)
+    flat[streaks.starts[k]] +=
+        work[streaks.positions[k]] * (streaks.weights != nullptr ? streaks.weights[k] : 1);
 }
 
-/// Whether transposing whole registers beats moving the values of a run one by one.
+/// Whether transposing whole registers beats moving the values of a streak one by one.
 template <unsigned w>
 constexpr bool is_worth_transposing(const unsigned length, const unsigned n_members)
 {
@@ -57,52 +57,52 @@ constexpr bool is_worth_transposing(const unsigned length, const unsigned n_memb
 }
 
 template <typename Number, unsigned w>
-void read_lanes(RunsView<Number> runs, const Number *flat, Number *work)
+void read_lanes(StreaksView<Number> streaks, const Number *flat, Number *work)
 {
-  for (unsigned r = 0; r < runs.n_runs; ++r, runs.starts += runs.n_members)
+  for (unsigned r = 0; r < streaks.n_streaks; ++r, streaks.starts += streaks.n_members)
   {
-    const size_t length = runs.lengths[r];
-    if (is_worth_transposing<w>(length, runs.n_members))
+    const size_t length = streaks.lengths[r];
+    if (is_worth_transposing<w>(length, streaks.n_members))
     {
       Pack<Number, w> rows[w];
 #pragma GCC unroll 16
       for (unsigned l = 0; l < w; ++l)
-        rows[l] = l < runs.n_members ? load<w>(flat + runs.starts[l]) : Pack<Number, w>{};
+        rows[l] = l < streaks.n_members ? load<w>(flat + streaks.starts[l]) : Pack<Number, w>{};
       transpose(rows);
 #pragma GCC unroll 16
       for (size_t k = 0; k < w; ++k)
         if (k < length)
-          store(work + size_t{runs.positions[k]} * w,
-                runs.weights != nullptr ? rows[k] * load<w>(runs.weights + k * w) : rows[k]);
+          store(work + size_t{streaks.positions[k]} * w,
+                streaks.weights != nullptr ? rows[k] * load<w>(streaks.weights + k * w) : rows[k]);
     }
     else
       for (size_t k = 0; k < length; ++k)
       {
-        Number *row = work + size_t{runs.positions[k]} * w;
+        Number *row = work + size_t{streaks.positions[k]} * w;
         store(row, Pack<Number, w>{});
-        for (unsigned l = 0; l < runs.n_members; ++l)
-          row[l] =
-              flat[runs.starts[l] + k] * (runs.weights != nullptr ? runs.weights[k * w + l] : 1);
+        for (unsigned l = 0; l < streaks.n_members; ++l)
+          row[l] = flat[streaks.starts[l] + k] *
+                   (streaks.weights != nullptr ? streaks.weights[k * w + l] : 1);
       }
-    runs.positions += length;
-    runs.weights += runs.weights != nullptr ? length * w : 0;
+    streaks.positions += length;
+    streaks.weights += streaks.weights != nullptr ? length * w : 0;
   }
 }
 
 template <typename Number, unsigned w>
-void add_lanes(RunsView<Number> runs, const Number *work, Number *flat)
+void add_lanes(StreaksView<Number> streaks, const Number *work, Number *flat)
 {
-  for (unsigned r = 0; r < runs.n_runs; ++r, runs.starts += runs.n_members)
+  for (unsigned r = 0; r < streaks.n_streaks; ++r, streaks.starts += streaks.n_members)
   {
-    const size_t length = runs.lengths[r];
+    const size_t length = streaks.lengths[r];
     const auto row = [&](const size_t k)
     {
-      const auto values = load<w>(work + size_t{runs.positions[k]} * w);
-      return runs.weights != nullptr ? values * load<w>(runs.weights + k * w) : values;
+      const auto values = load<w>(work + size_t{streaks.positions[k]} * w);
+      return streaks.weights != nullptr ? values * load<w>(streaks.weights + k * w) : values;
     };
-    if (is_worth_transposing<w>(length, runs.n_members))
+    if (is_worth_transposing<w>(length, streaks.n_members))
     {
-      // Beyond the end of the run, zeros are added.
+      // Beyond the end of the streak, zeros are added.
       Pack<Number, w> rows[w];
 #pragma GCC unroll 16
       for (size_t k = 0; k < w; ++k)
@@ -110,19 +110,19 @@ void add_lanes(RunsView<Number> runs, const Number *work, Number *flat)
       transpose(rows);
 #pragma GCC unroll 16
       for (unsigned l = 0; l < w; ++l)
-        if (l < runs.n_members)
-          store(flat + runs.starts[l], load<w>(flat + runs.starts[l]) + rows[l]);
+        if (l < streaks.n_members)
+          store(flat + streaks.starts[l], load<w>(flat + streaks.starts[l]) + rows[l]);
     }
     else
       for (size_t k = 0; k < length; ++k)
       {
         Number values[w];
         store(values, row(k));
-        for (unsigned l = 0; l < runs.n_members; ++l)
-          flat[runs.starts[l] + k] += values[l];
+        for (unsigned l = 0; l < streaks.n_members; ++l)
+          flat[streaks.starts[l] + k] += values[l];
       }
-    runs.positions += length;
-    runs.weights += runs.weights != nullptr ? length * w : 0;
+    streaks.positions += length;
+    streaks.weights += streaks.weights != nullptr ? length * w : 0;
   }
 }
 } // namespace

@@ -1,6 +1,6 @@
 #pragma once
 
-// Products with panel matrices and sliced ones.
+// Products with panel matrices and chunked ones.
 
 #include "algebra/kernels/simd/prefetch.h"
 
@@ -133,27 +133,27 @@ void gather_single(const PanelView<Number> a, const Number *in, Number *out)
 }
 
 template <unsigned w, bool adds>
-void sparse_product(const SlicedView a, const double *in, double *out)
+void sparse_product(const ChunkedView a, const double *in, double *out)
 {
   const unsigned *columns = a.columns;
-  for (size_t s = 0; s < a.n_slices; ++s)
+  for (size_t s = 0; s < a.n_chunks; ++s)
   {
-    const unsigned *rows = a.rows + s * slice_height;
+    const unsigned *rows = a.rows + s * chunk_height;
     prefetch(rows, 512);
-    prefetch(a.first_value + s * slice_height, 512);
-    Pack<double, w> sums[slice_height] = {};
-    const double *values[slice_height];
-    for (unsigned r = 0; r < slice_height; ++r)
-      values[r] = a.values + a.first_value[s * slice_height + r];
+    prefetch(a.first_value + s * chunk_height, 512);
+    Pack<double, w> sums[chunk_height] = {};
+    const double *values[chunk_height];
+    for (unsigned r = 0; r < chunk_height; ++r)
+      values[r] = a.values + a.first_value[s * chunk_height + r];
     for (size_t k = 0, length = a.start[s + 1] - a.start[s]; k < length;
-         ++k, columns += slice_height)
+         ++k, columns += chunk_height)
     {
-      prefetch(values[0] + k * slice_height, prefetch_distance);
+      prefetch(values[0] + k * chunk_height, prefetch_distance);
       prefetch(columns, prefetch_distance / 2);
-      for (unsigned r = 0; r < slice_height; ++r)
+      for (unsigned r = 0; r < chunk_height; ++r)
         sums[r] += values[r][k] * load<w>(in + size_t{columns[r]} * w);
     }
-    for (unsigned r = 0; r < slice_height; ++r)
+    for (unsigned r = 0; r < chunk_height; ++r)
     {
       double *target = out + size_t{rows[r]} * w;
       store(target, adds ? load<w>(target) + sums[r] : sums[r]);
@@ -161,25 +161,25 @@ void sparse_product(const SlicedView a, const double *in, double *out)
   }
 }
 
-inline void add_mirrored_product(const SlicedView a, const double *in, double *out)
+inline void add_mirrored_product(const ChunkedView a, const double *in, double *out)
 {
-  // A row takes three registers, so a whole slice does not fit.
+  // A row takes three registers, so a whole chunk does not fit.
   constexpr unsigned at_once = 4;
-  for (size_t s = 0; s < a.n_slices; ++s)
-    for (unsigned first = 0; first < slice_height; first += at_once)
+  for (size_t s = 0; s < a.n_chunks; ++s)
+    for (unsigned first = 0; first < chunk_height; first += at_once)
     {
-      const unsigned *rows = a.rows + s * slice_height + first;
-      const unsigned *columns = a.columns + size_t{a.start[s]} * slice_height + first;
+      const unsigned *rows = a.rows + s * chunk_height + first;
+      const unsigned *columns = a.columns + size_t{a.start[s]} * chunk_height + first;
       double sums[at_once] = {};
       double own[at_once];
       const double *values[at_once];
       for (unsigned r = 0; r < at_once; ++r)
       {
-        values[r] = a.values + a.first_value[s * slice_height + first + r];
+        values[r] = a.values + a.first_value[s * chunk_height + first + r];
         own[r] = in[rows[r]];
       }
       for (size_t k = 0, length = a.start[s + 1] - a.start[s]; k < length;
-           ++k, columns += slice_height)
+           ++k, columns += chunk_height)
       {
         prefetch(values[0] + k * at_once, prefetch_distance);
         prefetch(columns, prefetch_distance / 2);

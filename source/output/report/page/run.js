@@ -17,7 +17,7 @@ function addHeader() {
 }
 
 function addKeyNumbers() {
-  const tile = (value, format, label) => {
+  const card = (value, format, label) => {
     if (value === null || value === undefined) return;
     const box = add(byId("numbers"), "div");
     add(box, "b", format(value));
@@ -26,15 +26,15 @@ function addKeyNumbers() {
   const inUnit = (unit, digits = 3) => value => `${formatNumber(value, digits)} ${unit}`;
   const beat = summary.beats?.[1], ofWave = summary.sizes.beats > 1 ? " in wave\u00a01" : "";
   const [probeName, probe] = Object.entries(summary.probes)[0] ?? [];
-  tile(beat?.velocity_m_per_s, inUnit("m/s", 2), `${beat?.fitted_m_per_s ? "conduction" : "median local"} velocity${ofWave}`);
-  tile(beat?.activated_cells, n => `${formatNumber(n)} of ${formatNumber(summary.cells)}`, `cells fired${ofWave}`);
-  tile(beat?.blocked_cells || null, formatNumber, `cells at a block${ofWave}`);
-  tile(beat?.last_activation_ms, inUnit("ms"), `last activation${ofWave}`);
-  tile(summary.rhythm?.cycle_length_ms, inUnit("ms", 4), "cycle length at the end");
-  tile(probe?.apd90_ms, inUnit("ms"), `${summary.rhythm?.cycle_length_ms ? "first " : ""}APD90 at ${probeName}`);
-  tile(beat ? null : probe?.peak_mv, inUnit("mV"), "peak voltage");
-  tile(summary.iterations?.max ? summary.iterations.mean : null, value => formatNumber(value, 2), "iterations a step");
-  tile(summary.seconds.total, formatSeconds, "run time");
+  card(beat?.velocity_m_per_s, inUnit("m/s", 2), `${beat?.fitted_m_per_s ? "conduction" : "median local"} velocity${ofWave}`);
+  card(beat?.activated_cells, n => `${formatNumber(n)} of ${formatNumber(summary.cells)}`, `cells fired${ofWave}`);
+  card(beat?.blocked_cells || null, formatNumber, `cells at a block${ofWave}`);
+  card(beat?.last_activation_ms, inUnit("ms"), `last activation${ofWave}`);
+  card(summary.rhythm?.cycle_length_ms, inUnit("ms", 4), "cycle length at the end");
+  card(probe?.apd90_ms, inUnit("ms"), `${summary.rhythm?.cycle_length_ms ? "first " : ""}APD90 at ${probeName}`);
+  card(beat ? null : probe?.peak_mv, inUnit("mV"), "peak voltage");
+  card(summary.iterations?.max ? summary.iterations.mean : null, value => formatNumber(value, 2), "iterations a step");
+  card(summary.seconds.total, formatSeconds, "run time");
 }
 
 function addTraces(parent, curves, label, options = {}) {

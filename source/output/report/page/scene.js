@@ -102,7 +102,7 @@ class Scene {
     const { chosen: cell, panel } = this;
     if (cell === null) return;
     const place = `(${this.place.map(x => formatNumber(x)).join(", ")}) µm`;
-    add(panel, "b", this.picture.isTiled ? `The mean of the cells around ${place}`
+    add(panel, "b", this.picture.isBinned ? `The mean of the cells around ${place}`
       : `Cell ${cell}, with the tag ${Number.isNaN(this.tags[cell]) ? "of cells.csv" : this.tags[cell]}, at ${place}`);
     this.describe(panel, cell);
   }

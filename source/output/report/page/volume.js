@@ -132,7 +132,7 @@ class Volume {
         for (let d = 0; d < 3; ++d)
           origin[d] = size[d] * (0.5 + ((x + 0.5 - width / 2) * axes[0][d] + (height / 2 - y - 0.5) * axes[1][d]) / this.scale / extent[d]);
         const voxel = trace(origin);
-        const normal = voxel < 0 || hit.isCut || this.picture.isTiled ? null : this.normalAt(voxel);
+        const normal = voxel < 0 || hit.isCut || this.picture.isBinned ? null : this.normalAt(voxel);
         const shade = 0.56 + 0.44 * Math.min(Math.max(1.1 * (normal ? dot(normal, light) : faceLight[hit.axis]), 0), 1);
         for (let j = y; j < Math.min(y + coarseness, height); ++j)
           for (let i = j * width + x; i < j * width + Math.min(x + coarseness, width); ++i) { seen[i] = voxel; shades[i] = shade; }
@@ -150,7 +150,7 @@ class Volume {
     else this.castRays(seen, shades, coarseness);
     const segments = seen.map(voxel => voxel < 0 ? -1 : voxels[voxel] - 1);
     const cells = segments.map(segment => this.cellOf(segment));
-    const cellsAreLarge = !picture.isTiled && segments.length * picture.segmentsPerCell > 40 * picture.nSegments;
+    const cellsAreLarge = !picture.isBinned && segments.length * picture.segmentsPerCell > 40 * picture.nSegments;
     for (let i = width; cellsAreLarge && i < cells.length - 1; ++i)
       if (cells[i] !== cells[i + 1] || cells[i] !== cells[i - width]) shades[i] *= 0.62;
     return { seen, segments, cells, shades };

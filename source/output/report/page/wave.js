@@ -48,7 +48,7 @@ function addMap(scene, isWide) {
       shown.some(segment => !isInert(segment)) && (name === "activation" ? "Grey cells did not fire in this wave." : "Grey cells have no such value."),
       shown.some(isInert) && "Dark grey cells cannot fire.", cut > 0 && "The colours leave out the lowest and the highest 2%.",
       paths.length && "A black line is the path of a core during this wave.",
-      picture.isTiled && "Each tile is the mean of the few cells in it."].filter(Boolean).join(" ");
+      picture.isBinned && "Each bin is the mean of the few cells in it."].filter(Boolean).join(" ");
     scene.fillPanel();
   };
   const show = () => withWave(numbers.selectedIndex, () => waves[numbers.selectedIndex].script || draw(), file => {
