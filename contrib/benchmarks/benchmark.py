@@ -1,4 +1,4 @@
-"""Runs deal.EMI beside its peers, and prints the tables of doc/performance.md."""
+"""Runs deal.EMI beside its peers, and prints tables."""
 
 import argparse
 import os
@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Callable
 
+import manual
 import numpy
 import reduced
 import scaling
@@ -325,10 +326,13 @@ def main() -> None:
     parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(parts)}; by default all")
     parser.add_argument("--beside", type=Path, metavar="BUILD", help="time the three workloads"
                         " beside another version, built there with -DEMI_BUILD_BENCHMARKS=ON")
+    parser.add_argument("--write", action="store_true", help="put the tables into"
+                        " doc/performance.md; by default all that it shows")
     arguments = parser.parse_args()
-    chosen = arguments.parts or ([] if arguments.beside else list(parts))
-    if unknown := set(chosen) - set(parts):
-        parser.error(f"there is no part {', '.join(unknown)}")
+    known = manual.parts_shown() if arguments.write else list(parts)
+    chosen = arguments.parts or ([] if arguments.beside else known)
+    if unknown := set(chosen) - set(known):
+        parser.error(f"there is no part {', '.join(unknown)}; choose from: {', '.join(known)}")
 
     # OpenBLAS falls back to slow kernels on processors that are newer than it, which hurts peers.
     if has_instructions("avx2"):
@@ -336,7 +340,10 @@ def main() -> None:
         os.environ.pop("OPENBLAS_L2_SIZE", None)
     WORK.mkdir(exist_ok=True)
     for name in chosen:
-        parts[name]()
+        if arguments.write:
+            manual.write(name, parts[name])
+        else:
+            parts[name]()
     if arguments.beside:
         beside_version(arguments.beside.resolve())
 

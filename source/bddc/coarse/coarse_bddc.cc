@@ -186,6 +186,7 @@ std::unique_ptr<CoarseSolver> bddc_coarse_solver(const IndexLayout &layout,
                                                  const Settings &settings, const unsigned level)
 {
   // Ranks with a few subdomains each cannot coarsen alone. At least two ranks are left.
+  constexpr double fewest_per_rank = 4;
   MPI_Comm comm = layout.communicator();
   double n_subdomains = 0;
   for (const Aggregate &aggregate : aggregates)
@@ -193,7 +194,9 @@ std::unique_ptr<CoarseSolver> bddc_coarse_solver(const IndexLayout &layout,
   const double n_active = mpi::sum(comm, aggregates.empty() ? 0. : 1.);
   const double per_rank = mpi::sum(comm, n_subdomains) / std::max(n_active, 1.);
   const double n_joined =
-      per_rank < 4 ? std::min(settings.aggregate_size / per_rank, std::ceil(n_active / 2)) : 1;
+      per_rank < fewest_per_rank
+          ? std::min(settings.aggregate_size / per_rank, std::ceil(n_active / 2))
+          : 1;
   return std::make_unique<BddcCoarseSolver>(layout, std::move(aggregates), is_nodal, settings,
                                             level, static_cast<unsigned>(n_joined));
 }

@@ -4,7 +4,7 @@
 
 namespace emi::bddc
 {
-// The constants are fits to the measurements in doc/performance.md.
+// The constants are fits to what `contrib/benchmarks/run coarse` measures.
 double coarse_factor_bytes(const double n_unknowns, const unsigned dimension)
 {
   const double size = n_unknowns / 90000;

@@ -20,14 +20,15 @@ std::vector<char> private_positions(const IndexLayout &layout, const SparseMatri
       is_private[position] = 0;
   const auto n_shared = static_cast<double>(std::count(is_private.begin(), is_private.end(), 0));
   MPI_Comm comm = layout.communicator();
+  constexpr double most_dense_per_sparse_entry = 3;
   if (mpi::sum(comm, n_shared * n_shared) >
-      3 * mpi::sum(comm, static_cast<double>(share.values.size())))
+      most_dense_per_sparse_entry * mpi::sum(comm, static_cast<double>(share.values.size())))
     is_private.assign(layout.size(), 0);
   return is_private;
 }
 
-/// Rounding breaks a lattice's symmetry and so costs 5% more iterations: too much within the
-/// caches.
+/// A compact factor is rounded, which costs a lattice 5% more iterations. Its smaller size makes up
+/// for that only where the plain factor is too large for the caches.
 FactorOptions compact_if_large(std::vector<double> constant)
 {
   FactorOptions options;

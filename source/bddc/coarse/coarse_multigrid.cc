@@ -30,8 +30,10 @@ public:
           range && (!cycle || range->second / range->first < highest / lowest))
       {
         cycle = std::move(candidate);
-        lowest = 0.95 * range->first;
-        highest = 1.05 * range->second;
+        // CG's estimates lie inside the spectrum, and the iteration can diverge beyond its range.
+        constexpr double margin = 0.05;
+        lowest = (1 - margin) * range->first;
+        highest = (1 + margin) * range->second;
       }
     }
     if (!cycle)
@@ -83,10 +85,12 @@ private:
       residual[i] = to_unit_interval(mix(0, residual.layout().index(i))) - 0.5;
     null_space.project_out(residual.data());
 
+    constexpr unsigned most_iterations = 200;
+    constexpr double reduction = 1e-4;
     return estimate_spectrum(
         LinearMap{[&](Vector &y, const Vector &x) { multiply(y, x); }},
         LinearMap{[&](Vector &y, const Vector &x) { candidate.vmult(y.data(), x.data()); }},
-        residual, 200, 1e-4);
+        residual, most_iterations, reduction);
   }
 
   ChunkedMatrix matrix;

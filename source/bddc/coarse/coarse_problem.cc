@@ -19,9 +19,9 @@ CoarseSolverType choose_solver(const IndexLayout &coarse, const IndexLayout &fin
 {
   MPI_Comm comm = coarse.communicator();
   // A further level is of no use once the levels stop shrinking.
+  const bool has_shrunk = coarse.global_size() < fine.global_size() * 3 / 4;
   if (level > 1)
-    return coarse.global_size() > settings.largest_top_problem &&
-                   coarse.global_size() < fine.global_size() * 3 / 4
+    return coarse.global_size() > settings.largest_top_problem && has_shrunk
                ? CoarseSolverType::bddc
                : CoarseSolverType::direct;
   if (settings.coarse_solver != CoarseSolverType::automatic)

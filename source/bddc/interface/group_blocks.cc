@@ -61,7 +61,8 @@ std::shared_ptr<const DenseMatrix> GroupBlocks::local_block(const unsigned part,
 {
   const std::vector<unsigned> &members = interface.boundaries()[part].facet_of(group).members;
   // Keeping the large blocks of subdomains that are all different would only cost memory.
-  if (size_of_kind[kind_of_part[part]] == 1 && members.size() > 128)
+  constexpr std::size_t largest_kept = 128;
+  if (size_of_kind[kind_of_part[part]] == 1 && members.size() > largest_kept)
     return std::make_shared<const DenseMatrix>(compute(part, members));
 
   auto &block = computed[{kind_of_part[part], members}];

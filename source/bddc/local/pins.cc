@@ -37,11 +37,13 @@ std::vector<unsigned> find_pins(const JumpBasis &basis)
     if (unsigned &pin = pins[region[i]]; pin == no_index || diagonal[i] > diagonal[pin])
       pin = i;
 
+  // A region is tied loosely if moving all of it costs this much less than moving its pin alone.
+  constexpr double loose = 0.3;
   const unsigned first = std::max_element(diagonal.begin(), diagonal.end()) - diagonal.begin();
   pins.erase(std::remove_if(pins.begin(), pins.end(),
                             [&](const unsigned pin) {
                               return pin != first && !(diagonal[pin] > 0 &&
-                                                       energy[region[pin]] < 0.3 * diagonal[pin]);
+                                                       energy[region[pin]] < loose * diagonal[pin]);
                             }),
              pins.end());
   const auto hold = [&](const unsigned pin)

@@ -50,6 +50,7 @@ EnergyShares::EnergyShares(const LocalSchurs &locals, const double cut_off)
   interface.layout().min_copies(minus_largest.data());
 
   // Of holders that are equal up to rounding, the last one counts.
+  constexpr double nearly = 0.999;
   const int rank = mpi::rank(interface.communicator());
   for_each_facet(
       [&](const unsigned p, const Interface::Group &group, const double energy)
@@ -57,7 +58,7 @@ EnergyShares::EnergyShares(const LocalSchurs &locals, const double cut_off)
         const auto number =
             std::find(group.holders.begin(), group.holders.end(), Interface::Holder{rank, p}) -
             group.holders.begin();
-        if (energy >= -0.999 * minus_largest[group.start])
+        if (energy >= -nearly * minus_largest[group.start])
           stiffest_holder[group.start] =
               std::min(stiffest_holder[group.start], -static_cast<double>(number));
       });

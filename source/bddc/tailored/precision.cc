@@ -33,8 +33,8 @@ Vector rehearsal_residual(const SchurComplement &schur)
   return residual;
 }
 
-/// Of the difference between @p correction, which is M⁻¹ @p residual, and the same rounded
-/// otherwise.
+/// The energy of the rounding in @p correction, which is M⁻¹ @p residual. The same is computed for
+/// three times the residual, whose digits round differently, and the two are compared.
 double rounding_energy(const SchurComplement &schur, const Preconditioner &preconditioner,
                        Vector residual, const Vector &correction)
 {
@@ -49,6 +49,7 @@ double rounding_energy(const SchurComplement &schur, const Preconditioner &preco
 Rehearsal rehearse(const SchurComplement &schur, const Preconditioner &preconditioner)
 {
   constexpr unsigned most_iterations = 8;
+  constexpr double reduction = 1e-6;
   Rehearsal rehearsal;
   std::vector<double> energies;
   const auto precondition_and_measure = [&](Vector &correction, const Vector &residual)
@@ -56,13 +57,13 @@ Rehearsal rehearse(const SchurComplement &schur, const Preconditioner &precondit
     preconditioner.vmult(correction, residual);
     const double energy = energies.emplace_back(std::abs(residual * correction));
     // Any one residual can be lucky. But once the error is gone, only noise is left to measure.
-    if (energies.size() <= most_iterations && energy >= 1e-12 * energies[0])
+    if (energies.size() <= most_iterations && energy >= reduction * reduction * energies[0])
       rehearsal.rounding_error = std::max(
           rehearsal.rounding_error,
           std::sqrt(rounding_energy(schur, preconditioner, residual, correction) / energy));
   };
   const auto spectrum = estimate_spectrum(schur, LinearMap{precondition_and_measure},
-                                          rehearsal_residual(schur), most_iterations, 1e-6);
+                                          rehearsal_residual(schur), most_iterations, reduction);
   rehearsal.condition_number =
       spectrum ? spectrum->second / spectrum->first : std::numeric_limits<double>::infinity();
   return rehearsal;
