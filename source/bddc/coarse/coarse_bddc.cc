@@ -193,10 +193,9 @@ std::unique_ptr<CoarseSolver> bddc_coarse_solver(const IndexLayout &layout,
     n_subdomains += aggregate.n_subdomains;
   const double n_active = mpi::sum(comm, aggregates.empty() ? 0. : 1.);
   const double per_rank = mpi::sum(comm, n_subdomains) / std::max(n_active, 1.);
-  const double n_joined =
-      per_rank < fewest_per_rank
-          ? std::min(settings.aggregate_size / per_rank, std::ceil(n_active / 2))
-          : 1;
+  const double n_joined = per_rank < fewest_per_rank ? std::min(settings.aggregate_size / per_rank,
+                                                                std::ceil(n_active / 2))
+                                                     : 1;
   return std::make_unique<BddcCoarseSolver>(layout, std::move(aggregates), is_nodal, settings,
                                             level, static_cast<unsigned>(n_joined));
 }

@@ -9,7 +9,8 @@ namespace emi::bddc
 {
 std::vector<unsigned> find_pins(const JumpBasis &basis)
 {
-  constexpr double loose = 0.02;
+  // An entry this far below the diagonal does not join two unknowns into one region.
+  constexpr double weak_link = 0.02;
   constexpr std::size_t most_pins = 64;
   const SparseMatrix &matrix = basis.matrix;
   std::vector<double> diagonal = matrix.diagonal();
@@ -23,7 +24,7 @@ std::vector<unsigned> find_pins(const JumpBasis &basis)
       [&](const unsigned i, const unsigned j, const double value)
       {
         if (j < i && std::min(diagonal[i], diagonal[j]) > 0 &&
-            std::abs(value) > loose * std::max(diagonal[i], diagonal[j]))
+            std::abs(value) > weak_link * std::max(diagonal[i], diagonal[j]))
           sets.unite(i, j);
       });
   unsigned n_regions = 0;
