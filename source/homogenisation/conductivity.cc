@@ -73,7 +73,8 @@ struct Network
   IndexLayout layout;                             ///< Of the cells and the bath.
   std::array<std::vector<double>, 3> coordinates; ///< Box::far for the unknowns of the other.
   std::vector<Part> parts;
-  Box box;
+  Box reach; ///< Of the unknowns. The ports of a reduced cell do not reach its ends.
+  Box box;   ///< Of the cells or the bath.
 
 private:
   void find_places(const TissueEquations &tissue, const bool of_cells)
@@ -85,9 +86,9 @@ private:
                           {
                             indices.push_back(index);
                             places.push_back(position);
-                            box.include(position);
+                            reach.include(position);
                           });
-    // The ports of a reduced cell do not reach its ends.
+    box = reach = union_of_ranks(tissue.communicator(), reach);
     for (std::size_t c = 0; of_cells && c < tissue.cells().size(); ++c)
       box.include(tissue.cells()[c].body);
     box = union_of_ranks(tissue.communicator(), box);
@@ -194,8 +195,11 @@ std::optional<std::pair<Point, Point>> measure_along(const Network &network, con
 {
   MPI_Comm comm = network.layout.communicator();
   const double length = network.box.upper[axis] - network.box.lower[axis];
-  const double from = network.box.lower[axis] + held_share * length;
-  const double to = network.box.upper[axis] - held_share * length;
+  const double held = held_share * (network.reach.upper[axis] - network.reach.lower[axis]);
+  const double from = network.reach.lower[axis] + held;
+  const double to = network.reach.upper[axis] - held;
+  if (!(held > 1e-6 * length))
+    return std::nullopt;
   const std::vector<double> u = solve_along(network, axis, from, to);
 
   // A smooth taper keeps out the ends, and lets no single junction count for much. A branch gets

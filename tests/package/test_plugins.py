@@ -17,7 +17,7 @@ class Plugins(InstalledTest):
 
     def test_their_parameters_are_listed(self):
         listing = self.emi("--list-parameters", self.load).stdout
-        for words in ("subsection Barkley", "subsection Ring", "set Centre", "set Excited above"):
+        for words in ("subsection Barkley", "subsection Ring", "of a spot", "set Excited above"):
             self.assertIn(words, listing)
             self.assertNotIn(words, self.emi("--list-parameters").stdout)
 

@@ -19,7 +19,7 @@ class Cookbook(ProgramTest):
     def answers(self, number):
         """What the recipe's text must hold."""
         if number == 0:
-            velocities = self.column("conduction_velocity.fitted_m_per_s")
+            velocities = self.column("conduction_velocity.m_per_s")
             self.assertTrue((numpy.diff(velocities) < 0).all())
             return [f"{velocities[0]:.2f} m/s to {velocities[-1]:.2f} m/s"]
         if number == 1:

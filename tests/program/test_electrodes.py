@@ -1,6 +1,5 @@
 """Electrodes in the bath and beyond it."""
 
-import numpy
 from harness import ROOT, STRAND, ProgramTest, main
 from numpy.testing import assert_allclose
 

@@ -65,8 +65,8 @@ class Homogenise(ProgramTest):
                  f"Tissue/Extracellular conductivity={2 * bath['xx']}",
                  "Membrane/Patches per cell=0", "Stimuli/left end/Lower corner=",
                  "Stimuli/left end/Upper corner=300,99", "Stimuli/left end/Amplitude=150")
-        self.assertAlmostEqual(self.summary()["conduction_velocity"]["fitted_m_per_s"] / velocity, 1,
-                               delta=0.05)
+        self.assertAlmostEqual(self.summary()["conduction_velocity"]["fitted_m_per_s"] / velocity,
+                               1, delta=0.05)
 
     def test_a_search_finds_the_resistance_for_a_conductivity(self):
         self.emi(STRAND, LATTICE + "Elements per cell=2,1", "--homogenise",

@@ -84,7 +84,7 @@ class Measures(ProgramTest):
                   "Time/Step=0.05", "Output/Probes=A: 700, 20", "Stimuli/left end/Count=9")
         self.emi(*pacing, "Stimuli/left end/Period=200", "Time/End=1000")
         rhythm = self.summary()["rhythm"]
-        self.assertEqual([rhythm[name] for name in ("pulses", "lost_pulses", "first_lost_pulse_ms")],
+        self.assertEqual([rhythm["pulses"], rhythm["lost_pulses"], rhythm["first_lost_pulse_ms"]],
                          [5, 2, 200])
         self.emi(*pacing, "Stimuli/left end/Period=310", "Time/End=1540")
         change = abs(self.of_cells("apd90_ms", 5) - self.of_cells("apd90_ms", 4))
@@ -202,18 +202,19 @@ class Measures(ProgramTest):
         waves = list(summary["beats"].values())
         self.assertEqual([wave["activated_cells"] == 24 for wave in waves],
                          [True, False, True, False, True])
-        self.assertEqual(self.column("restitution.velocity_m_per_s")[0],
-                         waves[4]["velocity_m_per_s"])
+        self.assertAlmostEqual(self.column("restitution.velocity_m_per_s")[0],
+                               waves[4]["velocity_m_per_s"], 11)
         self.output = self.output / "run-150"
         last = numpy.fmax(*(self.of_cells("activation_ms", k) + self.of_cells("apd90_ms", k)
                             for k in (3, 4)))
         diastole = (self.of_cells("activation_ms", 5) - last).mean()
         self.output = self.output.parent
         self.assertAlmostEqual(self.column("restitution.diastolic_interval_ms")[0], diastole, 3)
-        beats = list(summary["probes"]["A"]["beats"].values())
+        # The second and the fourth wave do not reach the probe.
+        _, before, premature = summary["probes"]["A"]["beats"].values()
         self.assertAlmostEqual(self.column("restitution.probes.A.diastolic_interval_ms")[0],
-                               beats[4]["activation_ms"] - beats[3]["activation_ms"]
-                               - beats[3]["apd90_ms"])
+                               premature["activation_ms"] - before["activation_ms"]
+                               - before["apd90_ms"])
 
 
 main()

@@ -82,9 +82,11 @@ class Outputs(ProgramTest):
             const before = picture();
             byId("time").value = 10;
             byId("time").dispatchEvent(new Event("input"));
-            document.title = `${picture() !== before} ${byId("clock").textContent} ` +
+            const time = Number(report.picture.times[10].toFixed(2));
+            document.title = `${picture() !== before} ` +
+              `${byId("clock").textContent === `${time} ms`} ` +
               `${document.images.length} ${document.querySelectorAll("svg").length}`;""")
-        self.assertEqual(title, "true 0.8 ms 0 3")
+        self.assertEqual(title, "true true 0 3")
         self.assertIn("0.81 m/s", shown)
 
 

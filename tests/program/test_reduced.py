@@ -107,12 +107,13 @@ class Reduced(ProgramTest):
                  "Output/Field interval=0", "Output/Checkpoint interval=0")
         page = (self.output / "report.html").read_text()
         self.assertLess(len(page), 5e6)
-        picture = json.JSONDecoder().raw_decode(page[page.index('{"title"'):])[0]["picture"]
+        picture = json.JSONDecoder().raw_decode(page[page.index('{"picture"'):])[0]["picture"]
         runs = numpy.frombuffer(base64.b64decode(picture["runs"]), "<u2").reshape(-1, 2)
         # The two largest values repeat the row and the layer before, whose segments are there.
         segments = numpy.repeat(runs[:, 1], runs[:, 0]).reshape(-1, picture["size"][0])
         segments[segments >= 65534] = 0
-        fired = numpy.array([False, *(time is not None for time in picture["activation"])])
+        times = numpy.frombuffer(base64.b64decode(picture["waves"][0]["activation"]), "<f4")
+        fired = numpy.array([False, *numpy.isfinite(times)])
         columns = fired[segments].any(axis=0)
         share = self.summary()["beats"]["1"]["activated_cells"] / 12000
         self.assertGreater(share, 0.05)

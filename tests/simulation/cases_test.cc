@@ -48,13 +48,15 @@ TEST(Cases, TheShortRowsOfThePaperTables)
     const std::vector<std::string> row = split(line, ',');
     if (row.empty() || to_number(row[1]).value_or(99) > 8 || std::stoi(row[2]) > 6)
       continue;
+    // As in the reference. Rounding in single precision costs up to three more iterations.
     const Result result =
         run(own_cases + "paper-method.prm",
-            {"Tissue/Framed lattice/Cells=" + row[1] + "," + row[1], "Time/Step=" + row[3],
+            {"Solver/BDDC/Precision=double", "Tissue/Framed lattice/Cells=" + row[1] + "," + row[1],
+             "Time/Step=" + row[3],
              concatenate("Tissue/Framed lattice/Elements per cell=", 6 * std::stoi(row[2]), ",",
                          row[2])});
     EXPECT_NEAR(result["condition_number"], std::stod(row[10]), 0.05 * std::stod(row[10])) << line;
-    EXPECT_NEAR(result["iterations/last"], std::stod(row[11]), 2) << line;
+    EXPECT_NEAR(result["iterations/last"], std::stod(row[11]), 1) << line;
     ++n_rows;
   }
   EXPECT_EQ(n_rows, 8U);

@@ -80,7 +80,7 @@ TEST(ParallelOpenRun, LongStepsStopAtTheTimeAskedForWithTheStatesOfThatTime)
         ASSERT_NEAR(later[i] / earlier[i], std::exp(-0.5), 1e-3) << resolution;
         ASSERT_NEAR(view.voltage()[i], means[c], 1e-3) << resolution;
       }
-    EXPECT_THAT(error_of([&] { view.state("Ca_i"); }), HasSubstr("They are h"));
+    EXPECT_THAT(error_of([&] { view.state("Ca_i"); }), HasSubstr("The states are h"));
   }
 }
 

@@ -22,6 +22,9 @@ constexpr std::size_t most_wave_letters = 700000;
 
 constexpr unsigned frames_at_once = 16;
 
+/// The frames for cells that fire together are spread over about this many ms.
+constexpr double upstroke_time = 0.3;
+
 /// A frame's byte is 0 for no value, and else lies within its range.
 constexpr double n_levels = 254;
 
@@ -155,7 +158,10 @@ void WavePicture::record(const RunView &run, const std::vector<double> &cell_vol
                          const std::array<double, 2> &events)
 {
   const Step &step = run.step();
-  progress += (events[0] + 0.25 * events[1]) / n_cells + step.length / step.end_time;
+  deferred += (events[0] + 0.25 * events[1]) / n_cells;
+  const double due = deferred * std::min(1., step.length / upstroke_time);
+  deferred -= due;
+  progress += due + step.length / step.end_time;
   if (step.number > 0 && progress < spacing && step.number != step.last)
     return;
   progress = 0;
@@ -174,13 +180,13 @@ void WavePicture::serialize(Archive &archive)
   std::vector<double> packed((frames.size() + 5) / 6, 0.);
   for (std::size_t k = frames.size(); k-- > 0;)
     packed[k / 6] = 256 * packed[k / 6] + static_cast<unsigned char>(frames[k]);
-  std::vector<double> layout{progress, static_cast<double>(n_segments), spacing};
+  std::vector<double> layout{progress, static_cast<double>(n_segments), spacing, deferred};
   if (!archive.global("picture/layout", layout) || layout[1] != n_segments)
     return;
   archive.global("picture/times", times);
   archive.global("picture/frames", packed);
   if (archive.global("picture/ranges", ranges))
-    std::tie(progress, spacing) = std::pair(layout.at(0), layout.at(2));
+    std::tie(progress, spacing, deferred) = std::tuple(layout.at(0), layout.at(2), layout.at(3));
   if (!archive.is_loading())
     return;
   while (ranges.size() < 2 * times.size())

@@ -68,6 +68,7 @@ private:
   // that fire, so that the frames crowd where a wave moves.
   double n_cells = 0;
   double progress = 0;
+  double deferred = 0; ///< Progress that counts over the next steps.
   double spacing = 1. / 64;
   std::size_t most_frames;
   std::vector<double> times;
