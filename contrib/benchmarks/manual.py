@@ -31,4 +31,4 @@ def write(name: str, part: Callable[[], None]) -> None:
     text = f"{printed.getvalue()}\n<sub>{origin()}</sub>\n\n"
     print(text, flush=True)
     PAGE.write_text(re.sub(rf"(?<=<!-- benchmark {name} -->\n).*?(?=<!-- end -->)",
-                           lambda _: text, PAGE.read_text(), flags=re.S))
+                           lambda _: text, PAGE.read_text(), count=1, flags=re.S))
