@@ -25,10 +25,18 @@ set(environment
   ASAN_OPTIONS=detect_leaks=0 EMI_BUILD_DIR=${PROJECT_BINARY_DIR} EMI_MPIEXEC=${MPIEXEC_EXECUTABLE}
   PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/program)
 
+# The debug library and the sanitisers make a test about seven times as slow.
+if(EMI_SANITIZE OR CMAKE_BUILD_TYPE STREQUAL "Debug")
+  set(seconds_per_test 10000)
+else()
+  set(seconds_per_test 1500)
+endif()
+
 # Status 77 says that every test was skipped, as those that need ../shared are without it.
 function(emi_add_test name)
   add_test(NAME ${name} COMMAND ${ARGN})
-  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77 TIMEOUT 1500)
+  set_tests_properties(${name} PROPERTIES
+    ENVIRONMENT "${environment}" SKIP_RETURN_CODE 77 TIMEOUT ${seconds_per_test})
 endfunction()
 
 foreach(source ${test_sources})
