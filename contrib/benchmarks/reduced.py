@@ -88,13 +88,14 @@ def solvers() -> None:
 
 
 def beats(title: str, *cases: list[str]) -> None:
-    table(title, "cells", "unknowns", "steps", "set-up, s", "total, s", "µs a cell and step", "MiB",
-          "cells that fired", "cells that repolarised")
+    table(title, "cells", "unknowns", "steps", "set-up, s", "total, s", "µs a cell and step",
+          "measures and outputs, of the total", "MiB", "cells that fired", "cells that repolarised")
     for case in cases:
         result = run(case, *REDUCED, ranks=2)
         summary = result.summary
         row(summary["cells"], summary["dofs"], summary["steps"], result.seconds("setup"),
             result.seconds("total"), 1000 * whole_step_ms(result) / summary["cells"],
+            f"{result.seconds('output') / result.seconds('total'):.1%}",
             summary["peak_memory_mb"], summary["beats"]["1"]["activated_cells"],
             int(numpy.isfinite(cell_table()["apd90_ms"]).sum()))
 
