@@ -33,6 +33,9 @@ namespace
 // The difference of two runs leaves the set-up out, but not the rest of a step.
 TEST(ParallelCollectives, AreAtMostFourAnIteration)
 {
+#ifdef DEBUG
+  GTEST_SKIP() << "The preconditioner's Asserts make collective calls of their own.";
+#endif
   if (mpi::size(MPI_COMM_WORLD) == 1)
     GTEST_SKIP() << "One rank makes none.";
   for (const std::string solver : {"direct", "bddc"})
