@@ -21,6 +21,9 @@ std::optional<emi::Status> run_study(const CommandLine &command,
 {
   const emi::StudyBase base{command.file, command.values("--set"), options,
                             command.has("--single-cell"), command.has("--homogenise")};
+  if (command.has("--sweep") && command.has("--find"))
+    return run_searches(base, command.values("--sweep"), command.value("--find"),
+                        command.value("--target"), command.value("--within"));
   if (command.has("--sweep"))
     return run_sweep(base, command.values("--sweep"));
   if (command.has("--find"))

@@ -300,8 +300,8 @@ void visit_members(Record &record, const Visitor &visit)
   visit(contact.kind, contact.plus_id, contact.minus_id, contact.plus_cell, contact.minus_cell,
         contact.minus_rank, contact.plus, contact.minus, contact.plus_nodes, contact.faces,
         contact.summands.entries, contact.summands.ends, contact.summands.conductance,
-        record.other_cell, record.keeps_summands, record.centres, record.nodes, record.first_term,
-        record.term_indices, record.term_weights);
+        record.other_cell, record.keeps_summands, record.centres, record.is_axial, record.nodes,
+        record.first_term, record.term_indices, record.term_weights);
 }
 } // namespace
 

@@ -22,6 +22,7 @@ struct CleftContact
   std::int64_t other_cell = 0;
   bool keeps_summands = false;
   std::vector<Point> centres; ///< Of the summands.
+  std::vector<char> is_axial; ///< Likewise.
 
   /// For a disc: its nodes in the cell's surface, and the cleft's potential opposite each.
   std::vector<unsigned> nodes;

@@ -8,13 +8,42 @@
 
 namespace emi
 {
+namespace
+{
+CoarseCleft describe_coarse(const FoundContact &junction, const std::vector<Place> &places,
+                            const std::vector<double> &widths)
+{
+  Box whole;
+  Point widest_face;
+  CoarseCleft cleft{{junction.cell.cell, junction.other().cell}, {}, {}, false};
+  for (std::size_t p = 0; p < widths.size(); ++p)
+    if (widths[p] > 0)
+    {
+      const Box box =
+          junction.cell.shape->face(junction.overlap().patches[p].face, junction.cell.shift).box();
+      whole.include(box);
+      for (unsigned d = 0; d < 3; ++d)
+        widest_face[d] = std::max(widest_face[d], box.upper[d] - box.lower[d]);
+      cleft.is_axial = cleft.is_axial || places[p].axial;
+    }
+  cleft.centre = whole.centre();
+  // Across its own plane a cleft has no width, or little if that is tilted.
+  const double size = *std::max_element(widest_face.begin(), widest_face.end());
+  for (unsigned d = 0; d < 3; ++d)
+    cleft.is_one_face_wide[d] =
+        widest_face[d] > 0.02 * size && whole.upper[d] - whole.lower[d] < 1.01 * widest_face[d];
+  return cleft;
+}
+} // namespace
+
 void CleftCoupling::add(const FoundContact &junction, const std::vector<Place> &places,
                         const std::vector<double> &widths)
 {
   const std::size_t n_before = coupling.cleft_nodes.size();
   std::array<CleftContact, 3> contacts = lay_cleft(junction, widths, coupling.cleft_nodes);
   ++coupling.n_clefts;
-  coupling.n_clefts_of_rim_only += coupling.cleft_nodes.size() == n_before ? 1 : 0;
+  if (coupling.cleft_nodes.size() == n_before)
+    coupling.coarse_clefts.push_back(describe_coarse(junction, places, widths));
 
   const auto piece = std::find_if(junction.around.begin(), junction.around.end(),
                                   [](const PlacedSurface *other) { return other->cell == bath; });
@@ -32,6 +61,8 @@ void CleftCoupling::add(const FoundContact &junction, const std::vector<Place> &
                                                             widths[p] > 0
                                                         ? conductivity(places[p]) * widths[p]
                                                         : 0);
+    for (const Place &place : places)
+      record.is_axial.push_back(static_cast<char>(place.axial));
     records.push_back(std::move(record));
   }
 }
@@ -127,13 +158,14 @@ void CleftCoupling::adopt(CleftContact record, const unsigned number, const Subd
     {
       Place place = cell.place(record.centres[s]);
       place.disc = true;
+      place.axial = record.is_axial[s] != 0;
       summands.capacitance[s] = material.membrane_capacitance(place);
     }
   weigh_summands(contact, summands, pool);
-  if (!record.keeps_summands)
-    summands = {};
   if (is_disc)
     add_disc_nodes(record, cell);
+  if (!record.keeps_summands)
+    summands = {};
   coupling.contacts.push_back(std::move(contact));
 }
 
@@ -148,6 +180,11 @@ void CleftCoupling::add_disc_nodes(CleftContact &disc, const Subdomain &cell)
     for (unsigned t = disc.first_term[k]; t < disc.first_term[k + 1]; ++t)
       nodes.add_term(disc.term_indices[t], disc.term_weights[t]);
   }
+  const ContactSummands &summands = disc.contact.summands;
+  for (unsigned s = 0; s < summands.size(); ++s)
+    for (unsigned k = summands.begin(s); disc.is_axial[s] != 0 && k < summands.ends[s]; ++k)
+      if (const unsigned node = disc.contact.plus_nodes[summands.entries[k].row]; node != no_index)
+        nodes.places[numbers[node]].axial = true;
   attach_membrane(disc.contact, numbers, nodes);
 }
 } // namespace emi

@@ -3,7 +3,7 @@
 #include "algebra/matrix_pool.h"
 #include "algebra/sparse_tools.h"
 #include "base/mpi.h"
-#include "discretization/cell_contacts.h"
+#include "discretization/axial_faces.h"
 #include "discretization/cleft_coupling.h"
 #include "discretization/contact_matrices.h"
 #include "discretization/neighbourhood.h"
@@ -182,8 +182,13 @@ private:
     std::vector<Place> places;
     const auto all_places = [&]() -> const std::vector<Place> &
     {
-      for (std::size_t p = places.size(); p < patches.size(); ++p)
-        places.push_back(place_of(patches[p].centre, cell, found.other()));
+      if (!places.empty())
+        return places;
+      const std::vector<bool> is_axial =
+          find_axial(found.overlap(), *found.cell.shape, SubdomainAccess::space(cell));
+      for (std::size_t p = 0; p < patches.size(); ++p)
+        places.emplace_back(place_of(patches[p].centre, cell, found.other())).axial =
+            contact.is_junction() && is_axial[p];
       return places;
     };
     const auto sample = [&](const Field &field)

@@ -21,6 +21,15 @@ struct CleftNode
   std::array<std::int64_t, 2> cells;
 };
 
+/// A cleft whose faces are too large to leave it an unknown.
+struct CoarseCleft
+{
+  std::array<std::int64_t, 2> cells;
+  Point centre;
+  std::array<bool, 3> is_one_face_wide; ///< Along each axis.
+  bool is_axial;
+};
+
 /// The coupling layer of one rank.
 struct Coupling
 {
@@ -39,7 +48,7 @@ struct Coupling
   // Of the clefts whose junction has its plus side on this rank.
   std::vector<CleftNode> cleft_nodes;
   std::uint64_t n_clefts = 0;
-  std::uint64_t n_clefts_of_rim_only = 0; ///< Their faces are too large to leave them an unknown.
+  std::vector<CoarseCleft> coarse_clefts;
 
   bool has_clefts = false; ///< On any rank.
 

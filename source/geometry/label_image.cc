@@ -1,5 +1,6 @@
 #include "base/machine.h"
 #include "base/text.h"
+#include "geometry/dish/image_dish.h"
 #include "geometry/images/area_weights.h"
 #include "geometry/images/coarsening.h"
 #include "geometry/images/tidying.h"
@@ -62,7 +63,9 @@ class LabelImage final : public StoredGeometry
 public:
   explicit LabelImage(const Parameters &tissue)
       : StoredGeometry("The 'Voxel size' of the image"),
-        parameters(tissue.subsection("Label image")),
+        dish(tissue, tissue.subsection("Label image")),
+        parameters(dish.raises() ? tissue.subsection("Label image").with_axes(2)
+                                 : tissue.subsection("Label image")),
         file(parameters.path("File",
                              "A NRRD, NIfTI, TIFF, PNG or .npy file with a label in each voxel.")),
         bath_labels(read_bath_labels(parameters)),
@@ -94,11 +97,34 @@ private:
     check_labels(image, outline);
     const TidyCells tidy(image, largest_speck);
     const std::vector<unsigned> &cell_of = tidy.cells.at;
-    if (!mpi::any(readers, std::count(cell_of.begin(), cell_of.end(), no_index) > 0))
+    if (!dish.adds_bath() &&
+        !mpi::any(readers, std::count(cell_of.begin(), cell_of.end(), no_index) > 0))
       parameters.refuse("Bath labels", "leaves " + file + " with no bath but holes in its cells");
     report(tidy, outline);
+    dish.prepare(image.grid);
     add_cells(image, tidy.cells);
     add_pieces_of_bath(image, cell_of);
+    add_bath_of_dish(readers);
+  }
+
+  /// The image's own bricks number their pieces from zero, so these keys follow all of theirs.
+  static constexpr std::int64_t above_cells = INT64_MAX - 1;
+  static constexpr std::int64_t around_image = INT64_MAX;
+
+  std::int64_t bath_tag() const { return bath_labels.empty() ? 0 : *bath_labels.begin(); }
+
+  void add_bath_of_dish(MPI_Comm readers)
+  {
+    const mpi::Slices own(readers, dish.around.size());
+    for (std::size_t k = 0; k < dish.around.size(); ++k)
+      if (own.rank_of(k) == mpi::rank(readers))
+      {
+        SubdomainMesh piece = dish.around.mesh(k);
+        piece.tags = {bath_tag()};
+        add_bath(std::move(piece), {around_image, static_cast<std::int64_t>(k)});
+      }
+    if (dish.adds_bath() && !splits_bath())
+      unite_bath(readers);
   }
 
   void add_cells(const LabelGrid &image, const ImagePieces &cells)
@@ -120,6 +146,7 @@ private:
               [](const CellElement &a, const CellElement &b)
               { return std::pair(a.cell, a.number) < std::pair(b.cell, b.number); });
 
+    std::vector<std::pair<SubdomainMesh, std::int64_t>> above;
     for (auto next = elements.begin(); next != elements.end();)
     {
       const CellElement &first = *next;
@@ -134,8 +161,13 @@ private:
       mesh.tags = {first.label};
       if (std::any_of(weights.begin(), weights.end(), [](const float w) { return w != 1; }))
         mesh.area_weights = std::move(weights);
-      add_cell(std::move(mesh), {first.label, static_cast<std::int64_t>(first.cell)});
+      if (dish.raises())
+        above.emplace_back(dish.bath_above(mesh), static_cast<std::int64_t>(first.cell))
+            .first.tags = {bath_tag()};
+      add_cell(dish.cell(std::move(mesh)), {first.label, static_cast<std::int64_t>(first.cell)});
     }
+    for (auto &[piece, cell] : above)
+      add_bath(std::move(piece), {above_cells, cell});
   }
 
   void add_pieces_of_bath(const LabelGrid &image, const std::vector<unsigned> &cell_of)
@@ -153,14 +185,14 @@ private:
       }
       neighbours.start.push_back(neighbours.elements.size());
     }
-    const double piece_size = bath_piece_size(image.share.comm);
+    const double piece_size = bath_piece_size(image.share.comm) / dish.n_layers();
     const auto add_all = [&]
     {
       for (const auto &[brick, list] : in_bricks)
       {
         std::int64_t n_pieces = 0;
         for (const std::vector<unsigned> &piece : cut_bath(neighbours, list, piece_size))
-          add_bath(mesh_of(image, piece), {brick, n_pieces++});
+          add_bath(dish.bath_between(mesh_of(image, piece)), {brick, n_pieces++});
       }
     };
     mpi::collectively(image.share.comm, add_all);
@@ -173,13 +205,17 @@ private:
     std::unique_ptr<ImageFile> image;
     mpi::collectively(readers, [&] { image = open_image(file); });
     const unsigned dimension = parameters.dimension();
+    if (dish.raises() && image->size[2] > 1)
+      parameters.refuse("Height", concatenate("raises a 2D image, but ", file, " has ",
+                                              image->size[2], " slices"));
     // A single slice is a 3D tissue only if the user gives it a thickness.
     if (dimension == 2 ? image->size[2] > 1 : image->size[2] == 1 && !voxel_size)
       image->fail("the image has ",
                   dimension == 2 ? concatenate(image->size[2], " slices") : "one slice",
                   ", but 'Dimension' is ", dimension,
                   dimension == 2 ? ". Set it to 3, or save one slice alone"
-                                 : ". Set it to 2, or give the slice a depth in 'Voxel size'");
+                                 : ". Set it to 2, give the cells a 'Height' for a monolayer, or "
+                                   "give the slice a depth in 'Voxel size'");
 
     Point spacing = voxel_size.value_or(image->spacing);
     spacing[2] = dimension == 3 ? spacing[2] : 0;
@@ -267,16 +303,18 @@ private:
       n_own += present.count(label);
       if (mpi::any(comm, present.count(label) != 0))
         has_bath = true;
-      else
+      else if (!dish.adds_bath() || parameters.is_set("Bath labels"))
         outline.notes.push_back(
             concatenate("No element of ", file, " has the bath label ", label, "."));
     }
+    has_bath = has_bath || dish.adds_bath();
     if (!has_bath || !mpi::any(comm, n_own < present.size()))
-      parameters.refuse("Bath labels",
-                        concatenate("leaves the image with no ", has_bath ? "cell" : "bath",
-                                    ". The labels in ", file,
-                                    coarsening == Index3{1, 1, 1} ? "" : ", after 'Coarsening',",
-                                    " are ", format_list(mpi::ends_of_union(comm, present))));
+      parameters.refuse(
+          "Bath labels",
+          concatenate("leaves the image with no ", has_bath ? "cell" : "bath", ". The labels in ",
+                      file, coarsening == Index3{1, 1, 1} ? "" : ", after 'Coarsening',", " are ",
+                      format_list(mpi::ends_of_union(comm, present)),
+                      has_bath ? "" : ". A 'Height' or a 'Tissue/Bath layer' adds a bath"));
   }
 
   void report(const TidyCells &tidy, Outline &outline) const
@@ -294,7 +332,8 @@ private:
                                           tidy.n_filled_holes, " holes in cells filled."));
   }
 
-  Parameters parameters;
+  ImageDish dish;
+  Parameters parameters; ///< With the dimension of the image.
   std::string file;
   std::set<std::int64_t> bath_labels;
   std::optional<Point> voxel_size;

@@ -1,4 +1,5 @@
 #include "base/indices.h"
+#include "geometry/dish/bath_layer.h"
 #include "geometry/random/cuboid_edges.h"
 #include "geometry/random/fibrosis.h"
 #include "parameters/axis_values.h"
@@ -65,7 +66,8 @@ public:
             "passive unless a region of 'Membrane' selects them by that tag.")),
         patch_size(parameters.real(
             "Fibrosis patch size", 0, "µm", Range::at_least(0),
-            "The size of the patches of replaced cells. With 0, they are scattered."))
+            "The size of the patches of replaced cells. With 0, they are scattered.")),
+        layer_thickness(BathLayer::read_thickness(tissue))
   {
     if (element_size[0] == 0)
       parameters.refuse("Element size", "must not be empty");
@@ -88,6 +90,13 @@ public:
                               : n_intervals(cells()[d] + 1, gaps_per_piece);
     outline.n_subdomains = 1. * cells()[0] * cells()[1] * cells()[2] +
                            1. * bath_pieces[0] * bath_pieces[1] * bath_pieces[2];
+    // A tissue that is too large to list its lines is refused after this.
+    if (constexpr double beyond_memory = 1e11;
+        layer_thickness > 0 && outline.n_vertices < beyond_memory)
+      layer = BathLayer(grid_of(all_cuboids()), dimension(), layer_thickness);
+    is_bath_whole = !split_bath;
+    outline.n_subdomains += is_bath_whole ? 0 : static_cast<double>(layer.size());
+    outline.n_vertices += layer.n_vertices();
     outline.builds_on_demand = true;
     if (fibrosis > 0)
       outline.replacement = {replaced_tag, myocyte_tag};
@@ -96,6 +105,8 @@ public:
 
   Site site(const std::int64_t id) const override
   {
+    if (id >= first_of_layer())
+      return layer.site(id - first_of_layer());
     if (id >= n_cells())
     {
       const Cuboids cuboids = bath_cuboids(id);
@@ -115,8 +126,8 @@ public:
     for (const std::int64_t id : ids)
     {
       const Site own = site(id);
-      SubdomainMesh &mesh = meshes.emplace_back(
-          mesh_of(own.cell, own.cell == bath ? bath_cuboids(id) : reach_of(id)));
+      SubdomainMesh &mesh =
+          meshes.emplace_back(own.cell == bath ? bath_mesh(id) : mesh_of(id, reach_of(id)));
       mesh.id = id;
       mesh.cell = own.cell;
       mesh.tags = {own.tag};
@@ -128,6 +139,21 @@ private:
   unsigned dimension() const { return strands.settings.dimension; }
   const Index3 &cells() const { return strands.settings.cells; }
   std::int64_t n_cells() const { return std::int64_t{cells()[0]} * cells()[1] * cells()[2]; }
+
+  std::int64_t first_of_layer() const
+  {
+    return n_cells() + std::int64_t{bath_pieces[0]} * bath_pieces[1] * bath_pieces[2];
+  }
+
+  SubdomainMesh bath_mesh(const std::int64_t id) const
+  {
+    if (id >= first_of_layer())
+      return layer.mesh(id - first_of_layer());
+    std::vector<SubdomainMesh> pieces{mesh_of(bath, bath_cuboids(id))};
+    for (std::size_t k = 0; is_bath_whole && k < layer.size(); ++k)
+      pieces.push_back(layer.mesh(k));
+    return pieces.size() == 1 ? std::move(pieces[0]) : united(pieces);
+  }
 
   Cuboids all_cuboids() const
   {
@@ -211,22 +237,29 @@ private:
     return product;
   }
 
-  /// The mesh of those of @p cuboids that belong to @p owner.
-  SubdomainMesh mesh_of(const std::int64_t owner, const Cuboids &cuboids) const
+  TensorGrid grid_of(const Cuboids &cuboids) const
   {
     TensorGrid grid;
-    std::array<std::vector<unsigned>, 3> cuboid_of{{{}, {}, {0}}};
     for (unsigned d = 0; d < dimension(); ++d)
     {
-      cuboid_of[d].clear();
       grid.lines[d] = {edges.lines[d][cuboids.first[d]]};
       for (unsigned b = cuboids.first[d]; b < cuboids.end[d]; ++b)
       {
         grid.extend(d, edges.lines[d][b + 1] - edges.lines[d][b], n_elements_in(d, b));
         grid.lines[d].back() = edges.lines[d][b + 1];
-        cuboid_of[d].resize(grid.lines[d].size() - 1, b);
       }
     }
+    return grid;
+  }
+
+  /// The mesh of those of @p cuboids that belong to @p owner.
+  SubdomainMesh mesh_of(const std::int64_t owner, const Cuboids &cuboids) const
+  {
+    const TensorGrid grid = grid_of(cuboids);
+    std::array<std::vector<unsigned>, 3> cuboid_of;
+    for (unsigned d = 0; d < 3; ++d)
+      for (unsigned b = cuboids.first[d]; b < cuboids.end[d]; ++b)
+        cuboid_of[d].insert(cuboid_of[d].end(), d < dimension() ? n_elements_in(d, b) : 1, b);
     Index3 last{no_index, 0, 0};
     bool is_kept = false;
     return grid.mesh(
@@ -246,8 +279,11 @@ private:
   double fraction;
   double fibrosis;
   double patch_size;
+  double layer_thickness;
 
   TensorGrid edges;
+  BathLayer layer; ///< Its pieces come last, unless the bath is whole.
+  bool is_bath_whole = false;
   Index3 bath_pieces{1, 1, 1};
   mutable std::vector<bool> is_replaced;
 };

@@ -1,6 +1,7 @@
 #include "geometry/stored_geometry.h"
 
 #include "base/machine.h"
+#include "geometry/dish/bath_layer.h"
 #include "geometry/mesh_message.h"
 #include "geometry/readers/raw_mesh.h"
 #include "parameters/plausibility.h"
@@ -112,14 +113,38 @@ void StoredGeometry::add_bath(SubdomainMesh mesh, const Key &key)
   keys.push_back({{1, key[0], key[1]}});
 }
 
+void StoredGeometry::unite_bath(MPI_Comm readers)
+{
+  mpi::Mail parcels;
+  for (; !meshes.empty() && meshes.back().cell == bath; meshes.pop_back(), keys.pop_back())
+    parcels[0] << keys.back().key << std::as_const(meshes.back());
+  std::map<decltype(mpi::Block::key), SubdomainMesh> by_key;
+  for (auto &[rank, parcel] : mpi::exchange(readers, std::move(parcels)))
+    while (!parcel.at_end())
+    {
+      const auto key = parcel.take<decltype(mpi::Block::key)>();
+      parcel >> by_key[key];
+    }
+  std::vector<SubdomainMesh> pieces;
+  for (auto &[key, piece] : by_key)
+    pieces.push_back(std::move(piece));
+  if (!pieces.empty())
+    add_bath(united(pieces), {});
+}
+
 double StoredGeometry::bath_piece_size(MPI_Comm readers) const
 {
   if (!is_split)
     return 1e30;
   double elements_in_cells = 0;
-  for (const SubdomainMesh &cell : meshes)
-    elements_in_cells += static_cast<double>(cell.corners.size()) / cell.corners_per_element;
-  const double n_cells = mpi::sum(readers, static_cast<double>(meshes.size()));
+  double n_own = 0;
+  for (const SubdomainMesh &mesh : meshes)
+    if (mesh.cell != bath)
+    {
+      elements_in_cells += static_cast<double>(mesh.corners.size()) / mesh.corners_per_element;
+      ++n_own;
+    }
+  const double n_cells = mpi::sum(readers, n_own);
   // A piece touches many cells, so smaller ones make the coarse problem the largest cost.
   return std::max(2 * mpi::sum(readers, elements_in_cells) / n_cells, 100.);
 }

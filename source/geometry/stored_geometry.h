@@ -34,6 +34,9 @@ protected:
   void add_cell(SubdomainMesh mesh, const Key &key);
   void add_bath(SubdomainMesh mesh, const Key &key);
 
+  /// Makes one piece of all the bath that has been added. Collective.
+  void unite_bath(MPI_Comm readers);
+
   bool splits_bath() const { return is_split; }
 
   /// The elements that a piece of bath should have, once the cells are there. Collective.

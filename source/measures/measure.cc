@@ -1,6 +1,7 @@
 #include "measures/measure.h"
 
 #include "base/mpi.h"
+#include "base/text.h"
 
 namespace emi
 {
@@ -28,5 +29,16 @@ double quantile(MPI_Comm comm, std::vector<double> values, const double share)
       low = mpi::min(comm, own < values.size() ? values[own] : Box::far);
   }
   return low;
+}
+
+std::optional<unsigned> take_beat_number(std::string &path)
+{
+  const std::vector<std::string> parts = split(path, '.');
+  const double number =
+      parts.size() == 3 && parts[0] == "beats" ? to_number(parts[1]).value_or(0) : 0;
+  if (!(number >= 1 && number < 1e9))
+    return std::nullopt;
+  path = parts[2];
+  return static_cast<unsigned>(number);
 }
 } // namespace emi

@@ -43,4 +43,7 @@ inline double median(MPI_Comm comm, std::vector<double> values)
 {
   return quantile(comm, std::move(values), 0.5);
 }
+
+/// The K of a @p path that starts with `beats.K.`, which it removes there.
+std::optional<unsigned> take_beat_number(std::string &path);
 } // namespace emi

@@ -45,6 +45,22 @@ void SignalBeats::summarize(const std::string &name, Summary &summary) const
   }
 }
 
+std::function<double()> SignalBeats::follow(const std::string &name,
+                                            const std::string &measure) const
+{
+  const std::string own = "probes." + name + ".";
+  if (measure.rfind(own, 0) != 0)
+    return nullptr;
+  std::string last = measure.substr(own.size());
+  if (last == "peak_mv")
+    return [this] { return highest; };
+  const std::size_t number = take_beat_number(last).value_or(1);
+  if (last != "activation_ms" && last != "apd90_ms")
+    return nullptr;
+  return [this, number, member = last == "apd90_ms" ? &Beat::apd90 : &Beat::activation]
+  { return number <= n_beats() ? beats()[number - 1].*member : NAN; };
+}
+
 void SignalBeats::serialize(Archive &archive, const std::string &group, const Point &position,
                             const unsigned dimension)
 {

@@ -22,6 +22,9 @@ public:
   /// Sets the members of `probes.NAME`.
   void summarize(const std::string &name, Summary &summary) const;
 
+  /// See Output::follow(), for what summarize() writes under that @p name.
+  std::function<double()> follow(const std::string &name, const std::string &measure) const;
+
   /// It is known by its position, so that a probe may be renamed, and a moved one starts afresh.
   void serialize(Archive &archive, const std::string &group, const Point &position,
                  unsigned dimension);

@@ -4,43 +4,8 @@
 #include "base/text.h"
 #include "membrane/models/passive.h"
 
-#include <emi/base/registry.h>
-
 namespace emi
 {
-namespace
-{
-Membrane::Region read_region(const Parameters &section, std::vector<std::string> path)
-{
-  Membrane::Region region;
-  if (path.size() > 1)
-    region.condition =
-        section.field("Where", 0, "", Range::any(),
-                      "A region, with a name of your choice, covers the nodes where this is not "
-                      "zero. Later regions win. It takes the same entries as 'Membrane', except "
-                      "the capacitance and the patches.");
-  region.path = std::move(path);
-  if (!section.in_use())
-    return region;
-  if (region.path.size() > 1 && !section.is_set("Where"))
-    section.refuse("Where", "must say which nodes the region covers");
-  region.model =
-      Registry<IonicModel>::select(section, "Model", "Aliev-Panfilov", "The ionic model.");
-  region.initial_voltage = read_initial_voltage(section);
-  return region;
-}
-} // namespace
-
-std::optional<Field> read_initial_voltage(const Parameters &section)
-{
-  const std::string doc = "The potential of the cells at the start.";
-  if (fold(section.text("Initial voltage", "rest",
-                        doc + " With 'rest', the model's own. May be an expression. [mV]")) ==
-      "rest")
-    return std::nullopt;
-  return section.field("Initial voltage", 0, "mV", {-1000, 1000}, doc);
-}
-
 Membrane::Membrane(const Parameters &root)
 {
   const Parameters membrane = root.subsection("Membrane");
@@ -49,12 +14,7 @@ Membrane::Membrane(const Parameters &root)
       membrane.integer("Patches per cell", 0, {0, 1e6},
                        "The ionic states live on this many slices of each cell, which is much "
                        "faster; 4 is a good choice. With 0 they live at every node.");
-  list.push_back(read_region(membrane, {"Membrane"}));
-  const Parameters regions = membrane.subsection("Regions");
-  for (const std::string &name : regions.subsections())
-    list.push_back(read_region(regions.subsection(name), {"Membrane", "Regions", name}));
-  if (list.size() == 1)
-    read_region(regions.subsection("example").unused(), {"Membrane", "Regions", "example"});
+  list = read_regions(membrane);
 }
 
 unsigned Membrane::region_at(const Place &place, const std::size_t n_regions) const
@@ -129,9 +89,8 @@ bool Membrane::serialize(Archive &archive)
 {
   for (std::size_t r = 0; r < list.size(); ++r)
     for (std::size_t s = 0; s < list[r].states.size(); ++s)
-      if (const std::string &name = list[r].model->states[s].name; !exchange(
-              archive, concatenate("states/", r, "/", name.empty() ? std::to_string(s) : name),
-              list[r].sites, list[r].states[s]))
+      if (!exchange(archive, concatenate("states/", r, "/", list[r].name_of_state(s)),
+                    list[r].sites, list[r].states[s]))
         return false;
   return true;
 }
@@ -143,6 +102,18 @@ void Membrane::serialize_substeps(Archive &archive)
     buffers[r].substep_levels.resize(list[r].sites.size(), 0.);
     exchange(archive, concatenate("substep_levels/", r), list[r].sites, buffers[r].substep_levels);
   }
+}
+
+void Membrane::set_state(const unsigned region, const std::size_t state,
+                         std::vector<double> at_nodes)
+{
+  AssertDimension(at_nodes.size(), n_nodes);
+  const Sites &sites = list[region].sites;
+  std::vector<double> present(n_nodes);
+  sites.scatter(list[region].states[state].data(), present.data());
+  for (const unsigned node : sites.nodes())
+    at_nodes[node] = std::isnan(at_nodes[node]) ? present[node] : at_nodes[node];
+  sites.gather(at_nodes.data(), list[region].states[state].data());
 }
 
 void Membrane::set_stimulus(const double *values)

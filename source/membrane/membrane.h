@@ -1,7 +1,8 @@
 #pragma once
 
-#include "membrane/sites.h"
+#include "membrane/region.h"
 #include "membrane/substeps.h"
+#include "parameters/timed_values.h"
 
 #include <emi/base/archive.h>
 #include <emi/base/parameters.h>
@@ -12,24 +13,11 @@
 
 namespace emi
 {
-/// The entry `Initial voltage` of a region's subsection; nothing for the model's own rest.
-std::optional<Field> read_initial_voltage(const Parameters &section);
-
 /// The ionic models of a run and their states. Its members take and give values at the nodes.
 class Membrane
 {
 public:
-  /// The nodes that one model covers.
-  struct Region
-  {
-    std::vector<std::string> path; ///< Of its subsection; empty if the user did not write it.
-    Field condition = 1;
-    std::unique_ptr<IonicModel> model;
-    std::optional<Field> initial_voltage;
-
-    Sites sites;
-    std::vector<std::vector<double>> states; ///< At the sites.
-  };
+  using Region = MembraneRegion;
 
   explicit Membrane(const Parameters &root);
 
@@ -55,6 +43,7 @@ public:
     Sites sites;
     std::vector<unsigned> regions;
     std::vector<double> values; ///< Patch by patch, those of its region's fields_of().
+    std::vector<Place> places;  ///< Likewise, where those that vary in time are taken.
   };
 
   /// Makes patches of one cell's nodes, of which those with different @p labels share none.
@@ -73,6 +62,9 @@ public:
 
   /// The number of sets of states on this rank.
   std::uint64_t n_sites() const;
+
+  /// Sets a state of a region from its values at all nodes. Where those are NaN, it stays.
+  void set_state(unsigned region, std::size_t state, std::vector<double> at_nodes);
 
   /// Tells the models that ask for it I_stim at all nodes, in µA/cm².
   void set_stimulus(const double *values);
@@ -119,6 +111,19 @@ public:
     return buffers[region].parameters;
   }
 
+  /// C_m at the sites of a region, and the factors from its model's current to µA/cm².
+  const std::vector<double> &capacitances_of(const unsigned region) const
+  {
+    return buffers[region].capacitance;
+  }
+  const std::vector<double> &scales_of(const unsigned region) const
+  {
+    return buffers[region].scale;
+  }
+
+  /// Those of the models' parameters that vary in time.
+  TimedArrays timed_parameters;
+
 private:
   /// What a region's model reads and writes in a step.
   struct Buffers
@@ -144,6 +149,7 @@ private:
   {
     std::vector<unsigned> nodes;
     std::vector<std::vector<double>> values; ///< Of fields_of().
+    std::vector<TimedValues> timed;          ///< Of those of them that vary in time.
   };
 
   /// Of the first @p n_regions, the last that covers a place.
@@ -158,8 +164,11 @@ private:
                    const std::vector<Place> &places, const std::vector<double> &areas,
                    const std::vector<Sites::Label> &labels) const;
 
-  /// Takes the values of fields_of() at the sites of the next region.
-  void start_region(Region &region, std::vector<std::vector<double>> values);
+  /// With no site yet.
+  Pending open_region(const Region &region) const;
+
+  /// Takes the values at the sites of the next region.
+  void start_region(Region &region, Pending collected);
 
   MembranePatch patch(unsigned region, const double *voltage);
   void store_current(unsigned region, double *values);

@@ -32,6 +32,51 @@ std::vector<std::vector<double>> means_of(const std::vector<Field> &fields, cons
   }
   return means;
 }
+
+/// The least and the largest value that a field ever takes at a place. They do not depend on the
+/// length of the run, so that one which is continued keeps its patches.
+std::array<double, 2> extremes_of(const Field &field, const Place &place)
+{
+  constexpr double ever = 1e6; // ms
+  constexpr double huge = 1e100;
+  const Bounds bounds = Formula::bounds_of(field, place, 0, ever);
+  return {std::max(bounds.lower, -huge), std::min(bounds.upper, huge)};
+}
+
+/// For each site, the place whose value in time stands for it: its middle, unless that lies where
+/// @p field is unlike at its nodes, as it can in a patch that goes round a cell.
+std::vector<Place> places_for(const Field &field, const Sites &sites,
+                              const std::vector<Place> &nodes)
+{
+  std::vector<Place> places;
+  for (std::size_t site = 0; site < sites.size(); ++site)
+    places.push_back(nodes[sites.node_of(site)]);
+  if (field.is_constant() || !sites.has_patches())
+    return places;
+  const std::vector<Place> middles = sites.middles(nodes);
+  const auto is_near = [](const double a, const double b)
+  { return std::abs(a - b) <= Sites::largest_spread * std::max(std::abs(a), std::abs(b)); };
+  for (std::size_t site = 0; site < sites.size(); ++site)
+    if (const std::array at_node = extremes_of(field, places[site]); std::equal(
+            at_node.begin(), at_node.end(), extremes_of(field, middles[site]).begin(), is_near))
+      places[site] = middles[site];
+  return places;
+}
+
+/// Site by site, those places for each parameter of @p model that varies in time.
+std::vector<Place> timed_places(const IonicModel &model, const Sites &sites,
+                                const std::vector<Place> &nodes)
+{
+  std::vector<std::vector<Place>> of_fields;
+  for (const Field &field : model.varying_parameters)
+    if (field.varies_in_time())
+      of_fields.push_back(places_for(field, sites, nodes));
+  std::vector<Place> places;
+  for (std::size_t site = 0; !of_fields.empty() && site < sites.size(); ++site)
+    for (const std::vector<Place> &of_field : of_fields)
+      places.push_back(of_field[site]);
+  return places;
+}
 } // namespace
 
 std::vector<Field> Membrane::fields_of(const Region &region) const
@@ -68,8 +113,14 @@ Sites Membrane::make_sites(const Region &region, std::vector<unsigned> nodes,
     return Sites(std::move(nodes));
   std::vector<std::vector<double>> properties;
   for (const Field &field : fields_of(region))
-    if (!field.is_constant())
-      properties.push_back(sample(field, places, nodes));
+  {
+    if (field.is_constant())
+      continue;
+    properties.push_back(sample(field, places, nodes));
+    for (unsigned k = 0; field.varies_in_time() && k < 2; ++k)
+      properties.push_back(sample(
+          Field([&](const Place &place) { return extremes_of(field, place)[k]; }), places, nodes));
+  }
   return {std::move(nodes), labels, areas, properties};
 }
 
@@ -87,7 +138,12 @@ void Membrane::attach(const std::vector<Place> &places, const std::vector<double
   {
     Region &region = list[r];
     region.sites = make_sites(region, std::move(nodes[r]), places, areas, labels);
-    start_region(region, means_of(fields_of(region), region.sites, places));
+    Pending collected = open_region(region);
+    collected.values = means_of(fields_of(region), region.sites, places);
+    std::size_t k = 0;
+    for (const Place &place : timed_places(*region.model, region.sites, places))
+      collected.timed[k++ % collected.timed.size()].add(place);
+    start_region(region, std::move(collected));
   }
 }
 
@@ -106,22 +162,37 @@ Membrane::CellPatches Membrane::divide(const std::vector<Place> &places,
     for (std::size_t p = 0; p < sites.size(); ++p)
       for (const std::vector<double> &of_field : means)
         patches.values.push_back(of_field[p]);
+    for (const Place &place : timed_places(*list[r].model, sites, places))
+      patches.places.push_back(place);
     patches.sites.append(sites);
     patches.regions.resize(patches.sites.size(), r);
   }
   return patches;
 }
 
+Membrane::Pending Membrane::open_region(const Region &region) const
+{
+  Pending empty;
+  empty.values.resize(fields_of(region).size());
+  for (const Field &field : region.model->varying_parameters)
+    if (field.varies_in_time())
+      empty.timed.emplace_back(field);
+  return empty;
+}
+
 void Membrane::append(const CellPatches &patches)
 {
   for (std::size_t r = pending.size(); r < list.size(); ++r)
-    pending.emplace_back().values.resize(fields_of(list[r]).size());
+    pending.push_back(open_region(list[r]));
   const double *value = patches.values.data();
+  const Place *place = patches.places.data();
   for (const unsigned r : patches.regions)
   {
     pending[r].nodes.push_back(n_nodes++);
     for (std::vector<double> &of_field : pending[r].values)
       of_field.push_back(*value++);
+    for (TimedValues &of_field : pending[r].timed)
+      of_field.add(*place++);
   }
 }
 
@@ -133,18 +204,24 @@ void Membrane::close()
     for (std::vector<double> &of_field : pending[r].values)
       of_field.shrink_to_fit();
     list[r].sites = Sites(std::move(pending[r].nodes));
-    start_region(list[r], std::move(pending[r].values));
+    start_region(list[r], std::move(pending[r]));
   }
   pending.clear();
 }
 
-void Membrane::start_region(Region &region, std::vector<std::vector<double>> values)
+void Membrane::start_region(Region &region, Pending collected)
 {
+  std::vector<std::vector<double>> &values = collected.values;
   const IonicModel &model = *region.model;
   Buffers &own = buffers.emplace_back();
   auto next = std::make_move_iterator(values.begin());
-  for (std::size_t k = 0; k < model.varying_parameters.size(); ++k)
+  auto timed = std::make_move_iterator(collected.timed.begin());
+  for (const Field &field : model.varying_parameters)
+  {
     own.parameter_pointers.push_back(own.parameters.emplace_back(*next++).data());
+    if (field.varies_in_time())
+      timed_parameters.add(*timed++, own.parameters.back().data());
+  }
   own.capacitance = *next++;
   region.states.assign(next, std::make_move_iterator(values.end()));
   own.state_pointers.resize(region.states.size());

@@ -166,11 +166,13 @@ std::vector<std::pair<std::string, std::string>> RecordedStates::units() const
       const IonicModel &model = *region.model;
       const std::size_t s = place_of(name, model.states);
       const std::size_t k = place_of(name, model.variables);
-      const std::string unit = s < model.states.size()            ? model.states[s].unit
-                               : k < model.variables.size()       ? model.variables[k].unit
-                               : name != total_current            ? ""
-                               : model.current_is_per_capacitance ? "pA/pF"
-                                                                  : "µA/cm²";
+      const auto of_state =
+          model.state_units.find(s < model.states.size() ? model.states[s].name : "");
+      const std::string unit = of_state != model.state_units.end() ? of_state->second
+                               : k < model.variables.size()        ? model.variables[k].unit
+                               : name != total_current             ? ""
+                               : model.current_is_per_capacitance  ? "pA/pF"
+                                                                   : "µA/cm²";
       if (!unit.empty() && std::count(found.begin(), found.end(), unit) == 0)
         found.push_back(unit);
     }

@@ -41,7 +41,6 @@ void Sites::append(const Sites &other)
 void Sites::divide(const std::size_t first, const std::size_t last,
                    const std::vector<std::vector<double>> &properties)
 {
-  constexpr double largest_spread = 0.02;
   unsigned *const from = members.data() + first;
   unsigned *const to = members.data() + last;
   for (const std::vector<double> &values : properties)
@@ -80,6 +79,22 @@ double Sites::mean(const double *at_nodes, const std::size_t site) const
   for (std::size_t k = begin(site); k < ends[site]; ++k)
     sum += weights[k] * at_nodes[members[k]];
   return sum;
+}
+
+std::vector<Place> Sites::middles(const std::vector<Place> &nodes) const
+{
+  std::vector<Place> places;
+  for (std::size_t patch = 0; patch < ends.size(); ++patch)
+    places.push_back(nodes[node_of(patch)]);
+  for_each(
+      [&](const unsigned patch, const unsigned node, const double weight)
+      {
+        const Place &first = nodes[node_of(patch)];
+        places[patch].position =
+            places[patch].position + weight * (nodes[node].position - first.position);
+        places[patch].along += weight * (nodes[node].along - first.along);
+      });
+  return places;
 }
 
 void Sites::gather(const double *at_nodes, double *at_sites) const

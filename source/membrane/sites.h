@@ -22,12 +22,15 @@ public:
   /// Each of @p nodes is a site.
   explicit Sites(std::vector<unsigned> nodes) : members(std::move(nodes)) {}
 
+  /// The share by which a property may vary within a patch.
+  static constexpr double largest_spread = 0.02;
+
   /// Nodes with equal labels may share a patch.
   using Label = std::pair<std::int64_t, double>;
 
   /**
    * Makes a patch of the nodes with each of @p labels, and cuts it further until none of
-   * @p properties varies by more than 2% within it. All three arrays are at nodes.
+   * @p properties varies by more than that. All three arrays are at nodes.
    */
   Sites(std::vector<unsigned> nodes, const std::vector<Label> &labels,
         const std::vector<double> &areas, const std::vector<std::vector<double>> &properties);
@@ -60,6 +63,9 @@ public:
   std::optional<std::size_t> site_of(unsigned node) const;
 
   double mean(const double *at_nodes, std::size_t site) const;
+
+  /// For each patch, the mean of the places of its @p nodes.
+  std::vector<Place> middles(const std::vector<Place> &nodes) const;
 
   /// The mean at each site.
   void gather(const double *at_nodes, double *at_sites) const;

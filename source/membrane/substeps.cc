@@ -67,6 +67,7 @@ void Substeps::advance(IonicModel &model, const Problem &problem, const std::uin
 {
   variables.assign(problem.states, problem.states + model.states.size());
   variables.push_back(problem.voltage);
+  stopped_clock = problem.stops_clock ? model.time_state : std::nullopt;
   negligible_sizes.clear();
   for (std::size_t s = 0; s < model.states.size(); ++s)
     negligible_sizes.push_back(model.negligible_size(s));
@@ -107,6 +108,8 @@ void Substeps::take_step(IonicModel &model, Copies &copies, const double length)
   double *v = copies.rows.back();
   model.advance_then_current({current.size(), v, copies.rows.data(), parameters.rows.data()},
                              length, current.data());
+  if (stopped_clock)
+    std::fill_n(copies.rows[*stopped_clock], current.size(), 0.);
   const double *drive = forcing.rows[0];
   const double *factor = forcing.rows[1];
   for (std::size_t k = 0; k < current.size(); ++k)

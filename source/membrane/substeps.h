@@ -21,6 +21,16 @@ class Substeps
 public:
   struct Settings
   {
+    /**
+     * For a run with that tolerance in mV. The errors of the sub-steps add up over a whole beat, so
+     * they get a tenth of it. At 0.1 mV, a state may then be off by 0.5% before extrapolation, and
+     * APD90 ends within about 0.2%.
+     */
+    static Settings for_run(const double tick, const double tolerance)
+    {
+      return {tick, 0.1 * tolerance, 0.05 * tolerance};
+    }
+
     double tick;               ///< In ms. A sub-step of this length is kept whatever its error.
     double tolerance;          ///< For the error of v in the first-order sub-step, in mV.
     double relative_tolerance; ///< For that of each state.
@@ -36,6 +46,7 @@ public:
     const double *const *parameters;
     const double *drive; ///< In mV/ms.
     const double *factor;
+    bool stops_clock = false; ///< Whether the model's time stays at zero.
   };
 
   /// @p n_ticks is a power of two.
@@ -74,6 +85,7 @@ private:
   std::vector<double> current;
   std::vector<double> errors;
   std::vector<unsigned> kept;
+  std::optional<std::size_t> stopped_clock;
   bool has_branches = false;
   std::vector<double> branches;     ///< Of each site, from IonicModel::mark_branches().
   std::vector<double> end_branches; ///< Of the gathered sites, after their sub-steps.

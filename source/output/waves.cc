@@ -53,9 +53,17 @@ public:
       run.warn(warning);
   }
 
+  std::function<double()> follow(const RunView &, const std::string &name) override
+  {
+    return follow_waves(*recorder, name);
+  }
+
   void finish(const RunView &run, Summary &summary) override
   {
     recorder->finish();
+    if (const std::string finding = recorder->capacitive.finding(run.communicator());
+        !finding.empty())
+      run.warn(finding);
     write_cores(true);
     cores->flush();
 

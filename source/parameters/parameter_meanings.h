@@ -21,6 +21,11 @@ struct ParameterMeanings
 
   static std::vector<Value> of(const Parameters &parameters);
 
+  /// If the @p entry of @p heir is `same`, that subsection takes from @p source all that it does
+  /// not set itself, and this entry too. Returns whether it is.
+  static bool inherit_if_same(const Parameters &heir, const Parameters &source,
+                              const std::string &entry);
+
   /// Says what the file that an entry names has held. That is its meaning too.
   static void set_digest(const Parameters &parameters, const std::string &name,
                          const std::string &digest);

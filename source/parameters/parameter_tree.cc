@@ -51,6 +51,26 @@ bool lies_below(const EntryPath &path, const EntryPath &section)
                                                     { return a == b || fold(a) == fold(b); });
 }
 
+EntryPath Parameters::Tree::source_of(const EntryPath &path) const
+{
+  for (const Heir &heir : heirs)
+    if (lies_below(path, heir.section))
+    {
+      EntryPath source = heir.source;
+      source.insert(source.end(), path.begin() + heir.section.size(), path.end());
+      return source;
+    }
+  return {};
+}
+
+const ParameterFile::Item *Parameters::Tree::given(const EntryPath &path, const bool is_used) const
+{
+  const ParameterFile::Item *own = file.find(path);
+  const bool is_link =
+      std::any_of(heirs.begin(), heirs.end(), [&](const Heir &heir) { return heir.link == path; });
+  return is_used && (own == nullptr || is_link) ? file.find(source_of(path)) : own;
+}
+
 void Parameters::Tree::declare(Entry entry)
 {
   AssertDimension(entry_by_key.size(), entries.size());
@@ -86,8 +106,10 @@ std::vector<std::string> Parameters::Tree::entries_without_effect() const
   for (const Entry &entry : entries)
     if (!entry.used && fold(entry.value) != fold(entry.fallback))
       messages.push_back(concatenate(file.find(entry.path)->origin, ": '", join(entry.path, "/"),
-                                     "' has no effect: it belongs to a choice that this run "
-                                     "does not make."));
+                                     "' has no effect: ",
+                                     Vocabulary::defines(entry.path[0])
+                                         ? "no expression of this run uses it."
+                                         : "it belongs to a choice that this run does not make."));
   return messages;
 }
 
@@ -180,7 +202,19 @@ std::vector<std::string> Parameters::subsections() const
 
 std::vector<std::string> Parameters::entries() const
 {
-  return names_in(tree->file.entries(), section);
+  std::vector<std::string> names = names_in(tree->file.entries(), section);
+  if (const EntryPath source = tree->source_of(section); used && !source.empty())
+    for (const std::string &name : names_in(tree->file.entries(), source))
+      if (tree->file.find(path_to(name)) == nullptr)
+        names.push_back(name);
+  return names;
+}
+
+Parameters Parameters::top() const
+{
+  Parameters root = *this;
+  root.section.clear();
+  return root;
 }
 
 Parameters Parameters::unused(const bool is_unused) const
@@ -190,15 +224,22 @@ Parameters Parameters::unused(const bool is_unused) const
   return copy;
 }
 
+Parameters Parameters::with_axes(const unsigned n) const
+{
+  Parameters copy = *this;
+  copy.n_axes = n;
+  return copy;
+}
+
 bool Parameters::is_set(const std::string &name) const
 {
-  return tree->file.find(path_to(name)) != nullptr;
+  return tree->given(path_to(name), used) != nullptr;
 }
 
 std::string Parameters::declare(const std::string &name, const std::string &fallback,
                                 const std::string &doc) const
 {
-  const ParameterFile::Item *given = tree->file.find(path_to(name));
+  const ParameterFile::Item *given = tree->given(path_to(name), used);
   const std::string &value = given != nullptr ? given->value : fallback;
   tree->declare({path_to(name), value, fallback, doc, used, value});
   // Another plugin may read the entry with a meaning and a unit of its own.
@@ -208,8 +249,9 @@ std::string Parameters::declare(const std::string &name, const std::string &fall
 std::string Parameters::describe(const std::string &name) const
 {
   const EntryPath path = path_to(name);
-  if (const ParameterFile::Item *given = tree->file.find(path))
-    return concatenate(given->origin, ": '", join(path, "/"), " = ", abbreviate(given->value), "'");
+  if (const ParameterFile::Item *given = tree->given(path, used))
+    return concatenate(given->origin, ": '", join(given->path, "/"), " = ",
+                       abbreviate(given->value), "'");
   const std::string &value = tree->declared(path).value;
   return concatenate("'", join(path, "/"), "'", value.empty() ? "" : " (" + value + " by default)");
 }
@@ -241,6 +283,16 @@ std::string Parameters::print(const bool with_unused) const
     if ((entry.used || with_unused) && lies_below(entry.path, section))
       listed.push_back(&entry);
   return Tree::print(listed, section.size());
+}
+
+bool ParameterMeanings::inherit_if_same(const Parameters &heir, const Parameters &source,
+                                        const std::string &entry)
+{
+  const ParameterFile::Item *given = heir.tree->file.find(heir.path_to(entry));
+  if (given == nullptr || fold(unquote(given->value)) != "same")
+    return false;
+  heir.tree->heirs.push_back({heir.section, source.section, heir.path_to(entry)});
+  return true;
 }
 
 void ParameterMeanings::set(const Parameters &parameters, const std::string &name,

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "parameters/parameter_file.h"
+#include "parameters/vocabulary.h"
 
 #include <emi/base/parameters.h>
 
@@ -23,6 +24,20 @@ struct Parameters::Tree
     std::string digest{};
   };
 
+  /// A subsection that takes from another whatever it does not set itself.
+  struct Heir
+  {
+    EntryPath section;
+    EntryPath source;
+    EntryPath link; ///< The entry that says so. It gets the source's value too.
+  };
+
+  /// What the user has set for an entry, or null. Only one that @p is_used inherits.
+  const ParameterFile::Item *given(const EntryPath &path, bool is_used) const;
+
+  /// Where an entry or a subsection inherits from; empty if it does not.
+  EntryPath source_of(const EntryPath &path) const;
+
   /// A declaration in use replaces one that is not.
   void declare(Entry entry);
   Entry &declared(const EntryPath &path) { return entries[entry_by_key.at(path_key(path))]; }
@@ -39,6 +54,8 @@ struct Parameters::Tree
   std::map<std::string, std::size_t> entry_by_key;
   std::map<std::string, EntryPath> subsections;
   std::vector<std::string> warnings;
+  std::vector<Heir> heirs;
+  Vocabulary vocabulary;
 };
 
 /// Whether @p path leads through @p section, with at least one name after it.

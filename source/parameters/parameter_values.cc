@@ -17,36 +17,20 @@ std::string with_unit(const std::string &doc, const std::string &unit)
   return unit.empty() ? doc : doc + " [" + unit + "]";
 }
 
-/// Why @p value is outside @p range; empty if it is inside.
-std::string objection(const double value, const Range &range, const std::string &unit)
+/// The items of a list. A comma between the arguments of a function does not part them.
+std::vector<std::string> split_outside_brackets(const std::string &text)
 {
-  const std::string suffix = unit.empty() ? "" : " " + unit;
-  if (!std::isfinite(value))
-    return "must be finite";
-  if (range.excludes_lower && value <= range.lower)
-    return "must be above " + format_number(range.lower) + suffix;
-  if (value < range.lower)
-    return "must be at least " + format_number(range.lower) + suffix;
-  if (value > range.upper)
-    return "must be at most " + format_number(range.upper) + suffix;
-  return "";
-}
-
-/// The unit after a number. A lone symbol in brackets is a common way to write it.
-std::string unit_in(const std::string_view rest)
-{
-  const std::string text = trim(rest);
-  const bool bracketed = text.size() > 2 && text.front() == '[' && text.back() == ']';
-  return bracketed ? trim(text.substr(1, text.size() - 2)) : text;
-}
-
-/// Whether @p text is a number, with perhaps a word after it, rather than an expression.
-bool is_quantity(std::string_view text)
-{
-  if (!take_number(text))
-    return false;
-  const std::string rest = unit_in(text);
-  return rest.empty() || std::string_view("+-*/^<>=!?&|").find(rest[0]) == std::string_view::npos;
+  std::vector<std::string> items;
+  std::ptrdiff_t depth = 0;
+  for (const std::string &part : split(text, ','))
+  {
+    if (depth > 0)
+      items.back() += "," + part;
+    else
+      items.push_back(part);
+    depth += std::count(part.begin(), part.end(), '(') - std::count(part.begin(), part.end(), ')');
+  }
+  return items;
 }
 
 template <typename Numbers>
@@ -74,7 +58,7 @@ std::vector<double> Parameters::numbers(const std::string &name, const std::stri
                                         const unsigned count, const std::string &unit,
                                         const Range &range) const
 {
-  const std::vector<std::string> items = split(text, ',');
+  const std::vector<std::string> items = split_outside_brackets(text);
   if (items.size() != count)
     refuse(name, (count == 1 ? "needs one number"
                              : concatenate("needs ", count,
@@ -86,6 +70,13 @@ std::vector<double> Parameters::numbers(const std::string &name, const std::stri
   std::vector<std::string> units;
   for (const std::string &item : items)
   {
+    if (!is_quantity(item))
+      if (const std::optional<double> value = tree->vocabulary.compute(*this, name, item))
+      {
+        values.push_back(*value);
+        units.emplace_back();
+        continue;
+      }
     std::string_view rest = item;
     const std::optional<double> value = take_number(rest);
     if (!value)
@@ -123,18 +114,16 @@ std::vector<double> Parameters::numbers(const std::string &name, const std::stri
 
 unsigned Parameters::dimension() const
 {
-  Parameters root = *this;
-  root.section.clear();
+  Parameters root = top();
   root.used = true;
-  return root.integer("Dimension", 2, {2, 3}, "The dimension of space: 2 or 3.");
+  return n_axes > 0 ? n_axes
+                    : root.integer("Dimension", 2, {2, 3}, "The dimension of space: 2 or 3.");
 }
 
 std::uint64_t Parameters::random_seed() const
 {
-  Parameters root = *this;
-  root.section.clear();
-  return root.integer("Random seed", 1, Range::at_least(0),
-                      "Fixes a random tissue, and 'random' and 'draw(k)' in expressions.");
+  return top().integer("Random seed", 1, Range::at_least(0),
+                       "Fixes a random tissue, and 'random' and 'draw(k)' in expressions.");
 }
 
 double Parameters::real(const std::string &name, const double fallback, const std::string &unit,
@@ -147,40 +136,49 @@ double Parameters::real(const std::string &name, const double fallback, const st
 Field Parameters::field(const std::string &name, const double fallback, const std::string &unit,
                         const Range &range, const std::string &doc) const
 {
-  const std::string text =
-      declare(name, format_number(fallback),
-              with_unit(doc.empty() ? doc : doc + " May be an expression.", unit));
+  const Field value =
+      read_field(name, fallback, unit, range, doc.empty() ? doc : doc + " May be an expression.");
+  if (value.varies_in_time())
+    refuse(name, time_is_refused);
+  return value;
+}
+
+Field Parameters::timed_field(const std::string &name, const double fallback,
+                              const std::string &unit, const Range &range,
+                              const std::string &doc) const
+{
+  return read_field(name, fallback, unit, range,
+                    doc.empty() ? doc : doc + " May be an expression, also of t.");
+}
+
+Field Parameters::read_field(const std::string &name, const double fallback,
+                             const std::string &unit, const Range &range,
+                             const std::string &doc) const
+{
+  std::string text = declare(name, format_number(fallback), with_unit(doc, unit));
   if (is_quantity(text) || text.empty())
     return {numbers(name, text, 1, unit, range)[0]};
 
-  const std::uint64_t seed = random_seed();
-  Field expression;
-  try
+  // The default of an entry that overrides an inherited value is that value.
+  const EntryPath path = path_to(name);
+  if (const ParameterFile::Item *inherited = tree->file.find(tree->source_of(path));
+      inherited != nullptr && tree->file.find(path) != nullptr)
   {
-    expression = compile_expression(text, seed, fallback);
-  }
-  catch (const InputError &error)
-  {
-    refuse(name, error.what());
+    const std::string value =
+        is_quantity(inherited->value)
+            ? format_number(numbers(name, inherited->value, 1, unit, range)[0])
+            : inherited->value;
+    tree->declared(path).value = text =
+        replace_names(text, [&](const std::string &word)
+                      { return word == "default" ? "(" + value + ")" : word; });
   }
 
-  std::string compact = text;
-  compact.erase(std::remove_if(compact.begin(), compact.end(),
-                               [](const char c) { return c == ' ' || c == '\t'; }),
-                compact.end());
-  ParameterMeanings::set(*this, name, compact);
-
-  const auto checked = [=, entry = describe(name), dim = dimension()](const Place &place)
-  {
-    const double value = expression(place);
-    if (const std::string reason = objection(value, range, unit); !reason.empty())
-      throw InputError(entry, " is ", value,
-                       expression.is_constant() ? ""
-                                                : " at " + format_position(place.position, dim),
-                       ", but ", reason, ".");
-    return value;
-  };
-  return expression.is_constant() ? Field(checked({})) : Field(checked);
+  const Vocabulary::Expansion expansion = tree->vocabulary.expand(*this, name, text);
+  const Field value = compile_expression(
+      expansion.source, {describe(name), random_seed(), fallback, unit, range, dimension()});
+  ParameterMeanings::set(*this, name, expansion.meaning);
+  tree->vocabulary.note_if_drawn(join(path, "/"), value);
+  return value;
 }
 
 Point Parameters::point(const std::string &name, const Point &fallback, const std::string &unit,
@@ -299,7 +297,7 @@ std::vector<std::string> Parameters::paths(const std::string &name, const std::s
 {
   std::vector<std::string> list = split(declare(name, "", doc), ',');
   for (std::string &item : list)
-    item = absolute_path(item, *tree->file.find(path_to(name)));
+    item = absolute_path(item, *tree->given(path_to(name), used));
   // The printed parameters must find the files from any directory.
   if (used)
   {
@@ -317,7 +315,7 @@ std::string Parameters::path(const std::string &name, const std::string &doc) co
   // A file may move. Whoever reads it can tell whether it has changed.
   ParameterMeanings::set(*this, name, "");
   Tree::Entry &entry = tree->declared(path_to(name));
-  entry.files = {absolute_path(text, *tree->file.find(path_to(name)))};
+  entry.files = {absolute_path(text, *tree->given(path_to(name), used))};
   return entry.value = entry.files[0];
 }
 } // namespace emi

@@ -143,4 +143,21 @@ double conversion_factor(const std::string &from, const std::string &to)
                      to);
   return std::pow(10., (*source)[decade] - (*target)[decade]);
 }
+
+std::string unit_in(const std::string_view rest)
+{
+  const std::string text = trim(rest);
+  const bool bracketed = text.size() > 2 && text.front() == '[' && text.back() == ']';
+  return bracketed ? trim(text.substr(1, text.size() - 2)) : text;
+}
+
+bool is_quantity(std::string_view text)
+{
+  // A name such as `influx` starts like the number `inf`.
+  const std::optional<double> number = take_number(text);
+  if (!number || (!std::isfinite(*number) && !text.empty() && text[0] != ' '))
+    return false;
+  const std::string rest = unit_in(text);
+  return rest.empty() || std::string_view("+-*/^<>=!?&|").find(rest[0]) == std::string_view::npos;
+}
 } // namespace emi

@@ -67,7 +67,7 @@ Simulates cardiac tissue cell by cell.
 Studies of several runs. A measure is a path in summary.json, joined by dots.
 
   --sweep 'ENTRY=a;b;c'     one run for each value; repeated, for each combination
-  --find 'ENTRY=low;high'   search for the value that meets the --target
+  --find 'ENTRY=low;high'   search for the value that meets the --target; with --sweep, for each
   --target 'MEASURE=value'  the measure alone stands for the edge at which it ceases to exist
   --within 1%               of the target (0.1% by default), or of the edge (1%)
   --check-accuracy          repeat the run with each approximation tightened
@@ -117,7 +117,8 @@ void CommandLine::check_combinations() const
       {"--resume", "--export-mesh", "--convert"},
       {"--single-cell", "--homogenise", "--validate", "--export-mesh", "--check-accuracy",
        "--convert"},
-      {"--sweep", "--find", "--check-accuracy", "--validate", "--export-mesh", "--convert"}};
+      {"--sweep", "--check-accuracy", "--validate", "--export-mesh", "--convert"},
+      {"--find", "--check-accuracy", "--validate", "--export-mesh", "--convert"}};
   for (const std::vector<const char *> &group : one_of_each)
     for (auto a = group.begin(); a != group.end(); ++a)
       for (auto b = a + 1; b != group.end(); ++b)

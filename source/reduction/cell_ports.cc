@@ -2,6 +2,7 @@
 
 #include "algebra/row_builder.h"
 #include "base/disjoint_sets.h"
+#include "discretization/axial_faces.h"
 
 namespace emi
 {
@@ -77,11 +78,15 @@ public:
     const Subdomain &other = stream[cell.around[neighbour]].subdomain;
     std::vector<Coefficients> coefficients;
     double largest = 0;
+    const std::vector<bool> is_axial =
+        find_axial(contact, *space.surface,
+                   cell.subdomain.cell() < other.cell() ? space : SubdomainAccess::space(other));
     for (const CellContacts::Patch &pair : contact.patches)
     {
-      const Place place = junction_place(pair.centre + cell.surface.shift, other);
-      const auto [conductance, capacitance] = coefficients.emplace_back(
-          Coefficients{material.gap_conductance(place), material.gap_capacitance(place)});
+      Place place = junction_place(pair.centre + cell.surface.shift, other);
+      place.axial = is_axial[coefficients.size()];
+      const auto [conductance, capacitance, axial] = coefficients.emplace_back(Coefficients{
+          material.gap_conductance(place), material.gap_capacitance(place), place.axial});
       largest = std::max(largest, conductance);
       if (conductance > 0)
         result.gap_time_constant = std::min(result.gap_time_constant, capacitance / conductance);
@@ -97,6 +102,10 @@ public:
       const auto [lowest, highest] = std::minmax_element(values.begin(), values.end());
       bins.cut(values, std::ceil((*highest - *lowest) / edge));
     }
+    // A port follows the time as one place does, so it must not join an end to a side.
+    if (const Field &field = material.gap_conductance;
+        field.varies_in_time() && (Formula::inputs_of(field) & Formula::axial) != 0)
+      bins.cut({is_axial.begin(), is_axial.end()}, 2);
     std::map<double, std::vector<unsigned>> pairs_by_bin;
     for (unsigned p = 0; p < bins.labels.size(); ++p)
       if (coefficients[p].weight() > 0)
@@ -127,6 +136,7 @@ private:
 
     double conductance;
     double capacitance;
+    bool is_axial = false;
   };
 
   /// Slices along the cell, which are cut across too if the cell is wide.
@@ -217,11 +227,13 @@ private:
   {
     const CellContacts::WithNeighbour &contact = surroundings.contacts.neighbours[neighbour];
     CellCircuit::Port port;
+    double axial_area = 0;
     for (const unsigned p : pairs)
     {
       double area = 0;
       for_each_integral(contact, p, [&](unsigned, const double integral) { area += integral; });
       port.area += area_unit(space) * area;
+      axial_area += coefficients[p].is_axial ? area_unit(space) * area : 0;
       port.conductance += area_unit(space) * area * coefficients[p].conductance;
       port.capacitance += area_unit(space) * area * coefficients[p].capacitance;
     }
@@ -239,6 +251,7 @@ private:
                         });
     rows.close_row();
     port.along = space.along(port.centre);
+    port.is_axial = axial_area > port.area / 2;
     result.ports.push_back(port);
     result.partners.push_back(neighbour);
   }

@@ -20,7 +20,8 @@ bool is_one_piece(const SparseMatrix &matrix)
 
 bool have_equal_coefficients(const CellCircuit::Port &a, const CellCircuit::Port &b)
 {
-  return a.capacitance == b.capacitance && a.conductance == b.conductance;
+  return a.capacitance == b.capacitance && a.conductance == b.conductance &&
+         a.is_axial == b.is_axial;
 }
 } // namespace
 

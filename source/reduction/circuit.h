@@ -27,6 +27,7 @@ struct CellCircuit
     double area = 0;        ///< In cm^(dim − 1).
     double capacitance = 0; ///< The integrals over that area.
     double conductance = 0;
+    bool is_axial = false; ///< Whether most of it is a junction at an end.
   };
 
   unsigned n_patches() const { return taps.n_rows(); }

@@ -173,6 +173,7 @@ public:
         Place &place = places.emplace_back(cell.place_of(link.port));
         place.other_tag = link.other_tag;
         place.other_cell = link.other_cell;
+        place.axial = cell.circuit->ports[link.port].is_axial;
         conductances.push_back(branches[l].weight / cell.circuit->ports[link.port].area);
       }
   }

@@ -169,7 +169,11 @@ std::vector<Junction> ReducedTissue::junctions() const
   const std::vector<unsigned> places = junctions_of_links();
   for (const Circuit::Cell &cell : circuit.cells)
     for (unsigned l = cell.first_link; l < cell.end_link; ++l)
-      list[places[l]].conductance += cell.circuit->ports[circuit.links[l].port].conductance;
+    {
+      const CellCircuit::Port &port = cell.circuit->ports[circuit.links[l].port];
+      list[places[l]].conductance += port.conductance;
+      list[places[l]].capacitance += static_cast<float>(port.capacitance);
+    }
   return list;
 }
 
@@ -222,9 +226,18 @@ void ReducedTissue::describe(const Console &console) const
 void ReducedTissue::set_initial(Vector &u) const
 {
   const double *value = initial_potentials.data();
-  for (const Circuit::Cell &cell : circuit.cells)
-    for (const unsigned position : u.layout().positions(ports_of(cell)))
-      u[position] = *value++;
+  visit_cell_potentials(u, [&](std::size_t, const Point &, double &potential)
+                        { potential = *value++; });
+}
+
+void ReducedTissue::visit_cell_potentials(Vector &u, const PotentialVisitor &visit) const
+{
+  for (std::size_t c = 0; c < circuit.cells.size(); ++c)
+  {
+    const std::vector<unsigned> positions = u.layout().positions(ports_of(circuit.cells[c]));
+    for (unsigned port = 0; port < positions.size(); ++port)
+      visit(c, circuit.cells[c].place_of(port).position, u[positions[port]]);
+  }
 }
 
 Combination ReducedTissue::bath_integral() const
@@ -304,7 +317,12 @@ DiscreteTissue::Keys ReducedTissue::keys() const
     for (unsigned p = 0; p < cell.circuit->n_patches(); ++p)
       keys.nodes.push_back(key_of(ports[p]));
     for (unsigned l = cell.first_link; coefficients.has_gated_junctions && l < cell.end_link; ++l)
-      keys.junction_faces.push_back(key_of(ports[circuit.links[l].port]));
+    {
+      const Circuit::Link &link = circuit.links[l];
+      keys.junction_faces.push_back(key_of(ports[link.port]));
+      keys.junction_places.push_back(
+          {pair_key(cell.number, link.other_cell), cell.place_of(link.port).position});
+    }
   }
   keys.contacts.resize(keys.contact_indices.size());
   std::transform(keys.contact_indices.begin(), keys.contact_indices.end(), keys.contacts.begin(),

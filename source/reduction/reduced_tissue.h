@@ -50,6 +50,7 @@ public:
   }
   double gap_time_constant() const override { return least_time_constant; }
   void set_initial(Vector &u) const override;
+  void visit_cell_potentials(Vector &u, const PotentialVisitor &visit) const override;
   Electrode electrode(const Stimulus &stimulus) const override { return electrodes.of(stimulus); }
   std::vector<GlobalIndex> outer_boundary() const override { return electrodes.outer_boundary; }
   void retain(const IndexLayout &layout, std::vector<char> &flags) const override

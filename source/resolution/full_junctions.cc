@@ -70,14 +70,23 @@ std::vector<double> means_on_faces(const Coupling &coupling, const std::vector<d
   return means;
 }
 
-/// The junction's current is the sum over its slots of these times the jumps.
-std::vector<double> slot_conductances(const Contact &contact)
+/// The current through a junction's @p part is the sum over its slots of these times the jumps.
+std::vector<double> slot_weights(const Contact &contact, const ScaledMatrix &part)
 {
   std::vector<double> weights(contact.plus.size(), 0.);
-  contact.conductance.matrix->for_each(
-      [&](const unsigned s, const unsigned t, const double value)
-      { weights[t] += contact.plus[s] != no_unknown ? contact.conductance.factor * value : 0; });
+  part.matrix->for_each([&](const unsigned s, const unsigned t, const double value)
+                        { weights[t] += contact.plus[s] != no_unknown ? part.factor * value : 0; });
   return weights;
+}
+
+/// Its conductance, or its capacitance.
+double total_of(const Contact &contact, const ScaledMatrix &part)
+{
+  const std::vector<double> weights = slot_weights(contact, part);
+  double total = 0;
+  for (std::size_t s = 0; s < weights.size(); ++s)
+    total += contact.plus[s] != no_unknown ? weights[s] : 0;
+  return total;
 }
 
 /// A junction on the vectors of a solver.
@@ -116,11 +125,9 @@ std::vector<Junction> FullTissue::junctions() const
     if (!contact.is_junction())
       continue;
     list.push_back({{contact.plus_cell, contact.minus_cell},
-                    0,
-                    with_cleft.count(std::minmax(contact.plus_id, contact.minus_id)) > 0});
-    const std::vector<double> weights = slot_conductances(contact);
-    for (std::size_t s = 0; s < weights.size(); ++s)
-      list.back().conductance += contact.plus[s] != no_unknown ? weights[s] : 0;
+                    total_of(contact, contact.conductance),
+                    with_cleft.count(std::minmax(contact.plus_id, contact.minus_id)) > 0,
+                    static_cast<float>(total_of(contact, contact.capacitance))});
   }
   return list;
 }
@@ -131,7 +138,8 @@ FullTissue::CurrentReader FullTissue::junction_currents(const IndexLayout &layou
   for (const Contact &contact : coupling_of(*whole).contacts)
     if (contact.is_junction())
       meters.push_back({&contact, positions_or_spare(layout, contact.plus),
-                        positions_or_spare(layout, contact.minus), slot_conductances(contact)});
+                        positions_or_spare(layout, contact.minus),
+                        slot_weights(contact, contact.conductance)});
   return [meters = std::move(meters)](const Vector &u, const double *closed, double *currents)
   {
     std::vector<double> jumps;

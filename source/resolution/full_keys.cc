@@ -1,4 +1,3 @@
-#include "base/hash.h"
 #include "discretization/contact_unknowns.h"
 #include "discretization/coupling.h"
 #include "discretization/space.h"
@@ -6,16 +5,6 @@
 
 namespace emi
 {
-namespace
-{
-/// Stands for the cell in the key of a place between two. It is no cell's, and a double holds it.
-std::int64_t pair_key(const std::int64_t cell, const std::int64_t other)
-{
-  return -2 - static_cast<std::int64_t>(mix(mix(0, cell), other) >> 12);
-}
-
-} // namespace
-
 DiscreteTissue::Keys FullTissue::keys() const
 {
   Keys keys;
@@ -45,6 +34,7 @@ DiscreteTissue::Keys FullTissue::keys() const
   for (const Contact &contact : coupling.contacts)
     for (const Place &place : contact.summands.places)
       keys.junction_faces.push_back({pair_key(place.cell, place.other_cell), place.position});
+  keys.junction_places = keys.junction_faces;
   return keys;
 }
 

@@ -77,6 +77,17 @@ double FullTissue::gap_time_constant() const
 
 void FullTissue::set_initial(Vector &u) const
 {
+  std::vector<const Subdomain *> meshes;
+  for (const Subdomain &subdomain : whole->subdomains())
+    if (subdomain.cell() != bath)
+      meshes.push_back(&subdomain);
+  visit_cell_potentials(u, [&](const std::size_t c, const Point &position, double &value)
+                        { value = initial_voltage(meshes[c]->place(position)); });
+}
+
+void FullTissue::visit_cell_potentials(Vector &u, const PotentialVisitor &visit) const
+{
+  std::size_t c = 0;
   for (const Subdomain &cell : whole->subdomains())
   {
     if (cell.cell() == bath)
@@ -84,7 +95,8 @@ void FullTissue::set_initial(Vector &u) const
     const std::vector<unsigned> positions = u.layout().positions(cell.indices());
     for (unsigned dof = 0; dof < positions.size(); ++dof)
       if (positions[dof] != no_index)
-        u[positions[dof]] = initial_voltage(cell.place(cell.point(dof)));
+        visit(c, cell.point(dof), u[positions[dof]]);
+    ++c;
   }
 }
 

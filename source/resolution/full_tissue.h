@@ -31,6 +31,7 @@ public:
   std::unique_ptr<JunctionTerms> junction_terms(const IndexLayout &layout) const override;
   double gap_time_constant() const override;
   void set_initial(Vector &u) const override;
+  void visit_cell_potentials(Vector &u, const PotentialVisitor &visit) const override;
   Electrode electrode(const Stimulus &stimulus) const override;
   std::vector<GlobalIndex> outer_boundary() const override;
   std::pair<double, Place> largest(const Vector &values) const override;

@@ -25,6 +25,10 @@ public:
   /// Sets the cells' unknowns to their values at the start, as this rank's summand of @p u.
   virtual void set_initial(Vector &u) const = 0;
 
+  /// Calls `visit(c, position, value)` for the entries of @p u in each of cells(), cell by cell.
+  using PotentialVisitor = std::function<void(std::size_t, const Point &, double &)>;
+  virtual void visit_cell_potentials(Vector &u, const PotentialVisitor &visit) const = 0;
+
   /// The loads of a current, or the potentials that a stimulus fixes, at its level 1.
   struct Electrode
   {

@@ -67,6 +67,8 @@ void say_goodbye(const Setup &setup, const TissueModel &model, const Json &summa
 {
   const Console &console = setup.console;
   const bool is_finished = summary["status"] == "finished";
+  if (setup.stop_rule.is_met())
+    console.say("The run ends early, since 'Stop when = ", setup.stop_rule.text(), "' holds.");
   console.say(is_finished ? "Finished " : "Stopped by a signal at ",
               format_number(model.stepper->step().time(), 10), " ms after ",
               format_duration(model.timings.total()), ", with ",
@@ -98,6 +100,7 @@ void close_run(const Setup &setup, TissueModel &model, const std::string &status
 {
   RunSummary summary;
   summary.data = describe(setup, model, status);
+  setup.stop_rule.summarize(summary);
   if (!error.empty())
     summary.data["error"] = error;
   {

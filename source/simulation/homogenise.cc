@@ -33,10 +33,11 @@ void add_tensor(const Conductivity &tensor, const std::string &name, const unsig
 void homogenise_tissue(Setup &setup)
 {
   const Stopwatch clock;
+  setup.gaps.refuse_time("--homogenise");
   std::optional<OutputDirectory> directory;
   mpi::on_first_rank(setup.comm,
                      [&] { directory.emplace(setup.directory, setup.options.overwrite); });
-  const std::unique_ptr<DiscreteTissue> tissue = setup.resolution->discretize(setup);
+  const std::unique_ptr<DiscreteTissue> tissue = setup.discretize();
   const TissueMeasures measures = tissue->measures();
   const double volume = measures.cell_volume / measures.cell_fraction;
   const double surface_to_volume = measures.membrane_area / volume / cm_per_um;

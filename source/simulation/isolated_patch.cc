@@ -2,6 +2,7 @@
 
 #include "base/text.h"
 #include "parameters/parameter_file.h"
+#include "simulation/drawn_values.h"
 
 #include <algorithm>
 
@@ -16,13 +17,17 @@ IsolatedPatch::IsolatedPatch(Setup &setup, const SingleCellSettings &settings)
   const Place &place = nodes[0];
   setup.membrane.attach(nodes, {1});
   capacitance = setup.membrane.capacitance()(place);
-  levels = TimeLevels({{}, {setup.membrane.initial_voltage(place)}, {0, 0}});
+  setup.membrane.timed_parameters.prepare(MPI_COMM_SELF, setup.time.end());
   use(setup.stimuli);
+  std::vector<double> voltage{setup.membrane.initial_voltage(place)};
+  setup.initial_state.prepare(setup, MPI_COMM_SELF, voltage);
+  levels = TimeLevels({{}, voltage, {0, 0}});
 }
 
 void IsolatedPatch::use(Stimuli &stimuli)
 {
   stimuli.attach_to_patch(nodes[0]);
+  stimuli.prepare(MPI_COMM_SELF, setup.time.end());
   stimuli.restore_levels(present_stimuli->levels());
   present_stimuli = &stimuli;
   control = StepControl::create(
@@ -55,6 +60,11 @@ std::vector<double> IsolatedPatch::values() const
     if (s != region.model->time_state)
       all.push_back(region.states[s][0]);
   return all;
+}
+
+RunView::NamedArrays IsolatedPatch::drawn_values() const
+{
+  return values_drawn_for_cells(setup, {{nodes[0].cell, nodes[0].tag, {}, {}, 0, 1}}, nodes, {1});
 }
 
 std::string IsolatedPatch::as_parameters() const

@@ -20,6 +20,8 @@ public:
   /// The voltage, and then the states but for a clock.
   std::vector<double> values() const;
 
+  RunView::NamedArrays drawn_values() const;
+
   /// A parameter file that starts a run from the present values.
   std::string as_parameters() const;
 

@@ -135,6 +135,7 @@ std::uint64_t pace(IsolatedPatch &cell, Setup &setup, const SingleCellSettings &
 {
   PacingProtocol protocol(setup, settings);
   cell.use(*protocol.stimuli);
+  setup.membrane.timed_parameters.hold(true);
   PacedCell paced(cell, setup, protocol);
   std::size_t repeat = 0;
   while (repeat == 0 && paced.n_beats < settings.pacing_beats)
@@ -146,6 +147,7 @@ std::uint64_t pace(IsolatedPatch &cell, Setup &setup, const SingleCellSettings &
   const std::size_t rhythm = repeat == 0 ? 0 : paced.shorten(repeat);
   const std::size_t n_fired = paced.n_fired(rhythm);
   paced.align(rhythm);
+  setup.membrane.timed_parameters.hold(false);
   cell.use(setup.stimuli);
   setup.membrane.set_time(setup.time.time_at(protocol.first_tick));
 

@@ -60,7 +60,8 @@ public:
   bool is_smooth() const override { return original.is_smooth(); }
   double on_single_cell(const Place &place) const override
   {
-    return original.on_single_cell(place);
+    const Field *factor = original.varying_factor();
+    return original.on_single_cell(place) * (factor != nullptr ? factor->at(place, start) : 1);
   }
 
   std::optional<double> pattern(const Place &place, const Point &normal) const override
@@ -96,6 +97,29 @@ private:
   double length;
 };
 } // namespace
+
+RepeatedPulse first_repeated_pulse(const Setup &setup, MPI_Comm comm)
+{
+  const std::vector<Timing> timings = timings_of(setup);
+  const auto rank_of = [](const Timing &timing)
+  { return std::tuple(timing.period == 0, timing.duration == Box::far, timing.start); };
+  const auto first =
+      std::min_element(timings.begin(), timings.end(),
+                       [&](const Timing &a, const Timing &b) { return rank_of(a) < rank_of(b); });
+  if (first == timings.end())
+    return {};
+  RepeatedPulse pulse{first->start, first->period};
+  const std::size_t number = first - timings.begin();
+  const Stimulus &stimulus = *setup.stimuli.items()[number].stimulus;
+  if (!first->acts || first->duration >= first->period || stimulus.varying_factor() != nullptr)
+    return pulse;
+  const double level = stimulus.waveform(first->start + first->duration / 2, setup.time.tick);
+  for (const auto &[node, value] : setup.stimuli.pattern_on_membrane(number))
+    pulse.amplitude = std::max(pulse.amplitude, level * value);
+  pulse.amplitude = mpi::max(comm, pulse.amplitude);
+  pulse.duration = pulse.amplitude > 0 ? first->duration : 0;
+  return pulse;
+}
 
 PacingProtocol::PacingProtocol(const Setup &setup, const SingleCellSettings &settings)
 {

@@ -4,6 +4,19 @@
 
 namespace emi
 {
+/// The S1 pulse of a run, in ms and µA/cm². What it does not have is zero.
+struct RepeatedPulse
+{
+  double start = 0;
+  double period = 0;
+  double duration = 0;
+  double amplitude = 0; ///< The largest anywhere.
+};
+
+/// That of the first stimulus with a period. Without one, it has only the start of the first pulse.
+/// Collective.
+RepeatedPulse first_repeated_pulse(const Setup &setup, MPI_Comm comm);
+
 /**
  * What paces a single cell before its recorded run: the S1 pulses, as if they had always come.
  *

@@ -14,7 +14,7 @@ constexpr const char *warnings_name = "warnings";
 constexpr char warning_separator = '\f';
 } // namespace
 
-RunDirectory::RunDirectory(const Setup &setup) : setup(setup), files(setup.directory)
+RunDirectory::RunDirectory(Setup &setup) : setup(setup), files(setup.directory)
 {
   mpi::on_first_rank(
       setup.comm,
@@ -68,15 +68,19 @@ void RunDirectory::write_checkpoint(TissueModel &model)
   const Timings::Scope scope(model.timings, Timings::checkpoints);
   TissueCheckpoint checkpoint(*model.tissue, setup.parameters);
   serialize(model, checkpoint);
+  std::vector<double> voltage = model.stepper->levels().present.v;
+  checkpoint.at_membrane_nodes(TissueCheckpoint::voltage_name, voltage);
   if (const std::vector<std::string> &warnings = setup.console.warnings_given();
       mpi::any(setup.comm, !warnings.empty()))
     checkpoint.write_text(warnings_name, join(warnings, {warning_separator}));
-  files.store(setup.comm, checkpoint.file(), model.stepper->is_at_end());
+  files.store(setup.comm, checkpoint.file(),
+              model.stepper->is_at_end() || setup.stop_rule.is_met());
 }
 
 void RunDirectory::serialize(TissueModel &model, StateArchive &archive) const
 {
   model.stepper->serialize(archive);
+  setup.stop_rule.serialize(archive, model.tissue->nodes().size());
   for (const auto &output : setup.outputs)
     output->serialize(*model.view, archive);
 }

@@ -12,7 +12,7 @@ class RunDirectory
 {
 public:
   /// Claims it. For a run that resumes, it checks the checkpoint and compares the parameters.
-  explicit RunDirectory(const Setup &setup);
+  explicit RunDirectory(Setup &setup);
 
   bool has_checkpoint() const { return saved.has_value(); }
 
@@ -25,7 +25,7 @@ private:
   void recall_warnings() const;
   void serialize(TissueModel &model, StateArchive &archive) const;
 
-  const Setup &setup;
+  Setup &setup;
   std::optional<OutputDirectory> directory;
   CheckpointFiles files;
   std::optional<std::string> saved; ///< The path of the checkpoint to go on from.

@@ -3,8 +3,11 @@
 #include "base/instruction_set.h"
 #include "discretization/coupling.h"
 #include "output/report/report.h"
+#include "parameters/vocabulary.h"
 #include "simulation/disc_watch.h"
+#include "simulation/drawn_values.h"
 #include "simulation/plugins.h"
+#include "storage/output_directory.h"
 
 #include <emi/base/registry.h>
 
@@ -17,9 +20,26 @@ const Parameters &prepared(const Parameters &root)
 {
   root.dimension();
   root.unused().random_seed();
+  Vocabulary::declare(root);
   load_plugins(root);
   instruction_set();
   return root;
+}
+
+void warn_of_flat_tissue(const TissueAnatomy &tissue, const Console &console)
+{
+  const std::vector<CellOutline> &cells = tissue.cells();
+  std::array<std::uint64_t, 2> counts{cells.size(), 0};
+  for (const CellOutline &cell : cells)
+    counts[1] += cell.first_node == cell.end_node ? 1 : 0;
+  mpi::reduce(tissue.communicator(), MPI_SUM, counts.data(), counts.size());
+  if (tissue.dimension() == 2 && counts[1] > 0)
+    console.warn(
+        counts[1], " of the ", counts[0],
+        " cells touch no bath, and so have no membrane: in 2D it lies only on a cell's "
+        "outline, and these cells are plain conductors. For a layer of cells in a dish, set "
+        "'Dimension = 3' with 'Tissue/Geometry = monolayer', or give an image a "
+        "'Tissue/Label image/Height'.");
 }
 } // namespace
 
@@ -34,6 +54,9 @@ Setup::Setup(const Parameters &root, MPI_Comm comm, Simulation::Options run_opti
       gaps(root),
       stimuli(root),
       time(root, gaps, membrane),
+      earlier_run(root),
+      initial_state(root, !earlier_run.is_given()),
+      stop_rule(root),
       solver(Registry<Solver>::select(root.subsection("Solver"), "Method",
                                       resolution->default_method(),
                                       "How each step's system is solved. With a reduced "
@@ -48,6 +71,7 @@ Setup::Setup(const Parameters &root, MPI_Comm comm, Simulation::Options run_opti
   outputs = Registry<Output>::create_all(output);
   states.emplace(output, membrane);
   outputs.push_back(disc_watch(membrane, time));
+  outputs.push_back(values_drawn_for_junctions(root));
   checkpoint_interval =
       output.real("Checkpoint interval", time.adapts() ? 100 : 10, "ms", Range::at_least(0),
                   "The time between checkpoints; a last one is written at the end. With 0, only a "
@@ -73,14 +97,14 @@ Material Setup::material() const
   Material material;
   material.membrane_capacitance = membrane.capacitance();
   tissue_builder.describe(material);
-  gaps.describe(material);
+  gaps.describe(material, time.end());
   return material;
 }
 
 void Setup::write_summary(RunSummary &summary) const
 {
   summary.data["warnings"] = console.warnings_given();
-  summary.for_report["isPartOfStudy"] = options.is_part_of_study;
+  summary.for_report["isPartOfStudy"] = OutputDirectory::is_part_of_study(directory);
   write_summary_and_report(directory, summary, options.title, parameters.print());
 }
 
@@ -91,6 +115,20 @@ void Setup::check_regions() const
         !region.path.empty())
       console.warn("The region '", region.path.back(),
                    "' covers no membrane. Check its entry 'Where'.");
+}
+
+std::unique_ptr<DiscreteTissue> Setup::discretize()
+{
+  std::unique_ptr<DiscreteTissue> tissue = resolution->discretize(*this);
+  membrane.timed_parameters.prepare(comm, time.end());
+  stimuli.prepare(comm, time.end());
+  warn_of_flat_tissue(*tissue, console);
+  if (const CellValues *table = Vocabulary::of(parameters).table_in_use())
+    if (const std::string doubt =
+            table->doubt_about_rows(mpi::sum<std::uint64_t>(comm, tissue->cells().size()));
+        !doubt.empty())
+      console.warn(doubt);
+  return tissue;
 }
 
 std::unique_ptr<Tissue> Setup::build_tissue()

@@ -3,6 +3,9 @@
 #include "membrane/membrane.h"
 #include "membrane/recorded_states.h"
 #include "simulation/resolution.h"
+#include "simulation/start/earlier_run.h"
+#include "simulation/start/initial_state.h"
+#include "simulation/stop_rule.h"
 #include "solvers/solver.h"
 #include "stepping/time_settings.h"
 #include "stimuli/stimuli.h"
@@ -25,6 +28,9 @@ struct Setup
   /// The meshes and their contacts, whatever the resolution. Collective.
   std::unique_ptr<Tissue> build_tissue();
 
+  /// The tissue for a run, with the membrane and the stimuli attached and checked. Collective.
+  std::unique_ptr<DiscreteTissue> discretize();
+
   Material material() const;
 
   /// Adds the warnings to @p summary, and writes it and the report. For rank 0 alone.
@@ -45,6 +51,9 @@ struct Setup
   GapJunctions gaps;
   Stimuli stimuli;
   TimeSettings time;
+  EarlierRun earlier_run;
+  InitialState initial_state;
+  StopRule stop_rule;
   std::unique_ptr<Solver> solver; ///< Until a run takes it over.
   Splitting splitting;
   std::string directory;

@@ -132,6 +132,7 @@ void Simulation::homogenise()
 std::unique_ptr<Tissue> Simulation::build_tissue()
 {
   parts->use();
+  parts->gaps.refuse_time("Simulation::build_tissue()");
   return parts->build_tissue();
 }
 } // namespace emi

@@ -28,6 +28,11 @@ public:
 
   std::size_t n_beats() const { return signal.n_beats(); }
 
+  std::function<double()> follow(const std::string &measure) const
+  {
+    return signal.follow("v", measure);
+  }
+
   void summarize(Summary &summary) const
   {
     signal.summarize("v", summary);
@@ -66,6 +71,9 @@ SingleCellSettings::SingleCellSettings(const Parameters &root, const bool in_use
 void run_single_cell(Setup &setup, const SingleCellSettings &settings)
 {
   const Stopwatch clock;
+  if (setup.earlier_run.is_given())
+    setup.earlier_run.refuse(
+        "is for a tissue, and not for --single-cell. Include the state.prm of a cell instead");
   OutputDirectory directory(setup.directory, setup.options.overwrite);
   for (const Stimuli::Item &item : setup.stimuli.items())
     if (item.stimulus->kind() != Stimulus::Kind::membrane_current)
@@ -77,6 +85,10 @@ void run_single_cell(Setup &setup, const SingleCellSettings &settings)
   IsolatedPatch cell(setup, settings);
   const std::uint64_t start = settings.pacing_beats > 0 ? pace(cell, setup, settings, summary) : 0;
   const std::string paced_state = cell.as_parameters();
+  CellMeasures measures;
+  setup.stop_rule.start(setup, {MPI_COMM_SELF,
+                                [&](const std::string &name) { return measures.follow(name); },
+                                [](double, double) { return false; }});
 
   directory.begin(true);
   replace_file(setup.directory + "/parameters.prm", setup.parameters.print());
@@ -88,9 +100,9 @@ void run_single_cell(Setup &setup, const SingleCellSettings &settings)
     summary.set_text({"units", name}, unit);
   }
   TimeSeries states(setup.directory + "/states.csv", columns, !columns.empty());
-  CellMeasures measures;
   Step step;
   step.tick = setup.time.tick;
+  step.end_time = setup.time.end();
   for (std::uint64_t now = start, n_ticks = 1;; now += n_ticks, ++step.number)
   {
     step.time_reached = setup.time.time_at(now);
@@ -98,7 +110,8 @@ void run_single_cell(Setup &setup, const SingleCellSettings &settings)
     series.add_row(step.time(), cell.v());
     states.add_row(step.time(), setup.states->at_node(0, cell.v()));
     measures.add(step, cell.v()[0], setup.stimuli);
-    if (now == setup.time.n_ticks)
+    setup.stop_rule.look(step, cell.v());
+    if (now == setup.time.n_ticks || setup.stop_rule.is_met())
       break;
     n_ticks = cell.advance(now, setup.time.n_ticks);
   }
@@ -110,7 +123,10 @@ void run_single_cell(Setup &setup, const SingleCellSettings &settings)
                settings.pacing_beats > 0 ? paced_state : cell.as_parameters());
 
   measures.summarize(summary);
-  summary.set({"end_ms"}, setup.time.time_at(setup.time.n_ticks));
+  for (const auto &[name, values] : cell.drawn_values())
+    summary.set({"drawn", name}, values[0]);
+  setup.stop_rule.summarize(summary);
+  summary.set({"end_ms"}, step.time());
   summary.set({"seconds", "total"}, clock.seconds());
   setup.write_summary(summary);
   setup.console.say("The single cell fired ", measures.n_beats(),

@@ -17,7 +17,8 @@ namespace
   throw InputError(
       "Cannot resume: ", what,
       ". A resumed run may change the end time, the tolerance, the stimuli, the solver and "
-      "the output. Undo the change, or start again with --overwrite.");
+      "the output. Undo the change, or start again with --overwrite. To go on with other "
+      "parameters, name this directory in 'Time/Start from' of a new run.");
 }
 
 [[noreturn]] void refuse_mesh()
@@ -41,7 +42,50 @@ std::vector<double> mesh_digest(const TissueKeys &tissue)
   mpi::reduce(tissue.communicator(), MPI_SUM, sums.data(), sums.size());
   return sums;
 }
+
+bool are_equal(const std::vector<PlaceKey> &a, const std::vector<PlaceKey> &b)
+{
+  return std::equal(a.begin(), a.end(), b.begin(), b.end(),
+                    [](const PlaceKey &x, const PlaceKey &y)
+                    { return x.cell == y.cell && x.position == y.position; });
+}
 } // namespace
+
+SavedParameters saved_parameters(const std::string &path)
+{
+  SavedParameters saved;
+  for (const std::string &line : split(Hdf5File(path).read_text("fixed_parameters"), '\n'))
+    if (const std::size_t tab = std::min(line.rfind('\t'), line.size()); !line.empty())
+      saved[fold(line.substr(0, tab))] = {line.substr(0, tab), trim(line.substr(tab))};
+  return saved;
+}
+
+bool has_same_mesh(const TissueKeys &tissue, Checkpoint &contents)
+{
+  const std::vector<double> digest = mesh_digest(tissue);
+  std::vector<double> saved;
+  contents.global("mesh_digest", saved);
+  return std::equal(digest.begin(), digest.end(), saved.begin(), saved.end(),
+                    [](const double own, const double other)
+                    { return std::abs(other - own) <= 1e-10 * std::abs(own); });
+}
+
+std::vector<PlaceKey> places_of_nodes(const TissueAnatomy &tissue)
+{
+  std::vector<PlaceKey> places;
+  places.reserve(tissue.nodes().size());
+  for (const Place &node : tissue.nodes())
+    places.push_back({node.cell, node.position});
+  return places;
+}
+
+std::vector<PlaceKey> places_of_cells(const TissueAnatomy &tissue)
+{
+  std::vector<PlaceKey> places;
+  for (const CellOutline &cell : tissue.cells())
+    places.push_back({cell.number, cell.centre});
+  return places;
+}
 
 TissueCheckpoint::TissueCheckpoint(const TissueKeys &tissue, const Parameters &parameters)
     : contents(tissue.communicator())
@@ -61,34 +105,26 @@ TissueCheckpoint::TissueCheckpoint(const TissueKeys &tissue, const Parameters &p
 TissueCheckpoint::TissueCheckpoint(const TissueKeys &tissue, const std::string &path)
     : contents(tissue.communicator(), path)
 {
-  const std::vector<double> digest = mesh_digest(tissue);
-  std::vector<double> saved;
-  require(global("mesh_digest", saved));
-  for (std::size_t k = 0; k < digest.size(); ++k)
-    if (std::abs(saved.at(k) - digest[k]) > 1e-10 * std::abs(digest[k]))
-      refuse_mesh();
+  if (!has_same_mesh(tissue, contents))
+    refuse_mesh();
   add_places(tissue);
 }
 
 void TissueCheckpoint::compare_parameters(const std::string &path, const Parameters &parameters)
 {
-  std::map<std::string, std::pair<std::string, std::string>> saved;
-  for (const std::string &line : split(Hdf5File(path).read_text("fixed_parameters"), '\n'))
-    if (const std::size_t tab = std::min(line.rfind('\t'), line.size()); !line.empty())
-      saved[fold(line.substr(0, tab))] = {line.substr(0, tab), trim(line.substr(tab))};
-
+  SavedParameters saved = saved_parameters(path);
   for (const ParameterMeanings::Value &value : ParameterMeanings::of(parameters))
   {
     const auto old = saved.extract(fold(value.name));
     // An entry that is newer than the checkpoint does no harm at its default.
     if (old.empty() ? is_fixed(value.name) && !value.is_default
-                    : old.mapped().second != value.meaning)
+                    : old.mapped().meaning != value.meaning)
       refuse_change(concatenate("'", value.name, "' is ", value.meaning, ", but was ",
-                                old.empty() ? "not set" : old.mapped().second));
+                                old.empty() ? "not set" : old.mapped().meaning));
   }
   saved.erase(fold("Random seed"));
   if (!saved.empty())
-    refuse_change("'" + saved.begin()->second.first + "' was set, and is no longer");
+    refuse_change("'" + saved.begin()->second.name + "' was set, and is no longer");
 }
 
 void TissueCheckpoint::add_places(const TissueKeys &tissue)
@@ -103,6 +139,17 @@ void TissueCheckpoint::add_places(const TissueKeys &tissue)
       (tissue.material().has_gated_junctions &&
        !contents.add_places("junctions", keys.junction_faces)))
     refuse_mesh();
+  const auto add_positions =
+      [&](const char *group, const std::vector<PlaceKey> &own, const std::vector<PlaceKey> &places)
+  {
+    if (mpi::any(tissue.communicator(), !are_equal(own, places)))
+      contents.add_positions(group, places);
+  };
+  if (is_loading())
+    return;
+  add_positions("membrane", keys.nodes, places_of_nodes(tissue));
+  add_positions("cells", keys.cells, places_of_cells(tissue));
+  add_positions("junctions", keys.junction_faces, keys.junction_places);
 }
 
 void TissueCheckpoint::require(const bool is_found) const
@@ -112,16 +159,17 @@ void TissueCheckpoint::require(const bool is_found) const
         "the checkpoint lacks a part of the state of the 'Membrane' or the 'Gap junctions'");
 }
 
-bool TissueCheckpoint::on_contacts(const std::string &name, Vector &u)
+bool exchange_on_contacts(Checkpoint &contents, const std::vector<GlobalIndex> &indices,
+                          const std::string &name, Vector &u)
 {
   // A junction that is closed and has no capacitance puts no unknown on the interface.
-  std::vector<unsigned> positions = u.layout().positions(contact_indices);
+  std::vector<unsigned> positions = u.layout().positions(indices);
   std::replace(positions.begin(), positions.end(), no_index, u.size());
   std::vector<double> values(positions.size());
   for (std::size_t k = 0; k < values.size(); ++k)
     values[k] = u[positions[k]];
   if (const bool is_found = contents.distributed("contacts", name, values);
-      !is_found || !is_loading())
+      !is_found || !contents.is_loading())
     return is_found;
 
   u = Box::far;

@@ -8,6 +8,27 @@
 
 namespace emi
 {
+struct SavedParameter
+{
+  std::string name;
+  std::string meaning;
+};
+
+/// The entries that describe the tissue and the model of a checkpoint, by their folded names.
+using SavedParameters = std::map<std::string, SavedParameter>;
+SavedParameters saved_parameters(const std::string &path);
+
+/// Whether a checkpoint that is being loaded has the meshes of @p tissue. Collective.
+bool has_same_mesh(const TissueKeys &tissue, Checkpoint &contents);
+
+/// StateArchive::on_contacts(), for the unknowns with these @p indices. Collective.
+bool exchange_on_contacts(Checkpoint &contents, const std::vector<GlobalIndex> &indices,
+                          const std::string &name, Vector &u);
+
+/// The membrane nodes and the cells, as any resolution knows them.
+std::vector<PlaceKey> places_of_nodes(const TissueAnatomy &tissue);
+std::vector<PlaceKey> places_of_cells(const TissueAnatomy &tissue);
+
 /**
  * A Checkpoint of one tissue and model. It names the places that values belong to, and refuses to
  * load into anything else. All members are collective.
@@ -15,6 +36,9 @@ namespace emi
 class TissueCheckpoint final : public StateArchive
 {
 public:
+  /// v at the membrane nodes, which only a run with other unknowns reads.
+  static constexpr const char *voltage_name = "voltage";
+
   /// An empty checkpoint, to be filled.
   TissueCheckpoint(const TissueKeys &tissue, const Parameters &parameters);
 
@@ -46,7 +70,11 @@ public:
     return contents.distributed("junctions", name, values);
   }
 
-  bool on_contacts(const std::string &name, Vector &u) override;
+  bool on_contacts(const std::string &name, Vector &u) override
+  {
+    return exchange_on_contacts(contents, contact_indices, name, u);
+  }
+
   void require(bool is_found) const override;
 
   /// What has been saved.

@@ -1,5 +1,7 @@
 #include "simulation/tissue_model.h"
 
+#include "simulation/drawn_values.h"
+
 #include <emi/base/version.h>
 
 namespace emi
@@ -14,7 +16,7 @@ bool TissueModel::build(Setup &setup, const bool is_resumed, const std::function
     work();
     return true;
   };
-  if (!stage(Timings::meshes, [&] { tissue = setup.resolution->discretize(setup); }) ||
+  if (!stage(Timings::meshes, [&] { tissue = setup.discretize(); }) ||
       !stage(Timings::matrices,
              [&] {
                system.emplace(*tissue, setup.stimuli, *setup.gaps.model, setup.time, setup.console);
@@ -38,12 +40,29 @@ bool TissueModel::build(Setup &setup, const bool is_resumed, const std::function
                     timings);
     view.emplace(*tissue, *system, *stepper, setup.membrane, setup.stimuli, *setup.states,
                  setup.directory, is_resumed, setup.console);
+    view->find_drawn_values = [this, &setup] {
+      return values_drawn_for_cells(setup, tissue->cells(), tissue->nodes(), tissue->node_areas());
+    };
     if (std::unique_ptr<Output> watch = setup.resolution->watch(setup.membrane, *stepper))
       setup.outputs.push_back(std::move(watch));
   };
   if (!stage(Timings::solver_setup, set_up_solver) || !stage(Timings::matrices, set_up_steps))
     return false;
+  if (!is_resumed && !stage(Timings::ionic_models, [&] { find_first_state(setup); }))
+    return false;
   setup_seconds = timings.total();
   return !must_stop();
+}
+
+void TissueModel::find_first_state(Setup &setup)
+{
+  std::vector<double> voltage = stepper->levels().present.v;
+  if (setup.earlier_run.is_given())
+    setup.earlier_run.hand_over(setup, *this);
+  else if (setup.initial_state.prepare(setup, setup.comm, voltage))
+    stepper->start_at(voltage);
+  else
+    setup.initial_state.warn_of_drift(setup, tissue->nodes(), voltage);
+  view->refresh();
 }
 } // namespace emi

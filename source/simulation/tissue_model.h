@@ -27,5 +27,8 @@ struct TissueModel
   std::uint64_t n_ionic_sites = 0;
 
   double setup_seconds = 0;
+
+private:
+  void find_first_state(Setup &setup);
 };
 } // namespace emi

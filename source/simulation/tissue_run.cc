@@ -15,6 +15,9 @@ TissueRun::TissueRun(Setup &setup)
 
 bool TissueRun::start()
 {
+  if (setup.earlier_run.is_given() && !directory.has_checkpoint() &&
+      !setup.earlier_run.obtain(setup))
+    return false;
   if (!model.build(setup, directory.has_checkpoint(),
                    [&] { return is_asked(setup.options.stop_requested_in_setup); }))
   {
@@ -26,6 +29,7 @@ bool TissueRun::start()
     for (const auto &output : setup.outputs)
       output->start(*model.view);
   }
+  start_stop_rule();
   directory.begin(model);
   if (directory.has_checkpoint())
   {
@@ -38,6 +42,24 @@ bool TissueRun::start()
   setup.resolution->suggest_speed(setup);
   progress.emplace(setup.console, model.stepper->step());
   return true;
+}
+
+void TissueRun::start_stop_rule()
+{
+  const auto follow = [this](const std::string &measure)
+  {
+    std::function<double()> reader;
+    for (const auto &output : setup.outputs)
+      reader = reader ? reader : output->follow(*model.view, measure);
+    return reader;
+  };
+  const auto may_change = [this](const double from, const double to)
+  {
+    const StepTerms &terms = model.system->terms;
+    return std::any_of(terms.begin(), terms.end(),
+                       [&](const auto &term) { return term->may_change(from, to); });
+  };
+  setup.stop_rule.start(setup, {setup.comm, follow, may_change});
 }
 
 std::uint64_t TissueRun::tick_at(const double time) const
@@ -57,9 +79,11 @@ Status TissueRun::advance_to(const std::uint64_t tick)
   {
     status = step_to(tick);
   }
-  catch (const NumericalError &error)
+  catch (const Error &error)
   {
     progress.reset();
+    if (error.status() != Status::numerical_failure && error.status() != Status::bad_input)
+      throw;
     // Closing is collective, and ranks without the error are waiting somewhere in the step.
     if (mpi::all_ranks_come(for_errors, 5))
       close_run(setup, model, "failed", error.what());
@@ -72,7 +96,7 @@ Status TissueRun::advance_to(const std::uint64_t tick)
 Status TissueRun::step_to(const std::uint64_t tick)
 {
   TimeStepper &stepper = *model.stepper;
-  while (stepper.now() < tick)
+  while (stepper.now() < tick && !setup.stop_rule.is_met())
   {
     const bool is_first = !std::exchange(has_stepped, true);
     if (is_first)
@@ -84,7 +108,9 @@ Status TissueRun::step_to(const std::uint64_t tick)
     if (is_first && setup.exports_system)
       export_system(*model.system->matrix, stepper.stage().right_hand_side(), setup.directory);
 
-    const bool stops = is_asked(setup.options.stop_requested) && !stepper.is_at_end();
+    setup.stop_rule.look(stepper.step(), stepper.levels().present.v);
+    const bool stops =
+        is_asked(setup.options.stop_requested) && !stepper.is_at_end() && !setup.stop_rule.is_met();
     if (stops || stepper.step().completes(setup.checkpoint_interval))
       write_checkpoint();
     if (stops)

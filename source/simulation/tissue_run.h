@@ -29,6 +29,7 @@ private:
   Status step_to(std::uint64_t tick);
 
   bool is_asked(const std::function<bool()> &request) const;
+  void start_stop_rule();
   void record();
   void warn_of_coarse_failure();
   void write_checkpoint();

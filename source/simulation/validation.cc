@@ -8,7 +8,7 @@ namespace emi
 {
 void validate_tissue(Setup &setup)
 {
-  const std::unique_ptr<DiscreteTissue> tissue = setup.resolution->discretize(setup);
+  const std::unique_ptr<DiscreteTissue> tissue = setup.discretize();
   const LinearSystem system(*tissue, setup.stimuli, *setup.gaps.model, setup.time, setup.console);
   const Console &console = setup.console;
   for (const auto &[heading, text] : setup.tissue_builder.outline().facts)

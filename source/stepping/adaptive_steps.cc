@@ -7,16 +7,6 @@ namespace emi
 namespace
 {
 /**
- * The errors of the ionic sub-steps add up over a whole beat, so they get a tenth of the tolerance.
- * At 0.1 mV, a state may then be off by 0.5% before extrapolation, and APD90 ends within about
- * 0.2%.
- */
-Substeps::Settings substep_settings(const TimeSettings &time)
-{
-  return {time.tick, 0.1 * time.tolerance, 0.05 * time.tolerance};
-}
-
-/**
  * Steps of tick · 2^k with error control. Few lengths mean few matrices for the solver.
  *
  * The error of a step goes with the square of its length. So the steps double below a quarter of
@@ -27,7 +17,9 @@ class AdaptiveSteps final : public StepControl, private StepSubject
 {
 public:
   explicit AdaptiveSteps(const StepSubject &subject)
-      : StepSubject(subject), driven_step(membrane, stimuli, nodes, substep_settings(settings))
+      : StepSubject(subject),
+        driven_step(membrane, stimuli, nodes,
+                    Substeps::Settings::for_run(settings.tick, settings.tolerance))
   {
     if (!settings.scheme->staggers_states())
       plain_step = settings.scheme->membrane_step(membrane);
@@ -39,6 +31,7 @@ public:
     if (switches_at(settings, stimuli, now))
       wanted = 1;
     std::uint64_t n_ticks = steady_ticks(settings, stimuli, now, std::min(wanted, most));
+    n_ticks = membrane.timed_parameters.steady_ticks(settings.outlook(now, n_ticks));
     if (n_ticks > 1)
       n_ticks =
           mpi::min(comm, membrane.n_smooth_ticks(levels.present.v.data(), settings.tick, n_ticks));
@@ -85,6 +78,7 @@ public:
   }
 
   std::uint64_t n_rejected() const override { return rejections; }
+  void forget_rejected() override { rejections = 0; }
 
 private:
   /// Returns the error as a multiple of the tolerance, or nothing if the step has failed.
@@ -99,7 +93,7 @@ private:
       const Timings::Scope scope(timings, Timings::ionic_models);
       starts_at_kink = (is_driven ? driven_step : *plain_step)
                            .advance(
-                               settings.time_at(n_ticks),
+                               {settings.time_at(now), settings.time_at(n_ticks)},
                                [&](const Stimulus &stimulus)
                                { return level_over(settings, stimulus, now, n_ticks); },
                                stimuli, levels);

@@ -68,7 +68,9 @@ std::uint64_t Clamps::begin_step(TimeLevels &levels, const std::uint64_t now,
   std::optional<Vector> jumped;
   for (const Clamp &clamp : list)
     if (const double level = time.level(*clamp.item->stimulus, now);
-        now == 0 || (!clamp.item->stimulus->is_smooth() && level != clamp.item->level))
+        now == 0 ||
+        (level != clamp.item->level &&
+         !clamp.item->stimulus->is_smooth_in(time.time_at(now) - time.tick, time.time_at(now + 1))))
       clamp.impose(jumped ? *jumped : jumped.emplace(levels.present.u), level);
   if (!jumped)
     return most;

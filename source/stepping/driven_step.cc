@@ -10,7 +10,7 @@ DrivenStep::DrivenStep(Membrane &membrane, const Stimuli &stimuli, const std::ve
     capacitance.push_back(membrane.capacitance()(place));
 }
 
-void DrivenStep::find_ionic_current(TimeLevels &levels, bool)
+void DrivenStep::find_ionic_current(const Interval &, TimeLevels &levels, bool)
 {
   auto &[previous, present, next] = levels;
   if (present.length > 0)

@@ -19,7 +19,7 @@ public:
              const Substeps::Settings &settings);
 
 private:
-  void find_ionic_current(TimeLevels &levels, bool starts_at_kink) override;
+  void find_ionic_current(const Interval &step, TimeLevels &levels, bool starts_at_kink) override;
 
   const Stimuli &stimuli;
   Substeps::Settings settings;

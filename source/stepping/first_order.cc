@@ -11,7 +11,7 @@ public:
   using MembraneStep::MembraneStep;
 
 private:
-  void find_ionic_current(TimeLevels &levels, bool) override
+  void find_ionic_current(const Interval &, TimeLevels &levels, bool) override
   {
     membrane.advance_then_current(levels.present.v.data(), levels.next.length,
                                   levels.next.current.data());
@@ -27,6 +27,8 @@ public:
   {
     return level_in_step(stimulus, step.start, step.length, false);
   }
+
+  double time_of_coefficients(const Interval &step) const override { return step.middle(); }
 
   std::unique_ptr<MembraneStep> membrane_step(Membrane &membrane) const override
   {

@@ -20,8 +20,8 @@ public:
     {
       const Timings::Scope scope(timings, Timings::ionic_models);
       starts_at_kink = membrane_step->advance(
-          settings.tick, [&](const Stimulus &stimulus) { return settings.level(stimulus, now); },
-          stimuli, levels);
+          {settings.time_at(now), settings.tick},
+          [&](const Stimulus &stimulus) { return settings.level(stimulus, now); }, stimuli, levels);
     }
     return find_potentials(starts_at_kink) ? 1 : 0;
   }

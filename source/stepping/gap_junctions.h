@@ -10,11 +10,19 @@ struct GapJunctions
 {
   explicit GapJunctions(const Parameters &root);
 
-  /// Sets the members of @p material that concern junctions and clefts.
-  void describe(Material &material) const;
+  /**
+   * Sets the members of @p material that concern junctions and clefts. If the conductance varies in
+   * time, the matrices get about the largest that it has until @p end ms.
+   */
+  void describe(Material &material, double end) const;
 
+  /// Throws InputError if the conductance varies in time, which @p purpose has no use for.
+  void refuse_time(const std::string &purpose) const;
+
+  Parameters parameters;
+  Field resistance;
+  Field closed;
   Field capacitance;
-  Field conductance;
   bool is_explicit; ///< Whether the resistive current is taken from the start of a step.
   std::unique_ptr<JunctionModel> model;
   Field cleft_width;

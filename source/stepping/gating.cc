@@ -15,14 +15,28 @@ void Gating::attach(const IndexLayout &layout, const ContactTerms &)
       values.push_back(field(place));
     return values;
   };
-  mpi::collectively(tissue.communicator(),
-                    [&]
-                    {
-                      for (const IonicModel::State &state : model.states)
-                        states.push_back(sample(state.initial));
-                      for (const Field &field : model.varying_parameters)
-                        parameter_pointers.push_back(parameters.emplace_back(sample(field)).data());
-                    });
+  const auto follow = [&](const Field &field, std::vector<double> &values)
+  {
+    TimedValues of_faces(field);
+    for (const Place &place : junctions->places)
+      of_faces.add(place);
+    timed.add(std::move(of_faces), values.data());
+  };
+  const auto sample_all = [&]
+  {
+    for (const IonicModel::State &state : model.states)
+      states.push_back(sample(state.initial));
+    for (const Field &field : model.varying_parameters)
+    {
+      parameter_pointers.push_back(parameters.emplace_back(sample(field)).data());
+      if (field.varies_in_time())
+        follow(field, parameters.back());
+    }
+    if (const Field &field = tissue.material().gap_conductance; field.varies_in_time())
+      follow(field, conductances = largest_conductances = sample(field));
+  };
+  mpi::collectively(tissue.communicator(), sample_all);
+  timed.prepare(tissue.communicator(), time.end());
   earlier_states = states;
 }
 
@@ -34,16 +48,36 @@ MembranePatch Gating::patch(const std::vector<double> &at_voltage, Arrays &with_
   return {at_voltage.size(), at_voltage.data(), state_pointers.data(), parameter_pointers.data()};
 }
 
+void Gating::find_open_shares(const MembranePatch &faces, std::vector<double> &shares) const
+{
+  if (model.is_gated())
+    model.conductance(faces, shares.data());
+  else
+    std::fill(shares.begin(), shares.end(), 1.);
+  for (std::size_t k = 0; k < conductances.size(); ++k)
+    shares[k] *= largest_conductances[k] > 0 ? conductances[k] / largest_conductances[k] : 1;
+}
+
+bool Gating::jumps(const TimeLevels &levels) const
+{
+  const Interval last{step.start - levels.present.length, levels.present.length};
+  return timed.may_jump(std::max(time.scheme->time_of_coefficients(last), 0.),
+                        time.scheme->time_of_coefficients({step.start, levels.next.length}));
+}
+
 void Gating::begin_attempt(const TimeLevels &levels, bool)
 {
-  step = levels.next.length;
-  junctions->voltage(levels.present.u, voltage.data());
+  step.length = levels.next.length;
+  timed.go_to(time.scheme->time_of_coefficients(step));
+  if (model.is_gated())
+    junctions->voltage(levels.present.u, voltage.data());
   tentative_states = states;
   const auto find_closed_share = [&]
   {
     const MembranePatch faces = patch(voltage, tentative_states);
-    model.advance(faces, step);
-    model.conductance(faces, closed.data());
+    if (model.is_gated())
+      model.advance(faces, step.length);
+    find_open_shares(faces, closed);
     for (std::size_t k = 0; k < closed.size(); ++k)
     {
       if (const Place &place = junctions->places[k]; !(closed[k] >= 0 && closed[k] < Box::far))
@@ -58,13 +92,16 @@ void Gating::begin_attempt(const TimeLevels &levels, bool)
   mpi::collectively(tissue.communicator(), find_closed_share);
 }
 
-std::uint64_t Gating::begin_step(TimeLevels &, std::uint64_t, const std::uint64_t most)
+std::uint64_t Gating::begin_step(TimeLevels &, const std::uint64_t now, std::uint64_t most)
 {
+  step.start = time.time_at(now);
   if (!time.adapts())
     return most;
+  most = timed.steady_ticks(time.outlook(now, most));
+  if (!model.is_gated())
+    return most;
   return mpi::min(tissue.communicator(),
-                  model.n_smooth_ticks(patch(voltage, states), time.tick,
-                                       power_of_two_below(std::min(most, time.longest_ticks))));
+                  model.n_smooth_ticks(patch(voltage, states), time.tick, most));
 }
 
 void Gating::add_deficit(Vector &summand, const Vector &x, const double shortest) const
@@ -74,11 +111,13 @@ void Gating::add_deficit(Vector &summand, const Vector &x, const double shortest
 
 void Gating::accept(TimeLevels &levels)
 {
+  if (!model.is_gated())
+    return;
   junctions->voltage(levels.present.u, end_voltage.data());
   for (std::size_t k = 0; k < voltage.size(); ++k)
     voltage[k] = (voltage[k] + end_voltage[k]) / 2;
   earlier_states = states;
-  model.advance(patch(voltage, states), step);
+  model.advance(patch(voltage, states), step.length);
 }
 
 std::string Gating::name_of(const std::size_t state) const
@@ -100,7 +139,7 @@ std::vector<std::pair<std::string, std::vector<double>>> Gating::fields(const Ve
   std::vector<double> jumps(voltage.size());
   std::vector<double> current(voltage.size());
   junctions->voltage(u, jumps.data());
-  model.conductance(patch(jumps, shown), current.data());
+  find_open_shares(patch(jumps, shown), current);
   for (std::size_t k = 0; k < current.size(); ++k)
     current[k] *= junctions->conductances[k] * jumps[k];
 

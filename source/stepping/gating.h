@@ -9,7 +9,8 @@
 namespace emi
 {
 /**
- * The states of a junction model, and the share g of each face's conductance that they leave open.
+ * The share g of each face's conductance that is open: by the states of a junction model, and by
+ * a resistance or a closing that varies in time.
  *
  * K holds G with g = 1. What is closed is a deficit of that matrix, so the solvers iterate on the
  * true one, and nothing lags or is factorised again. The solve gets the g that the voltage at the
@@ -26,11 +27,16 @@ public:
 
   void attach(const IndexLayout &layout, const ContactTerms &contacts) override;
   std::uint64_t begin_step(TimeLevels &levels, std::uint64_t now, std::uint64_t most) override;
+  bool jumps(const TimeLevels &levels) const override;
   void begin_attempt(const TimeLevels &levels, bool starts_at_kink) override;
   bool has_deficit() const override { return true; }
   void add_deficit(Vector &summand, const Vector &x, double shortest) const override;
   void accept(TimeLevels &levels) override;
   void serialize(StateArchive &archive) override;
+  bool may_change(const double from, const double to) const override
+  {
+    return timed.may_change(from, to);
+  }
 
   /// `gap_current` in µA/cm² and the states, on each face, that @p share of the last step ago.
   std::vector<std::pair<std::string, std::vector<double>>> fields(const Vector &u,
@@ -48,6 +54,9 @@ private:
   MembranePatch patch(const std::vector<double> &at_voltage, Arrays &with_states) const;
   std::string name_of(std::size_t state) const;
 
+  /// Writes g on each face, with the model's part from @p faces.
+  void find_open_shares(const MembranePatch &faces, std::vector<double> &shares) const;
+
   const TissueEquations &tissue;
   JunctionModel &model;
   const TimeSettings &time;
@@ -59,7 +68,12 @@ private:
   std::vector<double> voltage;
   std::vector<double> end_voltage;
   std::vector<double> closed; ///< 1 − g
-  double step = 0;
+  Interval step{0, 0};
+
+  // Only if 1/R_g varies in time: its present value on each face, and that which K has.
+  std::vector<double> conductances;
+  std::vector<double> largest_conductances;
+  TimedArrays timed; ///< The first of those, and the model's parameters.
 
   std::vector<const double *> parameter_pointers;
   mutable std::vector<double *> state_pointers;

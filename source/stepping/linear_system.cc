@@ -93,7 +93,7 @@ LinearSystem::LinearSystem(const TissueEquations &tissue, const Stimuli &stimuli
   if (!electrodes.currents.empty())
     terms.push_back(
         std::make_unique<InjectedCurrents>(std::move(electrodes.currents), *matrix, time));
-  if (junctions.is_gated())
+  if (tissue.material().has_gated_junctions)
   {
     auto gates = std::make_unique<Gating>(tissue, junctions, time);
     gating = gates.get();

@@ -13,6 +13,13 @@ constexpr double largest_change = 0.05;
 constexpr double negligible_change = 1e-9;
 constexpr double mv_per_level = 100;
 
+/// From the tick before @p now until @p n_ticks after it.
+bool is_smooth_over(const TimeSettings &time, const Stimulus &stimulus, const std::uint64_t now,
+                    const std::uint64_t n_ticks)
+{
+  return stimulus.is_smooth_in(time.time_at(now) - time.tick, time.time_at(now + n_ticks));
+}
+
 /// For a waveform that is not smooth, and so must stay as it is.
 std::uint64_t constant_ticks(const TimeSettings &time, const Stimulus &stimulus,
                              const std::uint64_t now, const std::uint64_t most)
@@ -51,7 +58,7 @@ bool switches_at(const TimeSettings &time, const Stimuli &stimuli, const std::ui
   return std::any_of(stimuli.items().begin(), stimuli.items().end(),
                      [&](const Stimuli::Item &item)
                      {
-                       return item.stimulus->is_smooth()
+                       return is_smooth_over(time, *item.stimulus, now, 1)
                                   ? std::isnan(item.level)
                                   : time.level(*item.stimulus, now) != item.level;
                      });
@@ -62,16 +69,26 @@ std::uint64_t steady_ticks(const TimeSettings &time, const Stimuli &stimuli,
 {
   most = power_of_two_below(most);
   for (const Stimuli::Item &item : stimuli.items())
+  {
+    std::uint64_t n_smooth = most;
+    while (n_smooth > 1 && !is_smooth_over(time, *item.stimulus, now, n_smooth))
+      n_smooth /= 2;
     if (most > 1)
-      most = (item.stimulus->is_smooth() ? smooth_ticks : constant_ticks)(time, *item.stimulus, now,
-                                                                          most);
-  return most;
+      most = n_smooth > 1 ? smooth_ticks(time, *item.stimulus, now, n_smooth)
+                          : constant_ticks(time, *item.stimulus, now, most);
+  }
+  const bool is_any_on = std::any_of(stimuli.items().begin(), stimuli.items().end(),
+                                     [&](const Stimuli::Item &item) {
+                                       return item.stimulus->varying_factor() != nullptr &&
+                                              time.level(*item.stimulus, now) != 0;
+                                     });
+  return is_any_on ? stimuli.timed_factors.steady_ticks(time.outlook(now, most)) : most;
 }
 
 double level_over(const TimeSettings &time, const Stimulus &stimulus, const std::uint64_t now,
                   const std::uint64_t n_ticks)
 {
-  if (!stimulus.is_smooth())
+  if (!is_smooth_over(time, stimulus, now, n_ticks))
     return time.level(stimulus, now);
   // The potentials follow an electrode at once, so its value at the step's end counts.
   if (stimulus.kind() != Stimulus::Kind::membrane_current)

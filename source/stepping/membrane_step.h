@@ -18,12 +18,14 @@ public:
    * Sets the stimuli to what @p level_of gives, and `levels.next.current` and `levels.next.length`.
    * Returns whether the step starts at a kink of the solution, as where a stimulus switches.
    */
-  bool advance(double length, const std::function<double(const Stimulus &)> &level_of,
+  bool advance(const Interval &step, const std::function<double(const Stimulus &)> &level_of,
                Stimuli &stimuli, TimeLevels &levels);
 
 protected:
-  /// Advances the states over `levels.next.length`, and puts I_ion into `levels.next.current`.
-  virtual void find_ionic_current(TimeLevels &levels, bool starts_at_kink) = 0;
+  /// Advances the states over the @p step, and puts I_ion into `levels.next.current`. The models'
+  /// parameters are those of its middle.
+  virtual void find_ionic_current(const Interval &step, TimeLevels &levels,
+                                  bool starts_at_kink) = 0;
 
   Membrane &membrane;
 };

@@ -23,6 +23,9 @@ public:
   /// The value of a stimulus's waveform that the step uses.
   virtual double level(const Stimulus &stimulus, const Interval &step) const = 0;
 
+  /// The time at which the step takes a coefficient of its matrix that varies.
+  virtual double time_of_coefficients(const Interval &step) const = 0;
+
   /// The half that advances the ionic states, for fixed steps.
   virtual std::unique_ptr<MembraneStep> membrane_step(Membrane &membrane) const = 0;
 

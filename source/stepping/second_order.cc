@@ -14,11 +14,14 @@ public:
   using MembraneStep::MembraneStep;
 
 private:
-  void find_ionic_current(TimeLevels &levels, const bool starts_at_kink) override
+  void find_ionic_current(const Interval &step, TimeLevels &levels,
+                          const bool starts_at_kink) override
   {
     const auto &[previous, present, next] = levels;
+    membrane.timed_parameters.go_to(step.start);
     // The first half step happens once, so first order is enough for it.
     membrane.advance(present.v.data(), (present.length + next.length) / 2, present.length > 0);
+    membrane.timed_parameters.go_to(step.middle());
 
     const double reach = starts_at_kink ? 0 : next.length / (2 * present.length);
     middle.resize(present.v.size());
@@ -43,6 +46,12 @@ public:
   double level(const Stimulus &stimulus, const Interval &step) const override
   {
     return level_in_step(stimulus, step.start, step.length, true);
+  }
+
+  // Just before the end, which belongs to the next step if the coefficient jumps there.
+  double time_of_coefficients(const Interval &step) const override
+  {
+    return step.end() - 1e-6 * step.length;
   }
 
   std::unique_ptr<MembraneStep> membrane_step(Membrane &membrane) const override

@@ -16,7 +16,7 @@ void serialize_last_step(StateArchive &archive, const StepSubject &subject)
   current.push_back(0);
   // If the stimuli were changed for the restart, the old levels make the next step a kink.
   std::vector<double> stimulus_levels = subject.stimuli.levels();
-  archive.global("stimulus_levels", stimulus_levels);
+  archive.global(stimulus_levels_entry, stimulus_levels);
   subject.stimuli.restore_levels(stimulus_levels);
 }
 } // namespace emi

@@ -48,6 +48,7 @@ public:
 
   /// How many steps were taken in vain.
   virtual std::uint64_t n_rejected() const { return 0; }
+  virtual void forget_rejected() {}
 };
 
 std::unique_ptr<StepControl> fixed_steps(const StepSubject &subject);
@@ -55,6 +56,8 @@ std::unique_ptr<StepControl> adaptive_steps(const StepSubject &subject);
 
 /// The name under which adaptive steps keep their state. A checkpoint of fixed steps lacks it.
 constexpr const char *step_control_entry = "step_control";
+
+constexpr const char *stimulus_levels_entry = "stimulus_levels";
 
 /// Saves or loads the previous potentials, the last current, and the stimuli's last levels.
 void serialize_last_step(StateArchive &archive, const StepSubject &subject);

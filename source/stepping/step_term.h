@@ -49,7 +49,10 @@ public:
     return most;
   }
 
-  /// A step of `levels.next.length` is tried. It may be tried again with another length.
+  /// Whether its part of the matrix jumps between the last step and one of `levels.next.length`.
+  virtual bool jumps(const TimeLevels & /*levels*/) const { return false; }
+
+  /// Such a step is tried. It may be tried again with another length.
   virtual void begin_attempt(const TimeLevels & /*levels*/, bool /*starts_at_kink*/) {}
 
   // In each stage of an attempt.
@@ -80,6 +83,9 @@ public:
   virtual void accept(TimeLevels & /*levels*/) {}
 
   virtual void serialize(StateArchive & /*archive*/) {}
+
+  /// Whether the time alone may change it between two times in ms, apart from the stimuli's levels.
+  virtual bool may_change(double /*from*/, double /*to*/) const { return false; }
 };
 
 using StepTerms = std::vector<std::unique_ptr<StepTerm>>;

@@ -9,6 +9,8 @@ namespace emi
 /// A step in time, in ms.
 struct Interval
 {
+  double middle() const { return start + length / 2; }
+  double end() const { return start + length; }
 
   double start;
   double length;

@@ -28,6 +28,24 @@ struct TimeSettings
     return scheme->level(stimulus, {time_at(ticks), tick});
   }
 
+  /// For the values that vary in time. A step takes one of each, so 0.1 mV allows them 0.5%.
+  Outlook outlook(const std::uint64_t now, const std::uint64_t most) const
+  {
+    return {now, power_of_two_below(std::min(most, longest_ticks)), tick, tolerance / 20};
+  }
+
+  /// For sites that are advanced on their own, apart from the run.
+  Substeps::Settings lone_substeps() const
+  {
+    constexpr double usual_tick = 0.02;
+    constexpr double usual_tolerance = 0.1;
+    return Substeps::Settings::for_run(std::min(tick, usual_tick),
+                                       adapts() ? std::min(tolerance, usual_tolerance)
+                                                : usual_tolerance);
+  }
+
+  double end() const { return time_at(n_ticks); }
+
   /// K and B for a step of one tick.
   MatrixFactors left() const;
   MatrixFactors right() const;

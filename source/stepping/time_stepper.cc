@@ -1,6 +1,7 @@
 #include "stepping/time_stepper.h"
 
 #include "base/assertions.h"
+#include "base/nearest_points.h"
 #include "stepping/failures.h"
 
 namespace emi
@@ -22,15 +23,46 @@ TimeStepper::TimeStepper(const TissueEquations &tissue, const StepTerms &terms, 
   describe_step();
 }
 
-TimeLevel TimeStepper::initial_level() const
+TimeLevel TimeStepper::initial_level(const std::function<void(Vector &)> &adjust) const
 {
   const std::size_t n_nodes = tissue.nodes().size();
   TimeLevel level{Vector(implicit_stage.solver().layout()), std::vector<double>(n_nodes),
                   std::vector<double>(n_nodes + 1, 0.)};
   mpi::collectively(tissue.communicator(), [&] { tissue.set_initial(level.u); });
+  if (adjust)
+    adjust(level.u);
   level.u.sum_copies();
   implicit_stage.contacts().voltage(level.u, level.v.data());
   return level;
+}
+
+void TimeStepper::start_at(const std::vector<double> &voltage)
+{
+  std::size_t searched = SIZE_MAX;
+  std::optional<NearestPoints> nodes;
+  const auto set = [&](const std::size_t c, const Point &position, double &potential)
+  {
+    const CellOutline &cell = tissue.cells()[c];
+    if (cell.first_node == cell.end_node)
+      return;
+    if (std::exchange(searched, c) != c)
+      nodes.emplace(cell.end_node - cell.first_node, [&](const std::size_t k)
+                    { return tissue.nodes()[cell.first_node + k].position; });
+    potential = voltage[cell.first_node + nodes->find(position)];
+  };
+  past = TimeLevels(initial_level([&](Vector &u) { tissue.visit_cell_potentials(u, set); }));
+}
+
+void TimeStepper::start_from(StateArchive &archive, const bool with_history)
+{
+  archive.require(archive.on_contacts("potential", past.present.u));
+  implicit_stage.contacts().voltage(past.present.u, past.present.v.data());
+  past = TimeLevels(TimeLevel(past.present));
+  if (!with_history)
+    return;
+  control->serialize(archive);
+  control->forget_rejected();
+  implicit_stage.contacts().voltage(past.previous.u, past.previous.v.data());
 }
 
 void TimeStepper::advance(std::uint64_t most)
@@ -65,8 +97,10 @@ void TimeStepper::advance(std::uint64_t most)
   latest.seconds = watch.seconds();
 }
 
-bool TimeStepper::find_potentials(const bool starts_at_kink, SolveReport &report)
+bool TimeStepper::find_potentials(bool starts_at_kink, SolveReport &report)
 {
+  for (const auto &term : terms)
+    starts_at_kink = starts_at_kink || term->jumps(past);
   for (const auto &term : terms)
     term->begin_attempt(past, starts_at_kink);
   settings.scheme->advance(past, starts_at_kink, implicit_stage);
@@ -85,7 +119,7 @@ void TimeStepper::describe_step()
   latest.adapts = settings.adapts();
   latest.length = std::max(past.present.length, settings.tick);
   latest.time_reached = clock.get_current_time() * settings.tick;
-  latest.end_time = settings.time_at(settings.n_ticks);
+  latest.end_time = settings.end();
   latest.last =
       latest.number + static_cast<std::uint64_t>(clock.get_end_time() - clock.get_current_time());
 }
@@ -108,6 +142,8 @@ void TimeStepper::serialize(StateArchive &archive)
   const double ticks = std::round(progress[1] / settings.tick);
   clock = dealii::DiscreteTime(ticks, std::max(ticks, clock.get_end_time()), 1);
   latest.number = static_cast<std::uint64_t>(progress[0]);
+  membrane.timed_parameters.go_to(
+      std::clamp(progress[1] - past.present.length / 2, 0., settings.end()));
   describe_step();
 }
 } // namespace emi

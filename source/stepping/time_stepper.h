@@ -28,13 +28,23 @@ public:
   /// Saves or loads all that the next step depends on.
   void serialize(StateArchive &archive);
 
+  /// Before the first step: sets each cell's potential so that v is as given at the membrane nodes.
+  void start_at(const std::vector<double> &voltage);
+
+  /**
+   * Before the first step: takes the potentials of a checkpoint with this tissue's unknowns. If its
+   * steps were like ours, it goes on @p with_history as that run would have. The time stays zero.
+   */
+  void start_from(StateArchive &archive, bool with_history);
+
   const Step &step() const { return latest; }
   std::uint64_t n_rejected() const { return control->n_rejected(); }
   const TimeLevels &levels() const { return past; }
   const ImplicitStage &stage() const { return implicit_stage; }
 
 private:
-  TimeLevel initial_level() const;
+  /// @p adjust may change this rank's summand of the tissue's own initial potentials.
+  TimeLevel initial_level(const std::function<void(Vector &)> &adjust = {}) const;
 
   /// Completes the next level, and adds to @p report. Returns whether that has succeeded.
   bool find_potentials(bool starts_at_kink, SolveReport &report);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "membrane/sites.h"
+#include "parameters/timed_values.h"
 #include "stimuli/waveform.h"
 
 #include <memory>
@@ -30,8 +31,10 @@ public:
     jump
   };
 
-  /// Sets the levels for the next step. Returns the roughest change among them.
-  Change set_levels(const std::function<double(const Stimulus &)> &level_of);
+  /// Sets the levels for the next step, which ends at @p to ms. The last began at @p from. Returns
+  /// the roughest change among them.
+  Change set_levels(const std::function<double(const Stimulus &)> &level_of, double from,
+                    double to);
 
   /// Samples the membrane currents at the nodes.
   void attach(const std::vector<Place> &nodes);
@@ -39,11 +42,17 @@ public:
   /// The same for patches that become the nodes from @p first on. Each takes its mean.
   void attach_patches(unsigned first, const std::vector<Place> &places, const Sites &patches);
 
+  /// After the last of those calls, for a run until @p end ms. Collective.
+  void prepare(MPI_Comm comm, double end);
+
+  /// The Stimulus::varying_factor() of those that have one.
+  TimedArrays timed_factors;
+
   /// The nodes that the membrane current with this @p number reaches, each with its amplitude.
   const std::vector<std::pair<unsigned, double>> &
   pattern_on_membrane(const std::size_t number) const
   {
-    return on_membrane[number];
+    return on_membrane[number].values;
   }
 
   /// How many nodes each stimulus reaches.
@@ -61,7 +70,16 @@ public:
   void add_to(double *current, double factor) const;
 
 private:
+  struct Pattern
+  {
+    std::vector<std::pair<unsigned, double>> values; ///< At some nodes.
+    std::optional<TimedValues> places;               ///< Of a varying factor, until prepare().
+    std::vector<double> factors;                     ///< Its present values; else empty.
+  };
+
+  void add_node(std::size_t stimulus, unsigned node, const Place &place, double value);
+
   std::vector<Item> list;
-  std::vector<std::vector<std::pair<unsigned, double>>> on_membrane;
+  std::vector<Pattern> on_membrane;
 };
 } // namespace emi

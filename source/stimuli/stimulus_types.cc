@@ -1,7 +1,9 @@
+#include "stimuli/pulses.h"
 #include "stimuli/stimulus_target.h"
 
 #include <emi/base/registry.h>
-#include <emi/membrane/stimulus.h>
+
+#include <utility>
 
 namespace emi
 {
@@ -22,10 +24,14 @@ public:
   {
     return pulses.mean(time, step);
   }
+  bool is_smooth_in(const double from, const double to) const final
+  {
+    return pulses.is_smooth_in(from, to);
+  }
   double period() const final { return pulses.period(); }
 
-private:
-  PulseTrain pulses;
+protected:
+  Pulses pulses;
 };
 
 /// Pulses of some amplitude in a box.
@@ -38,7 +44,7 @@ public:
   {
     const bool is_3d = parameters.dimension() == 3;
     const auto read = [&](const double fallback, const char *unit, const std::string &doc)
-    { amplitude = parameters.field("Amplitude", fallback, unit, Range::any(), doc); };
+    { amplitude = parameters.timed_field("Amplitude", fallback, unit, Range::any(), doc); };
     if (type == Stimulus::Kind::membrane_current)
       read(50, "µA/cm^2",
            "The current through the membrane. A positive one depolarises. The other types take "
@@ -52,6 +58,15 @@ public:
                                                 : "The current into the bath.");
       scale = is_3d ? 1e-3 : 1e-3 / cm_per_um;
     }
+
+    constexpr double typical = type == Stimulus::Kind::membrane_current ? 50
+                               : type == Stimulus::Kind::bath_potential ? 100
+                                                                        : 1;
+    if (type == Stimulus::Kind::membrane_current && amplitude.varies_in_time() &&
+        !amplitude.is_constant())
+      factor = std::exchange(amplitude, 1);
+    else
+      amplitude = this->pulses.take_time_from(amplitude, typical);
   }
 
   std::optional<double> pattern(const Place &place, const Point &) const override
@@ -60,10 +75,12 @@ public:
   }
 
   double on_single_cell(const Place &place) const override { return amplitude(place); }
+  const Field *varying_factor() const override { return factor ? &*factor : nullptr; }
 
 private:
   StimulusTarget target;
   Field amplitude;
+  std::optional<Field> factor;
   double scale = 1;
 };
 
@@ -88,8 +105,11 @@ class UniformField final : public PulsedStimulus<Stimulus::Kind::field>
 public:
   explicit UniformField(const Parameters &parameters) : PulsedStimulus(parameters)
   {
-    const double strength = parameters.real("Amplitude", 0, "V/cm", Range::any(),
-                                            "The field that the bath would have without cells.");
+    const Field amplitude = parameters.timed_field(
+        "Amplitude", 0, "V/cm", Range::any(), "The field that the bath would have without cells.");
+    if (!amplitude.is_constant())
+      parameters.refuse("Amplitude", "of a uniform field cannot vary in space");
+    const double strength = pulses.take_time_from(amplitude, 1)({});
     field = parameters.point("Direction", {1, 0, 0}, "", Range::any(),
                              "For a uniform field: the direction of its current.");
     if (norm(field) == 0)

@@ -1,8 +1,8 @@
 #include "base/text.h"
+#include "stimuli/pulses.h"
 #include "stimuli/stimulus_target.h"
 
 #include <emi/base/registry.h>
-#include <emi/membrane/stimulus.h>
 
 #include <algorithm>
 
@@ -60,12 +60,18 @@ public:
       : target(parameters),
         line(parameters),
         pulses(parameters.unused(has_line())),
-        amplitude(parameters.unused(has_line())
-                      .field("Amplitude", 0, "mV", {-1000, 1000}, "The potential during a pulse.")),
+        amplitude(
+            parameters.unused(has_line())
+                .timed_field("Amplitude", 0, "mV", {-1000, 1000}, "The potential during a pulse.")),
         holding(parameters.unused(has_line())
                     .field("Holding potential", 0, "mV", {-1000, 1000},
                            "For a clamp: the potential before, between and after its pulses."))
   {
+    if (amplitude.varies_in_time() && !holding.is_constant())
+      parameters.refuse("Holding potential",
+                        "must be one number if the 'Amplitude' depends on the time");
+    if (amplitude.varies_in_time())
+      amplitude = pulses.take_time_from(amplitude, line_unit, holding({}));
   }
 
   Kind kind() const override { return Kind::cell_potential; }
@@ -93,6 +99,10 @@ public:
   }
 
   bool is_smooth() const override { return has_line() && !line.has_jumps; }
+  bool is_smooth_in(const double from, const double to) const override
+  {
+    return is_smooth() || pulses.is_smooth_in(from, to);
+  }
   double period() const override { return has_line() ? 0 : pulses.period(); }
 
 private:
@@ -103,7 +113,7 @@ private:
 
   StimulusTarget target;
   Polyline line;
-  PulseTrain pulses;
+  Pulses pulses;
   Field amplitude;
   Field holding;
 };

@@ -65,7 +65,7 @@ double with_jumps_averaged(const Stimulus &stimulus, const double time, const do
 double level_in_step(const Stimulus &stimulus, const double time, const double step,
                      const bool is_second_order)
 {
-  if (stimulus.is_smooth())
+  if (stimulus.is_smooth_in(time, time + step))
   {
     // BDF2 wants the end of the step. Membrane currents are extrapolated there with the ionic ones.
     if (is_second_order && stimulus.kind() == Stimulus::Kind::membrane_current)

@@ -59,23 +59,83 @@ std::vector<double> Checkpoint::read_slice(const std::string &dataset, const std
   return values;
 }
 
+std::uint64_t Checkpoint::n_places(const std::string &group) const
+{
+  return source->size(group + "/keys") / key_width;
+}
+
+void Checkpoint::connect(const std::string &group, std::vector<std::uint64_t> rows)
+{
+  Places &places = groups[group];
+  places.n_own = rows.size();
+  places.n_rows = n_places(group);
+  places.is_missing.clear();
+  for (const std::uint64_t row : rows)
+    places.is_missing.push_back(row == no_row);
+  rows.erase(std::remove(rows.begin(), rows.end(), no_row), rows.end());
+  places.rows.emplace(comm, places.n_rows, std::move(rows));
+}
+
 bool Checkpoint::add_places(const std::string &group, const std::vector<Key> &keys)
 {
-  Assert(groups.count(group) == 0, ExcMessage("A group gets its places once."));
-  Places &places = groups[group];
-  places.n_own = keys.size();
   const std::string dataset = group + "/keys";
   if (!is_loading())
   {
+    Assert(groups.count(group) == 0, ExcMessage("A group gets its places once."));
+    groups[group].n_own = keys.size();
     target.add(dataset, as_table(keys), key_width);
     return true;
   }
-  places.n_rows = source->size(dataset) / key_width;
-  const std::vector<Key> table = as_keys(read_slice(dataset, places.n_rows, key_width));
-  std::vector<std::uint64_t> rows = find_places(comm, table, keys);
+  std::vector<std::uint64_t> rows =
+      find_places(comm, as_keys(read_slice(dataset, n_places(group), key_width)), keys);
   if (mpi::any(comm, std::count(rows.begin(), rows.end(), no_row) > 0))
     return false;
-  places.rows.emplace(comm, places.n_rows, std::move(rows));
+  connect(group, std::move(rows));
+  return true;
+}
+
+void Checkpoint::add_positions(const std::string &group, const std::vector<Key> &places)
+{
+  AssertDimension(places.size(), groups.at(group).n_own);
+  target.add(group + "/places", as_table(places), key_width);
+}
+
+std::vector<double> Checkpoint::add_nearest_places(const std::string &group,
+                                                   const std::vector<Key> &places)
+{
+  const std::string dataset = group + (has(group + "/places") ? "/places" : "/keys");
+  std::vector<std::uint64_t> rows;
+  std::vector<double> distances;
+  for (const auto &[row, distance] :
+       find_nearest_places(comm, as_keys(read_slice(dataset, n_places(group), key_width)), places))
+  {
+    rows.push_back(row);
+    distances.push_back(distance);
+  }
+  connect(group, std::move(rows));
+  return distances;
+}
+
+std::vector<std::string> Checkpoint::arrays_of(const std::string &group) const
+{
+  std::vector<std::string> names;
+  for (std::string name : source->datasets())
+    if (name.erase(0, name.find_first_not_of('/')).rfind(group + "/", 0) == 0)
+      names.push_back(name.substr(group.size() + 1));
+  return names;
+}
+
+bool Checkpoint::load(const std::string &group, const std::string &name,
+                      std::vector<double> &values) const
+{
+  const Places &places = groups.at(group);
+  const std::string dataset = group + "/" + name;
+  if (!has(dataset))
+    return false;
+  const std::vector<double> loaded = places.rows->fetch(read_slice(dataset, places.n_rows, 1));
+  for (std::size_t k = 0, next = 0; k < values.size(); ++k)
+    if (!places.is_missing[k])
+      values[k] = loaded[next++];
   return true;
 }
 
@@ -104,16 +164,9 @@ bool Checkpoint::distributed(const std::string &group, const std::string &name,
   const std::string dataset = distinct(group + "/" + name);
   if (mpi::any(comm, values.size() != places.n_own))
     throw Error(Status::other, "The checkpoint's array '" + dataset + "' has the wrong length.");
-  if (!is_loading())
-    target.add(dataset, values);
-  else if (source->has(dataset))
-  {
-    // Callers may hold pointers into their array.
-    const std::vector<double> loaded = places.rows->fetch(read_slice(dataset, places.n_rows, 1));
-    std::copy(loaded.begin(), loaded.end(), values.begin());
-  }
-  else
-    return false;
+  if (is_loading())
+    return load(group, dataset.substr(group.size() + 1), values);
+  target.add(dataset, values);
   return true;
 }
 } // namespace emi

@@ -36,6 +36,27 @@ public:
   /// One value for each of those places. Returns false if the checkpoint lacks them.
   bool distributed(const std::string &group, const std::string &name, std::vector<double> &values);
 
+  /// Saves where the places of a group lie, if their keys do not say that.
+  void add_positions(const std::string &group, const std::vector<Key> &places);
+
+  /// @name Only while loading
+  /// @{
+
+  /// In place of add_places(): each of @p places takes the values of the nearest one of its cell.
+  /// Returns how far away those are, in µm; Box::far if there is none.
+  std::vector<double> add_nearest_places(const std::string &group, const std::vector<Key> &places);
+
+  /// Like distributed(), as often as needed. A place without a partner keeps its value.
+  bool load(const std::string &group, const std::string &name, std::vector<double> &values) const;
+
+  bool has(const std::string &dataset) const { return source->has(dataset); }
+  std::uint64_t n_places(const std::string &group) const;
+
+  /// The names of a group's arrays.
+  std::vector<std::string> arrays_of(const std::string &group) const;
+
+  /// @}
+
   /// Any number of values. Those of rank 0 are saved, and all ranks load them.
   bool global(const std::string &name, std::vector<double> &values);
 
@@ -53,7 +74,11 @@ private:
     // While loading.
     std::size_t n_rows = 0;
     std::optional<mpi::SliceAccess> rows;
+    std::vector<bool> is_missing;
   };
+
+  /// Lets a group's places take their values from these @p rows.
+  void connect(const std::string &group, std::vector<std::uint64_t> rows);
 
   /// This rank's slice of a dataset with @p n_rows of @p width numbers.
   std::vector<double> read_slice(const std::string &dataset, std::size_t n_rows,

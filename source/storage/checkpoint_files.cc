@@ -102,6 +102,20 @@ CheckpointFiles::CheckpointFiles(const std::string &directory)
 {
 }
 
+CheckpointFiles CheckpointFiles::at(const std::string &path)
+{
+  CheckpointFiles files(path);
+  if (std::error_code ignored; !std::filesystem::is_directory(path, ignored))
+    files.newest = path;
+  return files;
+}
+
+std::string CheckpointFiles::fingerprint() const
+{
+  const std::string header = read_header(newest);
+  return header.rfind(signature, 0) == 0 ? join(split(trim(header), '\n'), ", ") : "no checkpoint";
+}
+
 bool CheckpointFiles::hold_unfinished_run() const
 {
   if (!exists(newest))

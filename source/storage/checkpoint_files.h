@@ -20,6 +20,12 @@ public:
 
   explicit CheckpointFiles(const std::string &directory);
 
+  /// For reading alone: those of a directory, or one file of any name.
+  static CheckpointFiles at(const std::string &path);
+
+  /// A text that changes with the contents of the newest.
+  std::string fingerprint() const;
+
   /// Whether there is a checkpoint that does not say that its run reached the end.
   bool hold_unfinished_run() const;
 

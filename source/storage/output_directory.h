@@ -23,6 +23,16 @@ public:
   /// wrote, and nothing else.
   void begin(bool is_fresh);
 
+  /// What a study leaves in the folder of each of its runs.
+  static constexpr const char *trial_record = ".emi-trial";
+
+  /// Whether a run in @p folder belongs to a study in the folder above.
+  static bool is_part_of_study(const std::filesystem::path &folder)
+  {
+    std::error_code ignored;
+    return std::filesystem::exists(folder / trial_record, ignored);
+  }
+
 private:
   void lock();
   void check_contents() const;

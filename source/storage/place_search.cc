@@ -1,6 +1,7 @@
 #include "storage/place_search.h"
 
 #include "base/boxes.h"
+#include "base/nearest_points.h"
 #include "base/point_finder.h"
 #include "base/slices.h"
 
@@ -63,5 +64,40 @@ std::vector<std::uint64_t> find_places(MPI_Comm comm, const std::vector<PlaceKey
     numbers.push_back(found == no_index ? no_row : rows[found].number);
   }
   return route.back(std::move(numbers));
+}
+
+std::vector<NearestRow> find_nearest_places(MPI_Comm comm, const std::vector<PlaceKey> &table,
+                                            std::vector<PlaceKey> wanted)
+{
+  const auto home_of = [n_ranks = mpi::size(comm)](const PlaceKey &key)
+  { return mpi::home_of(key.cell, n_ranks); };
+  const std::uint64_t first = mpi::offset(comm, table.size());
+  std::vector<Row> rows;
+  rows.reserve(table.size());
+  for (std::size_t k = 0; k < table.size(); ++k)
+    rows.push_back({table[k], first + k, home_of(table[k])});
+  rows = mpi::send(comm, std::move(rows), [](const Row &row) { return row.home; });
+  const auto by_cell = [](const Row &a, const Row &b) { return a.key.cell < b.key.cell; };
+  std::stable_sort(rows.begin(), rows.end(), by_cell);
+
+  mpi::Route route(comm, wanted.size(), [&](const std::size_t k) { return home_of(wanted[k]); });
+  std::vector<NearestRow> answers;
+  const Row *of_cell = nullptr; // The places of a cell are asked for in a row.
+  std::optional<NearestPoints> finder;
+  for (const PlaceKey &key : route.forward(std::move(wanted)))
+  {
+    if (of_cell == nullptr || of_cell->key.cell != key.cell)
+    {
+      const auto [begin, end] = std::equal_range(rows.begin(), rows.end(), Row{key, 0, 0}, by_cell);
+      of_cell = begin == end ? nullptr : &*begin;
+      if (of_cell != nullptr)
+        finder.emplace(end - begin, [&](const std::size_t k) { return of_cell[k].key.position; });
+    }
+    const Row *found = of_cell == nullptr ? nullptr : of_cell + finder->find(key.position);
+    answers.push_back(found == nullptr
+                          ? NearestRow{no_row, Box::far}
+                          : NearestRow{found->number, norm(found->key.position - key.position)});
+  }
+  return route.back(std::move(answers));
 }
 } // namespace emi

@@ -17,4 +17,14 @@ constexpr std::uint64_t no_row = UINT64_MAX;
  */
 std::vector<std::uint64_t> find_places(MPI_Comm comm, const std::vector<PlaceKey> &table,
                                        std::vector<PlaceKey> wanted);
+
+struct NearestRow
+{
+  std::uint64_t row;
+  double distance; ///< In µm; Box::far if the table lacks the cell.
+};
+
+/// The same for the nearest row with that cell, wherever it lies. Collective.
+std::vector<NearestRow> find_nearest_places(MPI_Comm comm, const std::vector<PlaceKey> &table,
+                                            std::vector<PlaceKey> wanted);
 } // namespace emi

@@ -15,7 +15,7 @@ struct StudyBase
   MPI_Comm comm = MPI_COMM_WORLD;
 };
 
-// All three write `study.csv` and a report. They return Status::done or Status::interrupted, or
+// All write `study.csv` and a report. They return Status::done or Status::interrupted, or
 // throw an Error once all that could be done is written. Collective.
 
 /// Runs each combination of the values in @p lists, of the form `ENTRY=a;b;c`.
@@ -28,6 +28,11 @@ Status run_sweep(const StudyBase &base, const std::vector<std::string> &lists);
  */
 Status run_search(const StudyBase &base, const std::string &bounds, const std::string &target,
                   const std::string &within);
+
+/// One such search for each combination of a sweep.
+Status run_searches(const StudyBase &base, const std::vector<std::string> &lists,
+                    const std::string &bounds, const std::string &target,
+                    const std::string &within);
 
 /// Repeats a run with each of its approximations tightened in turn.
 Status check_accuracy(const StudyBase &base);

@@ -24,12 +24,21 @@ Study::Study(StudyBase common)
 
 Parameters Study::parameters_of(const Trial &trial) const
 {
-  std::vector<std::string> overrides = base.overrides;
+  std::vector<std::string> overrides =
+      trial.own_file.empty() ? base.overrides : std::vector<std::string>();
   for (const auto &[entry, value] : trial.changes)
     overrides.push_back(concatenate(entry, "=", value));
   overrides.insert(overrides.end(), trial.overrides.begin(), trial.overrides.end());
   overrides.push_back("Output/Directory=" + path(trial.folder));
-  return Parameters::from_file(base.file, overrides);
+  if (!trial.start.empty())
+    overrides.push_back(concatenate(EarlierRun::entry, "=", trial.start));
+  return Parameters::from_file(trial.own_file.empty() ? base.file : trial.own_file, overrides);
+}
+
+bool Study::sets(const std::string &entry, const Trial &trial) const
+{
+  const std::vector<std::string> names = split(entry, '/');
+  return parameters_of(trial).subsection(names[0]).is_set(names[1]);
 }
 
 void Study::read_entries(const Parameters &parameters, Trial &trial) const
@@ -49,7 +58,7 @@ void Study::read_files(const Parameters &parameters, Trial &trial)
     std::string tissue;
     for (const auto &[key, value] : trial.entries)
       if (is_of_tissue(key) || key == "dimension")
-        tissue += concatenate(key, "=", value.text, "\n");
+        tissue += concatenate(key, "=", value.text, ", ", value.meaning, "\n");
     if (surveys.count(tissue) == 0)
     {
       TissueBuilder builder(parameters);
@@ -141,8 +150,8 @@ Status Study::close(const std::vector<Trial> &trials, const StudyResults &result
       first != trials.end())
     throw Error(first->error_status,
                 concatenate(std::count_if(trials.begin(), trials.end(), has_failed), " of ",
-                            trials.size(), " runs failed. The first is ", first->folder, ": ",
-                            first->error));
+                            trials.size(), results.search_runs.empty() ? " runs" : " searches",
+                            " failed. The first is ", first->folder, ": ", first->error));
   return Status::done;
 }
 } // namespace emi

@@ -19,6 +19,9 @@ public:
   /// Reads the trial's parameters and its geometry, and throws InputError if they cannot run.
   void check(Trial &trial);
 
+  /// Whether the user has set an entry of a trial.
+  bool sets(const std::string &entry, const Trial &trial) const;
+
   /// Refuses an @p entry that none of these checked trials uses.
   static void require_effect(const std::string &entry, const std::vector<Trial> &trials);
 
@@ -53,6 +56,9 @@ private:
 
   void claim_directory();
 
+  /// Computes the run that a trial starts from, unless that is done. Returns whether it is there.
+  bool prepare_start(Trial &trial);
+
   /// Makes the folder that of this trial, before it runs. For the team's first rank.
   void prepare_folder(const Trial &trial, bool may_replace) const;
 
@@ -67,5 +73,6 @@ private:
   bool has_stopped = false;
   std::map<std::string, TissueBuilder::Survey> surveys; ///< By the text of the tissues' entries.
   std::map<std::string, std::string> file_digests;
+  std::map<std::string, Trial> starts; ///< By their parameter files.
 };
 } // namespace emi

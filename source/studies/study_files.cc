@@ -221,6 +221,7 @@ Json report_of(const std::string &directory, const std::vector<Trial> &trials,
           {"runs", runs},
           {"measures", measures},
           {"plots", plots},
+          {"units", results.units},
           {"axes", axes_of(trials, results)}};
 }
 } // namespace
@@ -290,6 +291,12 @@ void write_study(const std::string &directory, const std::string &title,
                   [](const std::string &entry)
                   { return entry_key(entry) == entry_key(seed_entry); }))
     replace_file(directory + "/spread.csv", table_of_spreads(trials, measures));
+  if (const std::vector<Trial> &runs = results.search_runs; !runs.empty())
+  {
+    std::vector<std::string> entries = results.entries;
+    entries.push_back(runs[0].changes.back().entry);
+    replace_file(directory + "/searches.csv", table_of(runs, entries, measure_names(runs)));
+  }
 
   RunSummary summary;
   summary.data = {{"version", EMI_VERSION},

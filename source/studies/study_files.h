@@ -17,7 +17,7 @@ struct StudyResults
   /// The measures that most questions are about.
   static std::vector<Plot> usual_plots();
 
-  std::string kind; ///< "Sweep", "Search" or "Accuracy check".
+  std::string kind; ///< Such as "Sweep" or "Accuracy check".
   std::vector<std::string> entries;
   std::vector<Plot> plots;
   std::vector<std::string> findings{};
@@ -27,6 +27,12 @@ struct StudyResults
 
   /// For `summary.json`.
   Json answer = Json::object();
+
+  /// Of the measures that do not have theirs in their names.
+  std::map<std::string, std::string> units{};
+
+  /// If each trial stands for a search: the runs of all of them, for `searches.csv`.
+  std::vector<Trial> search_runs{};
 };
 
 /// The entry whose values a study takes the mean over.

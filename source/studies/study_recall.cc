@@ -1,5 +1,6 @@
 // How a Study finds out what is left to do.
 
+#include "simulation/stop_rule.h"
 #include "storage/checkpoint_files.h"
 #include "studies/study.h"
 
@@ -23,7 +24,8 @@ std::string first_difference(const Trial &a, const Trial &b)
   };
   for (const Trial *trial : {&a, &b})
     for (const auto &[key, value] : trial->entries)
-      if (key != entry_key("Output/Directory") && text(a, key) != text(b, key))
+      if (key != entry_key("Output/Directory") &&
+          !(a.chooses_its_end && key == entry_key(StopRule::entry)) && text(a, key) != text(b, key))
         return value.name;
   return "";
 }

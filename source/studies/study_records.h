@@ -1,5 +1,6 @@
 #pragma once
 
+#include "storage/output_directory.h"
 #include "studies/trial.h"
 
 #include <optional>
@@ -24,7 +25,7 @@ struct StudyRecord
 /// What a study notes in the folder of a run, beside the run's own `parameters.prm`.
 struct TrialRecord
 {
-  static constexpr const char *file_name = ".emi-trial";
+  static constexpr const char *file_name = OutputDirectory::trial_record;
 
   /// Nothing if there is none. Collective.
   static std::optional<TrialRecord> read(MPI_Comm comm, const std::string &folder);

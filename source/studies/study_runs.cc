@@ -94,6 +94,8 @@ std::string describe(const Trial &trial)
   if (!trial.is_finished())
     return trial.error.empty() ? trial.status : "failed. " + trial.error;
   std::string text = "finished after " + format_duration(trial.measure("seconds.total"));
+  if (trial.has_stopped_early())
+    text += ", at " + format_number(trial.measure("end_ms"), 6) + " ms";
   if (const double n = trial.measure("beats.1.activated_cells"); !std::isnan(n))
     text += concatenate("; ", std::llround(n), " of ", std::llround(trial.measure("cells")),
                         " cells fired");
@@ -130,7 +132,6 @@ Json Study::run_one(const Trial &trial, MPI_Comm team, MPI_Comm for_errors)
   std::ostringstream warnings;
   Simulation::Options options = base.options;
   options.title += ", " + trial.folder;
-  options.is_part_of_study = true;
   options.messages = nullptr;
   options.warnings = &warnings;
   options.resume = trial.resumes || !trial.origin.empty();
@@ -179,6 +180,9 @@ Json Study::run_one(const Trial &trial, MPI_Comm team, MPI_Comm for_errors)
 void Study::run(const std::vector<Trial *> &trials)
 {
   claim_directory();
+  for (Trial *trial : trials)
+    if (!trial->is_finished() && !prepare_start(*trial))
+      return;
   std::vector<Trial *> open;
   double largest = 1;
   for (Trial *trial : trials)

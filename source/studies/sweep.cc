@@ -1,29 +1,40 @@
+#include "studies/sweep.h"
+
 #include "base/text.h"
 #include "studies/restitution.h"
 
 namespace emi
 {
-namespace
+Sweep::Sweep(const std::vector<std::string> &lists)
 {
-/// Each combination of the values. The last entry changes fastest.
-std::vector<Trial> combinations(const std::vector<Variation> &variations)
-{
-  constexpr double most_runs = 10000;
+  std::vector<Variation> variations;
+  std::set<std::string> keys;
   double n_runs = 1;
-  for (const Variation &variation : variations)
-    n_runs *= static_cast<double>(variation.values.size());
-  if (n_runs > most_runs)
+  for (const std::string &list : lists)
+  {
+    entries.push_back(variations.emplace_back("--sweep", list).entry);
+    if (!keys.insert(entry_key(entries.back())).second)
+      throw InputError("--sweep names '", entries.back(),
+                       "' twice. Give all of its values in one list.");
+    n_runs *= static_cast<double>(variations.back().values.size());
+  }
+  if (constexpr double most_runs = 10000; n_runs > most_runs)
     throw InputError("The sweep has ", n_runs, " combinations, but may have ", most_runs, ".");
 
-  std::vector<Trial> trials;
   for (std::size_t k = 0; k < static_cast<std::size_t>(n_runs); ++k)
   {
-    std::vector<Trial::Change> changes(variations.size());
+    std::vector<Trial::Change> &changes = combinations.emplace_back(variations.size());
     for (std::size_t v = variations.size(), rest = k; v-- > 0; rest /= variations[v].values.size())
       changes[v] = {variations[v].entry, variations[v].values[rest % variations[v].values.size()]};
-    trials.emplace_back(changes);
   }
-  return trials;
+}
+
+std::string describe(const std::vector<Trial::Change> &changes)
+{
+  std::string text;
+  for (const auto &[entry, value] : changes)
+    text += concatenate(entry, " = ", value, ", ");
+  return text;
 }
 
 void describe_spreads(const std::vector<Trial> &trials, StudyResults &results)
@@ -31,36 +42,21 @@ void describe_spreads(const std::vector<Trial> &trials, StudyResults &results)
   for (const TrialGroup &group : group_trials(trials, {seed_entry}))
     for (const StudyResults::Plot &plot : results.plots)
       if (const Spread spread(trials, group, plot.measure); spread.n > 1)
-      {
-        std::string text;
-        for (const auto &[entry, value] : group.common)
-          text += concatenate(entry, " = ", value, ", ");
         results.findings.push_back(concatenate(
-            text, plot.measure, ": ", format_number(spread.mean, 5), " ± ",
+            describe(group.common), plot.measure, ": ", format_number(spread.mean, 5), " ± ",
             format_number(spread.standard_deviation, 2), " over ", spread.n,
             spread.n < group.members.size() ? concatenate(" of ", group.members.size()) : "",
             " seeds."));
-      }
 }
-} // namespace
 
 Status run_sweep(const StudyBase &base, const std::vector<std::string> &lists)
 {
-  StudyResults results{"Sweep", {}, StudyResults::usual_plots()};
-  std::vector<Variation> variations;
-  std::set<std::string> keys;
-  for (const std::string &list : lists)
-  {
-    results.entries.push_back(variations.emplace_back("--sweep", list).entry);
-    if (!keys.insert(entry_key(results.entries.back())).second)
-      throw InputError("--sweep names '", results.entries.back(),
-                       "' twice. Give all of its values in one list.");
-  }
-
+  const Sweep sweep(lists);
+  StudyResults results{"Sweep", sweep.entries, StudyResults::usual_plots()};
   Study study(base);
-  std::vector<Trial> trials = combinations(variations);
-  for (Trial &trial : trials)
-    study.check(trial);
+  std::vector<Trial> trials;
+  for (const std::vector<Trial::Change> &changes : sweep.combinations)
+    study.check(trials.emplace_back(changes));
   for (const std::string &entry : results.entries)
     Study::require_effect(entry, trials);
   for (Trial &trial : trials)

@@ -52,11 +52,15 @@ struct Trial
   void take_summary(const Json &summary);
 
   bool is_finished() const { return status == "finished"; }
+  bool has_stopped_early() const { return is_finished() && measure("stopped_early") == 1; }
 
   std::vector<Change> changes;
   std::vector<std::string> overrides; ///< Further ones, which the table does not show.
   std::string folder;                 ///< Within the study's directory.
   std::string origin;                 ///< The folder of a finished run to go on from, or empty.
+  std::string own_file;               ///< In place of the study's and its `--set`, or empty.
+  std::string start;                  ///< Where the study has run its `Time/Start from`, or empty.
+  bool chooses_its_end = false; ///< Whether its `Time/Stop when` is the study's, not the user's.
 
   // From Study::check().
   std::map<std::string, ParameterMeanings::Value> entries; ///< By entry_key().

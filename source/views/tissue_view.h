@@ -82,6 +82,9 @@ public:
   void say(const std::string &message) const override { console.say(message); }
   void warn(const std::string &message) const override { console.warn(message); }
 
+  NamedArrays drawn_values() const override { return find_drawn_values(); }
+  std::function<NamedArrays()> find_drawn_values;
+
 private:
   /// @p level lies that @p share of the last step back.
   void show(const TimeLevel &level, double share) const;

@@ -90,6 +90,11 @@ void parse(const fs::path &file)
     membrane.advance_then_current(&value, 0.02, &value);
     return;
   }
+  if (file.extension() == ".csv")
+  {
+    Parameters::from_text("", {"Cell table=" + file.string(), "a=g + h"}).field("a", 0, "", Range::any(), "")({{}, 1, 1});
+    return;
+  }
   const bool is_list = file.extension() == ".intra" || file.extension() == ".extra";
   RawMesh raw = read_mesh_file(is_list ? fs::path(file).replace_extension(".elem") : file);
   const std::vector<double> tags =

@@ -18,6 +18,8 @@ import numpy
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("EMI_BUILD_DIR", ROOT / "build"))
 STRAND = ROOT / "prm/strand.prm"
+FIBRE = ROOT / "prm/fibre.prm"
+REDUCED = "Tissue/Resolution=reduced"
 
 
 def on_ranks(ranks):
@@ -60,6 +62,16 @@ class ProgramTest(unittest.TestCase):
 
     def summary(self):
         return json.loads((self.output / "summary.json").read_text())
+
+    def warnings(self):
+        return " ".join(self.summary()["warnings"])
+
+    def refusal(self, *arguments, **options):
+        return self.emi(*arguments, status=2, **options).stderr
+
+    def write(self, name, text):
+        (self.folder / name).write_text(text)
+        return name
 
     def table(self, name):
         with open(self.output / name) as file:

@@ -33,13 +33,41 @@ class Cookbook(ProgramTest):
         if number == 3:
             self.assertEqual(len(self.rows()), 5)
             return [f"{self.summary()['answer']['value']:.2f} mS/cm, after five runs"]
-        self.assertEqual(self.summary()["matters_most"], "Time/Step")
-        mesh, step = abs(self.column("accuracy.velocity_change_percent")[1:3])
-        return [f"by {mesh:.2f}%", f"with {step:.1f}%"]
+        if number == 4:
+            self.assertEqual(self.summary()["matters_most"], "Time/Step")
+            mesh, step = abs(self.column("accuracy.velocity_change_percent")[1:3])
+            return [f"by {mesh:.2f}%", f"with {step:.1f}%"]
+        return (self.dose, self.monolayer, self.border_zone, self.strength)[number - 5]()
+
+    def dose(self):
+        apd = self.column("probes.v.apd90_ms").reshape(8, 8)
+        self.assertTrue((numpy.diff(apd, axis=0) > 0).all())
+        slow_current = self.column("drawn.Membrane/ten Tusscher-Panfilov/G_Ks")[:8]
+        self.assertLess(numpy.corrcoef(slow_current, apd[0])[0, 1], -0.5)
+        return [f"{row.mean():.0f} ± {row.std(ddof=1):.0f} ms" for row in apd[[0, -1]]]
+
+    def monolayer(self):
+        self.assertEqual(self.warnings(), "")
+        traces = self.table("electrograms.csv")
+        self.assertEqual(traces.shape[1], 13)
+        return [f"{self.summary()['conduction_velocity']['m_per_s']:.2f} m/s",
+                f"{1000 * numpy.ptp(traces[:, 1:], axis=0).max():.0f} µV"]
+
+    def border_zone(self):
+        self.assertEqual(self.warnings(), "")
+        velocities = [*self.summary()["conduction_velocity"]["between_probes_m_per_s"].values()]
+        healthy, *_, ischaemic = (probe["apd90_ms"] for probe in self.summary()["probes"].values())
+        return [f"{velocities[0]:.2f} m/s to {velocities[-1]:.2f} m/s",
+                f"{healthy:.0f} ms to {ischaemic:.0f} ms"]
+
+    def strength(self):
+        found = self.column("Stimuli/left end/Amplitude")
+        self.assertTrue((numpy.diff(found) < 0).all())
+        return [f"{found[0]:.0f} µA/cm² at 0.5 ms to {found[-1]:.1f} at 20 ms"]
 
     def test_every_recipe(self):
         recipes = re.findall(r"```sh\n(.*?)\n```\n(.*?)!\[(.*?)\]\((.*?)\)", PAGE.read_text(), re.S)
-        self.assertEqual(len(recipes), 5)
+        self.assertEqual(len(recipes), 9)
         (self.folder / "prm").symlink_to(ROOT / "prm")
         browser = Browser(self.folder)
         self.addCleanup(browser.driver.quit)

@@ -1,9 +1,8 @@
 """Electrodes in the bath and beyond it."""
 
-from harness import ROOT, STRAND, ProgramTest, main
+from harness import FIBRE, ROOT, STRAND, ProgramTest, main
 from numpy.testing import assert_allclose
 
-FIBRE = ROOT / "prm/fibre.prm"
 LATTICE = "Tissue/Framed lattice/"
 ROD = (STRAND, "Dimension=3", LATTICE + "Cells=6,1,1", LATTICE + "Cell size=100,20,20",
        LATTICE + "Elements per cell=4,1,1", "Stimuli/left end/Lower corner=",

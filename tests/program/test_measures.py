@@ -5,11 +5,10 @@ import shutil
 import tarfile
 
 import numpy
-from harness import ROOT, STRAND, ProgramTest, main
+from harness import FIBRE, ROOT, STRAND, ProgramTest, main
 from numpy.testing import assert_allclose
 
 INPUTS = ROOT / "tests/program/measures"
-FIBRE = ROOT / "prm/fibre.prm"
 QUICK = (INPUTS / "two-to-one.prm", "Tissue/Framed lattice/Cells=24,1",
          "Membrane/Mitchell-Schaeffer/tau_close=x > 1220 ? 45 : 15",
          "Membrane/Mitchell-Schaeffer/tau_open=20", "Stimuli/s/Upper corner=320,60",

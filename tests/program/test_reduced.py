@@ -7,9 +7,8 @@ import numpy
 import vtk
 from vtk.util.numpy_support import vtk_to_numpy
 
-from harness import ROOT, ProgramTest, main
+from harness import REDUCED, ROOT, ProgramTest, main
 
-REDUCED = "Tissue/Resolution=reduced"
 SMALL = [ROOT / "prm/quickstart.prm", "Tissue/Embedded lattice/Cells=6,2,2", "Time/End=3",
          "Output/Probes=", "Output/Bath probes=", "Output/Field interval=1",
          "Output/Field parts=all", "Output/Field format=vtu", "Gap junctions/Model=Cx43"]

@@ -23,5 +23,6 @@ struct Junction
   std::array<std::int64_t, 2> cells; ///< Their numbers.
   double conductance = 0;            ///< With all gates open, in mS or, in 2D, in mS/cm.
   bool has_cleft = false;            ///< Whether a cleft lies between them.
+  float capacitance = 0;             ///< In µF or, in 2D, in µF/cm.
 };
 } // namespace emi

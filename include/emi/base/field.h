@@ -4,6 +4,8 @@
 
 #include <cstdint>
 #include <functional>
+#include <memory>
+#include <tuple>
 #include <utility>
 
 namespace emi
@@ -23,9 +25,31 @@ struct Place
   std::int64_t other_cell = -1;
 
   bool disc = false; ///< `disc`: whether the place is on a membrane that faces a cleft.
+
+  /// `axial`: on a junction or a disc, whether it faces along the cell's long axis, as at its end.
+  bool axial = false;
+
+  /// @cond
+  // A structured binding gets the members of release 1.1, however many follow them.
+  template <std::size_t k>
+  auto &get()
+  {
+    return std::get<k>(std::tie(position, tag, cell, along, other_tag, other_cell, disc));
+  }
+  template <std::size_t k>
+  const auto &get() const
+  {
+    return std::get<k>(std::tie(position, tag, cell, along, other_tag, other_cell, disc));
+  }
+  /// @endcond
 };
 
-/// A quantity that may vary in space. Copies share their state, so keep them on one thread.
+class Formula;
+
+/**
+ * A quantity that may vary in space, and if Parameters::timed_field() has read it, in time too.
+ * Copies share their state, so keep them on one thread.
+ */
 class Field
 {
 public:
@@ -38,11 +62,35 @@ public:
   /// Whether the value is known to be the same everywhere.
   bool is_constant() const { return !varying; }
 
-  /// The value at @p place.
+  /// The value at @p place; at time zero, if that matters.
   double operator()(const Place &place) const { return varying ? varying(place) : constant; }
 
+  /// Whether the value depends on the time. It may then still be the same everywhere.
+  bool varies_in_time() const;
+
+  /// The value at @p place, after @p time ms.
+  double at(const Place &place, double time) const;
+
 private:
+  /// @cond
+  friend class Formula;
+  /// @endcond
+
   double constant = 0;
   std::function<double(const Place &)> varying;
+  std::shared_ptr<const Formula> formula;
 };
 } // namespace emi
+
+/// @cond
+template <>
+struct std::tuple_size<emi::Place> : std::integral_constant<std::size_t, 7>
+{
+};
+
+template <std::size_t k>
+struct std::tuple_element<k, emi::Place>
+    : std::remove_reference<decltype(std::declval<emi::Place>().get<k>())>
+{
+};
+/// @endcond

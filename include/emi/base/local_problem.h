@@ -4,6 +4,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <tuple>
 #include <vector>
 
 namespace emi
@@ -54,5 +55,32 @@ struct LocalProblem
 
   /// The problem for a subdomain's matrix in the global numbering: its rows that are not zero.
   static LocalProblem from_summand(const SparseMatrix &summand);
+
+  /// @cond
+  // A structured binding gets the members of release 1.1, however many follow them.
+  template <std::size_t k>
+  auto &get()
+  {
+    return std::get<k>(std::tie(matrix, indices, regions, coefficient, mass));
+  }
+  template <std::size_t k>
+  const auto &get() const
+  {
+    return std::get<k>(std::tie(matrix, indices, regions, coefficient, mass));
+  }
+  /// @endcond
 };
 } // namespace emi
+
+/// @cond
+template <>
+struct std::tuple_size<emi::LocalProblem> : std::integral_constant<std::size_t, 5>
+{
+};
+
+template <std::size_t k>
+struct std::tuple_element<k, emi::LocalProblem>
+    : std::remove_reference<decltype(std::declval<emi::LocalProblem>().get<k>())>
+{
+};
+/// @endcond

@@ -62,20 +62,24 @@ public:
   /// The same subsection, for a part that this run does not use: its entries are only declared.
   Parameters unused(bool is_unused = true) const;
 
+  /// The same subsection, in which points and counts have @p n numbers, whatever the `Dimension`.
+  Parameters with_axes(unsigned n) const;
+
   /// Whether the entries read through this object take effect.
   bool in_use() const { return used; }
 
   /// Whether the user set the entry.
   bool is_set(const std::string &name) const;
 
-  /// The entry `Dimension` of the file: 2 or 3.
+  /// The entry `Dimension` of the file, or what with_axes() has set: 2 or 3.
   unsigned dimension() const;
 
   /// The entry `Random seed` of the file.
   std::uint64_t random_seed() const;
 
   /**
-   * A number. The members below take their arguments in the same sense.
+   * A number, which the user may compute from the `Constants`. The members below take their
+   * arguments in the same sense.
    *
    * @param name The entry's name in this subsection.
    * @param fallback Its value if the user does not set it.
@@ -90,6 +94,13 @@ public:
   /// A number, or an expression of the members of Place and of `default`, which is @p fallback.
   Field field(const std::string &name, double fallback, const std::string &unit, const Range &range,
               const std::string &doc) const;
+
+  /**
+   * The same, and the expression may use the time `t` too. A run keeps such a field up to date if
+   * it is among the IonicModel::varying_parameters. Anywhere else, ask Field::at().
+   */
+  Field timed_field(const std::string &name, double fallback, const std::string &unit,
+                    const Range &range, const std::string &doc) const;
 
   /// One number per dimension.
   Point point(const std::string &name, const Point &fallback, const std::string &unit,
@@ -141,17 +152,22 @@ public:
 
 private:
   friend struct ParameterMeanings;
+  friend class Vocabulary;
   struct Tree;
 
   std::string declare(const std::string &name, const std::string &fallback,
                       const std::string &doc) const;
   std::vector<double> numbers(const std::string &name, const std::string &text, unsigned count,
                               const std::string &unit, const Range &range) const;
+  Field read_field(const std::string &name, double fallback, const std::string &unit,
+                   const Range &range, const std::string &doc) const;
+  Parameters top() const;
   std::vector<std::string> path_to(const std::string &name) const;
   std::string describe(const std::string &name) const;
 
   std::shared_ptr<Tree> tree;
   std::vector<std::string> section;
   bool used = true;
+  unsigned n_axes = 0; ///< Zero for one for each dimension.
 };
 } // namespace emi

@@ -57,7 +57,8 @@ public:
   Term stimulus();
 
   /**
-   * A constant that the user may set in the model's subsection, also as an expression.
+   * A constant that the user may set in the model's subsection, also as an expression of the
+   * place and the time.
    *
    * @param name The entry's name.
    * @param value The default, which an expression knows as `default`.

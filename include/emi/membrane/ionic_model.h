@@ -4,6 +4,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <map>
 #include <optional>
 #include <string>
 #include <vector>
@@ -71,9 +72,8 @@ public:
   /// A state with its name and initial value.
   struct State
   {
-    std::string name;   ///< As the user writes it; empty for one that is not the user's to set.
-    Field initial;      ///< The value at the start.
-    std::string unit{}; ///< Empty if it has none, or if that is not known.
+    std::string name; ///< As the user writes it; empty for one that is not the user's to set.
+    Field initial;    ///< The value at the start.
   };
 
   /// A quantity that follows from v and the states, such as one current. Users can record it.
@@ -113,5 +113,8 @@ public:
 
   /// What compute() gives. `I_ion` needs no entry.
   std::vector<Variable> variables;
+
+  /// The units of those states that have one, by their names.
+  std::map<std::string, std::string> state_units;
 };
 } // namespace emi

@@ -87,6 +87,15 @@ public:
    */
   virtual bool is_smooth() const { return false; }
 
+  /// The same question for the span between two times in ms, if the answer changes with it.
+  virtual bool is_smooth_in(double /*from*/, double /*to*/) const { return is_smooth(); }
+
+  /**
+   * For a membrane current that is no product of a pattern and a waveform: a further factor that
+   * varies in both space and time. Null for none.
+   */
+  virtual const Field *varying_factor() const { return nullptr; }
+
   /// The time after which the waveform repeats, in ms; zero if it does not.
   virtual double period() const { return 0; }
 };

@@ -64,6 +64,9 @@ public:
   /// The cells that touch. Each pair is on the rank of its first cell.
   virtual std::vector<Junction> junctions() const;
 
+  /// For each of cells(), by the entries' names: the values that expressions have drawn at random.
+  virtual NamedArrays drawn_values() const { return {}; }
+
   /// The stimuli. Collective.
   virtual std::vector<StimulusOutline> stimuli() const;
 
@@ -249,6 +252,17 @@ public:
 
   /// Saves to, or loads from, a checkpoint what the output needs to go on after a restart.
   virtual void serialize(const RunView & /*run*/, Archive & /*archive*/) {}
+
+  /**
+   * For `Time/Stop when`: a function that gives one of its measures as far as the run has come, and
+   * NaN while there is none. The @p name is the measure's path, joined by dots. Null if the output
+   * has no such measure, or knows it only at the end. Asked after start(). The function is
+   * collective.
+   */
+  virtual std::function<double()> follow(const RunView & /*run*/, const std::string & /*name*/)
+  {
+    return nullptr;
+  }
 
   /// Called when the run ends, also if it ends early.
   virtual void finish(const RunView & /*run*/, Summary & /*summary*/) {}

@@ -40,8 +40,6 @@ public:
 
     /// Asked between the stages of the set-up. With a yes, the run stops and has written nothing.
     std::function<bool()> stop_requested_in_setup;
-
-    bool is_part_of_study = false; ///< The report then links to that in the folder above.
   };
 
   /**

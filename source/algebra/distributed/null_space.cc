@@ -20,36 +20,27 @@ NullSpace::NullSpace(const IndexLayout &layout, std::vector<unsigned> sets, cons
 
 void NullSpace::project_out(double *values) const
 {
-  if (!sizes.empty())
-    subtract_means(values, layout->n_owned(), layout->size());
-}
-
-void NullSpace::project_out_of_summands(double *values) const
-{
-  if (!sizes.empty())
-    subtract_means(values, layout->size(), layout->n_owned());
-}
-
-void NullSpace::subtract_means(double *values, const unsigned n_read,
-                               const unsigned n_changed) const
-{
+  if (sizes.empty())
+    return;
+  const unsigned n_owned = layout->n_owned();
+  const unsigned n_held = layout->size();
   if (is_one_constant)
   {
     const double mean =
-        mpi::sum(layout->communicator(), std::reduce(values, values + n_read)) / sizes[0];
-    for (std::size_t i = 0; i < n_changed; ++i)
+        mpi::sum(layout->communicator(), std::reduce(values, values + n_owned)) / sizes[0];
+    for (std::size_t i = 0; i < n_held; ++i)
       values[i] -= mean;
     return;
   }
 
   std::fill(means.begin(), means.end(), 0.);
-  for (unsigned i = 0; i < n_read; ++i)
+  for (unsigned i = 0; i < n_owned; ++i)
     if (set_at[i] != no_index)
       means[set_at[i]] += values[i];
   mpi::reduce(layout->communicator(), MPI_SUM, means.data(), means.size());
   for (unsigned s = 0; s < means.size(); ++s)
     means[s] /= std::max(sizes[s], 1.);
-  for (unsigned i = 0; i < n_changed; ++i)
+  for (unsigned i = 0; i < n_held; ++i)
     if (set_at[i] != no_index)
       values[i] -= means[set_at[i]];
 }

@@ -25,9 +25,6 @@ public:
   /// Subtracts each set's mean. Collective.
   void project_out(double *values) const;
 
-  /// The same for a vector of which each rank has a summand.
-  void project_out_of_summands(double *values) const;
-
   /**
    * Makes a matrix regular by doubling one diagonal entry in each set. For a right-hand side in
    * the range, the solution stays a solution. @p share is this rank's summand of the matrix.
@@ -35,9 +32,6 @@ public:
   void ground(SparseMatrix &share) const;
 
 private:
-  /// Sums the first @p n_read values on all ranks, and corrects the first @p n_changed.
-  void subtract_means(double *values, unsigned n_read, unsigned n_changed) const;
-
   const IndexLayout *layout = nullptr;
   std::vector<unsigned> set_at;
   std::vector<double> sizes;

@@ -87,12 +87,12 @@ Term EquationModel::stimulus()
 Term EquationModel::parameter(const std::string &name, const double value, const std::string &unit,
                               const std::string &doc, const Range &range)
 {
-  return term_for(parameters.field(name, value, unit, range, doc));
+  return term_for(parameters.timed_field(name, value, unit, range, doc));
 }
 
 Term EquationModel::term_for(const Field &field)
 {
-  if (field.is_constant())
+  if (field.is_constant() && !field.varies_in_time())
     return field({});
   varying_parameters.push_back(field);
   return implementation->system.parameters.emplace_back(implementation->system.graph.add_input());

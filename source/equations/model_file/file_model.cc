@@ -63,7 +63,7 @@ private:
     {
       const ModelFile::Quantity &quantity = model->quantities[state];
       state_terms.push_back(given[state] = add_state(quantity.name, (*start)(state)));
-      states.back().unit = unit_of(quantity);
+      state_units[quantity.name] = unit_of(quantity);
     }
     resting_potential = start->resting_potential();
 

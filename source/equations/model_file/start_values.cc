@@ -53,14 +53,15 @@ Term StartValues::read(Overrides &overrides, const unsigned quantity, const Term
   if (!is_given && !std::isfinite(*number))
     model.fail(quantity, "the value of '" + described.name + "' is not finite");
   overrides.read.insert(quantity);
-  return term_for(overrides.section.unused(!is_given).field(
+  const auto read_entry = &overrides == &constants ? &Parameters::timed_field : &Parameters::field;
+  return term_for((overrides.section.unused(!is_given).*read_entry)(
       is_given ? entry->second : described.name, number.value_or(NAN), "", Range::any(),
       described.units.empty() ? "" : "In " + described.units + "."));
 }
 
 Term StartValues::term_for(const Field &field)
 {
-  if (field.is_constant())
+  if (field.is_constant() && !field.varies_in_time())
     return field({});
   inputs.push_back(field);
   return graph->add_input();
@@ -71,6 +72,8 @@ Field StartValues::field_for(const Term &term) const
   if (const std::optional<double> number = Graph::as_number(term))
     return *number;
   const unsigned root = graph->node_of(term);
+  if ((*graph)[root].operation == Operation::input)
+    return inputs[graph->input_number(term)];
   return Field(
       [graph = graph, inputs = inputs, root, needed = graph->needed_by({root}),
        values = std::vector<double>()](const Place &place) mutable

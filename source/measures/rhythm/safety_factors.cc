@@ -2,6 +2,12 @@
 
 namespace emi
 {
+namespace
+{
+/// In mV. Cells that fire together exchange a little charge too.
+constexpr double least_push = 2;
+} // namespace
+
 SafetyFactors::SafetyFactors(std::vector<double> capacitances)
     : capacitances(std::move(capacitances)),
       previous(this->capacitances.size(), NAN),
@@ -42,9 +48,13 @@ void SafetyFactors::add(const Step &step, const double *voltage, const JunctionF
 
 bool SafetyFactors::is_driven(const unsigned cell) const
 {
-  // In mV. Cells that fire together exchange a little charge too.
-  constexpr double least_push = 2;
   return charge_in[cell] - charge_out[cell] > least_push * capacitances[cell];
+}
+
+bool SafetyFactors::is_outweighed(const unsigned cell, const double charge) const
+{
+  return capacitances[cell] > 0 &&
+         charge > std::max(least_push * capacitances[cell], charge_in[cell]);
 }
 
 void SafetyFactors::serialize(const Exchange &exchange)

@@ -38,6 +38,9 @@ public:
   /// For a cell that has just fired: whether its neighbours have brought it towards its threshold.
   bool is_driven(unsigned cell) const;
 
+  /// Likewise: whether another @p charge would have done so, and is more than what they brought.
+  bool is_outweighed(unsigned cell, double charge) const;
+
   /// The caller empties it.
   std::vector<Result> found;
 

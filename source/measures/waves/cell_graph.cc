@@ -43,6 +43,11 @@ CellGraph::CellGraph(const RunView &run)
   };
 
   std::vector<Link> links;
+  const auto add_links = [&](const unsigned a, const unsigned b, const Junction &junction)
+  {
+    links.push_back({a, b, strength_of(junction), junction.capacitance});
+    links.push_back({b, a, strength_of(junction), junction.capacitance});
+  };
   std::vector<Junction> crossing;
   std::vector<std::int64_t> far_ends;
   for (const Junction &junction : run.junctions())
@@ -50,7 +55,7 @@ CellGraph::CellGraph(const RunView &run)
     const auto [a, b] =
         pairs.emplace_back(std::array{index_of(junction.cells[0]), index_of(junction.cells[1])});
     Assert(a < own.size(), ExcMessage("A junction is on the rank of its first cell."));
-    links.insert(links.end(), {{a, b, strength_of(junction)}, {b, a, strength_of(junction)}});
+    add_links(a, b, junction);
     if (b < own.size())
       continue;
     crossing.push_back(junction);
@@ -71,7 +76,7 @@ CellGraph::CellGraph(const RunView &run)
       const auto junction = message.take<Junction>();
       const unsigned a = index_of(junction.cells[0]);
       const unsigned b = index_of(junction.cells[1]);
-      links.insert(links.end(), {{a, b, strength_of(junction)}, {b, a, strength_of(junction)}});
+      add_links(a, b, junction);
       watched.emplace(b, source);
     }
   watchers.insert(watched.begin(), watched.end());
@@ -107,6 +112,7 @@ void CellGraph::list_neighbours(std::vector<Link> links, const unsigned n_own)
     for (const unsigned k : of_cells[cell])
     {
       lists.items.push_back(links[k].to);
+      capacitances.push_back(links[k].capacitance);
       conducts.push_back(links[k].strength < 0 || links[k].strength > weakest_share * strongest);
     }
     lists.close();
@@ -123,6 +129,14 @@ void CellGraph::connect_ranks(MPI_Comm comm)
   const std::vector<GlobalIndex> indices(named.begin(), named.end());
   layout = IndexLayout(comm, indices);
   at_edges = pick(cells, places_in(layout.positions(indices), cells.size()));
+}
+
+double CellGraph::capacitive_charge(const unsigned cell, const std::vector<double> &voltages) const
+{
+  double charge = 0;
+  for (unsigned k = touching.start[cell]; k < touching.start[cell + 1]; ++k)
+    charge += capacitances[k] * std::fmax(voltages[touching.items[k]] - voltages[cell], 0.);
+  return charge;
 }
 
 void CellGraph::fill_ghosts(std::vector<double> &values, const unsigned width) const

@@ -42,6 +42,10 @@ public:
         visit(other);
   }
 
+  /// The charge in nC that the junctions' capacitances have brought to an own @p cell, from the
+  /// cells whose @p voltages are higher. Those must have the ghosts' too.
+  double capacitive_charge(unsigned cell, const std::vector<double> &voltages) const;
+
   /// The two cells of each of RunView::junctions().
   const std::vector<std::array<unsigned, 2>> &junctions() const { return pairs; }
 
@@ -78,6 +82,7 @@ private:
     unsigned from;
     unsigned to;
     float strength;
+    float capacitance;
   };
 
   unsigned ghost_for(std::int64_t number);
@@ -88,8 +93,9 @@ private:
   std::unordered_map<std::int64_t, unsigned> ghosts; ///< By their numbers.
   std::unordered_multimap<unsigned, int> watchers;   ///< The ranks that have a cell as a ghost.
   std::vector<std::array<unsigned, 2>> pairs;
-  IndexLists touching;        ///< For each own cell, by ascending number.
-  std::vector<bool> conducts; ///< For each item of those lists.
+  IndexLists touching;             ///< For each own cell, by ascending number.
+  std::vector<bool> conducts;      ///< For each item of those lists.
+  std::vector<float> capacitances; ///< Likewise.
   IndexLists around_ghosts;
 
   IndexLayout layout;             ///< Of the ghosts, and of the cells that are ghosts elsewhere.

@@ -109,16 +109,19 @@ std::array<double, 2> WaveRecorder::record(const std::vector<double> &cell_volta
   follow_cells(cell_voltages);
 
   const BeatDetector &detector = find_onsets(cell_voltages);
+  std::array<double, 2> counts{static_cast<double>(detector.started.size()),
+                               static_cast<double>(detector.recovered.size())};
+  mpi::reduce(run.communicator(), MPI_SUM, counts.data(), counts.size());
+  if (counts[0] > 0)
+    graph.fill_ghosts(with_ghosts = cell_voltages);
   for (const auto &[cell, time] : detector.started)
-    events.push_back({cell, true, safety.is_driven(cell), onsets[cell] = time});
+    events.push_back({cell, true, safety.is_driven(cell), onsets[cell] = time,
+                      safety.is_outweighed(cell, graph.capacitive_charge(cell, with_ghosts))});
   for (const auto &[cell, time] : detector.recovered)
   {
     events.push_back({cell, false, false, time});
     cores.note_duration(cell, time - onsets[cell]);
   }
-  std::array<double, 2> counts{static_cast<double>(detector.started.size()),
-                               static_cast<double>(detector.recovered.size())};
-  mpi::reduce(run.communicator(), MPI_SUM, counts.data(), counts.size());
   has_events = has_events || counts[0] + counts[1] > 0;
 
   if (step.number % steps_per_batch == 0)
@@ -160,6 +163,8 @@ void WaveRecorder::file_activation(const CellEvent &event)
   if (const unsigned pulse = tracker.wave(event.wave).pulse;
       pulse != no_index && pulses.has_fired(pulse, event.cell, event.time))
     (*own)[is_stimulated][event.cell] = 1;
+  else if (event.is_capacitive)
+    capacitive.add(graph.number(event.cell), event.time);
 }
 
 void WaveRecorder::file_findings()
@@ -234,6 +239,7 @@ void WaveRecorder::serialize(Archive &archive, const std::optional<std::size_t> 
   tracker.serialize(archive);
   recent.serialize(at_cells("rhythm"));
   cores.serialize(archive);
+  capacitive.serialize(run.communicator(), archive);
   of_cells.serialize(archive, "beats/cells", at_cells("beats"));
   if (of_peaks)
     of_peaks->serialize(at_cells("peaks"));

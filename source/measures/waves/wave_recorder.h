@@ -5,6 +5,7 @@
 #include "measures/rhythm/rhythm.h"
 #include "measures/rhythm/safety_factors.h"
 #include "measures/waves/beat_book.h"
+#include "measures/waves/capacitive_push.h"
 
 namespace emi
 {
@@ -57,6 +58,7 @@ public:
   WaveTracker tracker;
   RecentBeats recent;
   CoreFinder cores;
+  CapacitivePushes capacitive;
 
 private:
   /// Where the mean of a cell would hide a spike that runs along it, its highest v is followed.
@@ -88,6 +90,7 @@ private:
   std::vector<double> currents;
   JunctionFlows flows;
   std::vector<double> pushes;
+  std::vector<double> with_ghosts;
 };
 
 /// Whether a cell is so long that a wave can run along it.

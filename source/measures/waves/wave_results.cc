@@ -40,6 +40,27 @@ const char *name_of(const Wave::Origin origin)
 constexpr const char *none_fired = "no cell fired";
 } // namespace
 
+std::function<double()> follow_waves(const WaveRecorder &recorder, std::string measure)
+{
+  if (measure == "rhythm.waves")
+    return [&recorder] { return recorder.tracker.n_waves(); };
+  const std::optional<unsigned> number = take_beat_number(measure);
+  if (!number || (measure != "activated_cells" && measure != "mean_apd90_ms"))
+    return nullptr;
+  return [&recorder, wave = *number, is_count = measure == "activated_cells"]() -> double
+  {
+    if (wave > recorder.tracker.n_waves())
+      return NAN;
+    MPI_Comm comm = recorder.graph.communicator();
+    const double n_fired = count_and_sum(comm, recorder.cell_facts(wave)[WaveRecorder::onset])[0];
+    if (is_count)
+      return n_fired;
+    const auto [n_repolarised, durations] =
+        count_and_sum(comm, recorder.cell_beats(wave)[BeatBook::apd90]);
+    return n_repolarised == n_fired ? durations / n_fired : NAN;
+  };
+}
+
 WaveEvaluation::WaveEvaluation(const RunView &run, const WaveRecorder &recorder, Summary &summary)
     : is_excitable(find_excitable(run, recorder)),
       run(run),

@@ -43,4 +43,7 @@ private:
   Summary &summary;
   std::vector<bool> has_captured; ///< For each pulse.
 };
+
+/// See Output::follow(). The values lag by the few steps in which the recorder gathers events.
+std::function<double()> follow_waves(const WaveRecorder &recorder, std::string measure);
 } // namespace emi

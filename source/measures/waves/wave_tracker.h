@@ -29,6 +29,7 @@ struct CellEvent
   bool is_activation;
   bool is_driven; ///< Whether its junctions have brought it charge.
   double time;
+  bool is_capacitive = false; ///< Whether more has come through their capacitance.
 
   // What the tracker finds for an activation.
   unsigned wave = 0;

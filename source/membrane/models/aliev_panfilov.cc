@@ -12,7 +12,7 @@ public:
   explicit AlievPanfilov(const Parameters &membrane) : EquationModel(membrane, "Aliev-Panfilov")
   {
     resting_potential =
-        parameters.field("V_rest", -85, "mV", Range::any(), "The voltage at u = 0.");
+        parameters.timed_field("V_rest", -85, "mV", Range::any(), "The voltage at u = 0.");
     const Term span = parameter("V_span", 115, "mV", "The rise of the voltage from u = 0 to 1.",
                                 Range::positive());
     const Term k = parameter("k", 8, "", "The strength of the excitation.");

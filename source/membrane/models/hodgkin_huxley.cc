@@ -12,8 +12,8 @@ public:
   explicit HodgkinHuxley(const Parameters &membrane) : EquationModel(membrane, "Hodgkin-Huxley")
   {
     current_is_per_capacitance = false;
-    resting_potential =
-        parameters.field("V_rest", -65, "mV", Range::any(), "The voltage that the rates refer to.");
+    resting_potential = parameters.timed_field("V_rest", -65, "mV", Range::any(),
+                                               "The voltage that the rates refer to.");
     const Term temperature = parameter(
         "Temperature", 6.3, "", "In °C. The gates are three times as fast for every 10 more.");
     const Term v = voltage();

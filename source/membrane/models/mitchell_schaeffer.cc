@@ -13,7 +13,7 @@ public:
       : EquationModel(membrane, "Mitchell-Schaeffer")
   {
     resting_potential =
-        parameters.field("V_rest", -85, "mV", Range::any(), "The voltage at u = 0.");
+        parameters.timed_field("V_rest", -85, "mV", Range::any(), "The voltage at u = 0.");
     const Term span = parameter("V_span", 115, "mV", "The rise of the voltage from u = 0 to 1.",
                                 Range::positive());
     const Term tau_in =

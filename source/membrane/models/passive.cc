@@ -17,8 +17,8 @@ public:
       : EquationModel(membrane, "Passive")
   {
     current_is_per_capacitance = false;
-    resting_potential = rest.value_or(
-        parameters.field("Resting potential", -85, "mV", Range::any(), "Where the leak reverses."));
+    resting_potential = rest.value_or(parameters.timed_field(
+        "Resting potential", -85, "mV", Range::any(), "Where the leak reverses."));
     set_current(parameter("Conductance", 0.1, "mS/cm^2", "The conductance of the leak.",
                           Range::at_least(0)) *
                 (voltage() - term_for(resting_potential)));

@@ -22,10 +22,10 @@ public:
     const TenTusscher equations(*this, type == "epi"   ? WallLayer::epi
                                        : type == "mid" ? WallLayer::mid
                                                        : WallLayer::endo);
-    for (State &state : states)
+    for (const State &state : states)
       for (const char *ion : {"K_", "Na_", "Ca_"})
         if (state.name.rfind(ion, 0) == 0)
-          state.unit = "mM";
+          state_units[state.name] = "mM";
   }
 
   Term constant(const char *name, const double value, const char *unit, const char *doc)

@@ -3,6 +3,7 @@
 #include "base/file.h"
 #include "base/shared_file.h"
 #include "base/text.h"
+#include "output/tables/time_series.h"
 
 namespace emi
 {
@@ -10,7 +11,7 @@ namespace
 {
 constexpr std::string_view heading =
     "cell,tag,x_um,y_um,z_um,beat,activation_ms,apd90_ms,peak_upstroke_v_per_s,blocked,"
-    "velocity_m_per_s,safety_factor,afterdepolarisations,excitable\n";
+    "velocity_m_per_s,safety_factor,afterdepolarisations,excitable";
 
 struct CellRow
 {
@@ -18,6 +19,11 @@ struct CellRow
   std::int64_t tag;
   std::array<double, 12> numbers; ///< The other columns.
 };
+
+std::string field_for(const double number)
+{
+  return std::isnan(number) ? "," : "," + format_number(number, 8);
+}
 
 std::uint64_t count_cells(const RunView &run)
 {
@@ -32,11 +38,25 @@ CellTable::CellTable(const RunView &run, const std::vector<bool> &is_excitable)
     : run(run),
       is_excitable(is_excitable),
       slices(run.communicator(), count_cells(run)),
-      partial(unique_partial_name(run.communicator(), run.path("cells.csv"))),
-      size(heading.size())
+      partial(unique_partial_name(run.communicator(), run.path("cells.csv")))
 {
-  write_shared_file(run.communicator(), partial,
-                    {{0, mpi::rank(run.communicator()) == 0 ? heading : ""}}, false);
+  MPI_Comm comm = run.communicator();
+  std::string names(heading);
+  std::vector<std::int64_t> numbers;
+  for (const CellOutline &cell : run.cells())
+    numbers.push_back(cell.number);
+  for (const auto &[name, values] : run.drawn_values())
+  {
+    names += "," + csv_field(name);
+    const std::vector<double> own =
+        mpi::SliceAccess(comm, count_cells(run), numbers).deliver(values);
+    endings.resize(own.size());
+    for (std::size_t k = 0; k < own.size(); ++k)
+      endings[k] += field_for(own[k]);
+  }
+  size = (names += '\n').size();
+  write_shared_file(comm, partial, {{0, mpi::rank(comm) == 0 ? std::string_view(names) : ""}},
+                    false);
 }
 
 void CellTable::add(const WaveResults &wave)
@@ -63,8 +83,8 @@ void CellTable::add(const WaveResults &wave)
   {
     text.append(std::to_string(row.cell)).append(",").append(std::to_string(row.tag));
     for (const double number : row.numbers)
-      text.append(",").append(std::isnan(number) ? "" : format_number(number, 8));
-    text += '\n';
+      text += field_for(number);
+    text.append(endings.empty() ? "" : endings[row.cell - slices.first()]) += '\n';
   }
   size = append_to_shared_file(run.communicator(), partial, size, text);
 }

@@ -19,7 +19,8 @@ public:
 private:
   const RunView &run;
   const std::vector<bool> &is_excitable;
-  mpi::Slices slices; ///< Each rank writes the rows of a slice of the cells' numbers.
+  mpi::Slices slices;               ///< Each rank writes the rows of a slice of the cells' numbers.
+  std::vector<std::string> endings; ///< Of those rows: the values that were drawn. May be empty.
   std::string partial;
   std::uint64_t size;
 };

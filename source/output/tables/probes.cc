@@ -84,19 +84,36 @@ public:
       signals[p].summarize(probes[p].first, summary);
     for (const auto &[name, unit] : run.recorded_units())
       summary.set_text({"units", name}, unit);
-    const auto activation = [&](const std::size_t p)
-    { return signals[p].n_beats() == 0 ? NAN : signals[p].beats()[0].activation; };
     for (std::size_t p = 1; p < probes.size(); ++p)
-    {
-      const double delay = activation(p) - activation(p - 1);
-      Measure(velocity_of(norm(probes[p].second - probes[p - 1].second), delay),
-              std::isnan(delay) ? "one of the two did not fire" : "the two fired together")
-          .write(summary, {"conduction_velocity", "between_probes_m_per_s",
-                           probes[p - 1].first + " to " + probes[p].first});
-    }
+      velocity_to(p).write(summary,
+                           {"conduction_velocity", "between_probes_m_per_s", stretch_to(p)});
+  }
+
+  std::function<double()> follow(const RunView &, const std::string &name) override
+  {
+    for (std::size_t p = 0; p < probes.size(); ++p)
+      if (std::function<double()> reader = signals[p].follow(probes[p].first, name))
+        return reader;
+      else if (p > 0 && name == "conduction_velocity.between_probes_m_per_s." + stretch_to(p))
+        return [this, p] { return velocity_to(p).value; };
+    return nullptr;
   }
 
 private:
+  std::string stretch_to(const std::size_t p) const
+  {
+    return probes[p - 1].first + " to " + probes[p].first;
+  }
+
+  Measure velocity_to(const std::size_t p) const
+  {
+    const auto activation = [&](const std::size_t k)
+    { return signals[k].n_beats() == 0 ? NAN : signals[k].beats()[0].activation; };
+    const double delay = activation(p) - activation(p - 1);
+    return {velocity_of(norm(probes[p].second - probes[p - 1].second), delay),
+            std::isnan(delay) ? "one of the two did not fire" : "the two fired together"};
+  }
+
   NamedPoints probes;
   std::vector<RunView::Probe> readers;
   std::vector<double> values;

@@ -11,6 +11,7 @@ const measureLabels = {
   "beats.1.mean_apd90_ms": "Mean APD90 of wave 1 (ms)",
   "beats.1.last_activation_ms": "Last activation of wave 1 (ms)",
   "beats.1.activated_cells": "Cells that fired in wave 1",
+  "probes.v.apd90_ms": "APD90 (ms)",
   "restitution.apd90_ms": "APD90 of the S2 beat (ms)",
   "restitution.velocity_m_per_s": "Velocity of the S2 beat (m/s)",
   "restitution.diastolic_interval_ms": "Diastolic interval (ms)",
@@ -79,6 +80,7 @@ function addRunTable(study) {
 }
 
 function addStudy(study) {
+  for (const [measure, unit] of Object.entries(study.units)) measureLabels[measure] = unit ? `${measure} (${unit})` : measure;
   byId("subtitle").textContent = `${study.kind} of ${study.runs.length} runs · deal.EMI ${study.version}`;
   const nLeft = study.runs.filter(run => run.status !== "finished").length;
   byId("status").hidden = nLeft === 0;

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "membrane/sites.h"
+
+#include <emi/base/parameters.h>
+#include <emi/membrane/ionic_model.h>
+
+namespace emi
+{
+/// The nodes that one ionic model covers.
+struct MembraneRegion
+{
+  /// As a checkpoint has it.
+  std::string name_of_state(const std::size_t s) const
+  {
+    return model->states[s].name.empty() ? std::to_string(s) : model->states[s].name;
+  }
+
+  std::vector<std::string> path; ///< Of its subsection; empty if the user did not write it.
+  Field condition = 1;
+  std::unique_ptr<IonicModel> model;
+  std::optional<Field> initial_voltage;
+
+  Sites sites;
+  std::vector<std::vector<double>> states; ///< At the sites.
+};
+
+/// The main model of the subsection `Membrane`, and then those of its `Regions`.
+std::vector<MembraneRegion> read_regions(const Parameters &membrane);
+
+/// The entry `Initial voltage` of a region's subsection; nothing for the model's own rest.
+std::optional<Field> read_initial_voltage(const Parameters &section);
+} // namespace emi
