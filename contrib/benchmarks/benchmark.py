@@ -270,6 +270,21 @@ def random_beat() -> None:
             result.summary["beats"]["1"]["activated_cells"])
 
 
+def changes() -> None:
+    table("A beat of 108 random cells", "what changes", "steps", "iterations a step", "total, s")
+    drug = "Membrane/ten Tusscher-Panfilov/G_Kr=default"
+    gaps = "Gap junctions/Resistance=default"
+    for name, entry in (("nothing", drug),
+                        ("I_Kr is halved over 200 ms", drug + " * max(0.5, 1 - t / 400)"),
+                        ("30% of the junctions close at 5 ms",
+                         "Gap junctions/Closed=t > 5 && random < 0.3"),
+                        ("nothing, with 100 times the resistance", gaps + " * 100"),
+                        ("the resistance jumps to that at 1 ms", gaps + " * (t < 1 ? 1 : 100)")):
+        result = run(RANDOM_BEAT, "Tissue/Random tissue/Cells=12,3,3", entry)
+        row(name, result.summary["steps"], result.summary["iterations"]["mean"],
+            result.seconds("total"))
+
+
 def random_anatomy() -> None:
     """The table of doc/random-tissue.md. Fixed short steps keep the time error out of it."""
     section = "Tissue/Random tissue/"
@@ -320,6 +335,7 @@ def main() -> None:
         "two-ranks": two_ranks, "petsc-bddc": petsc_bddc,
         "ionic": ionic, "quickstart-beat": lambda: whole_beats("The quick start", QUICKSTART),
         "irregular-beats": irregular_beats, "large-beat": large_beat,
+        "changes": changes,
         "discs": discs, "random-beat": random_beat, "random-anatomy": random_anatomy,
         **reduced.PARTS, **scaling.PARTS}
     parser = argparse.ArgumentParser(description=__doc__)

@@ -50,6 +50,9 @@ void parse(mu::Parser &parser, const std::string &text, const std::string &descr
       "pow", +[](const double a, const double b) { return std::pow(a, b); });
   try
   {
+    // Its optimiser cuts constants to integers before '&&' and '||', so that 0.5 would be false.
+    if (text.find_first_of("&|") != std::string::npos)
+      parser.EnableOptimizer(false);
     parser.SetExpr(text);
     parser.Eval();
   }

@@ -14,6 +14,9 @@ from harness import ROOT, ProgramTest, main
 
 PAGE = ROOT / "doc/cookbook.md"
 
+# A run's plots are labelled by their axis, and a study's by their title.
+AXES = {"Probes": "Membrane voltage (mV)", "Electrograms": "Bath potential (mV)"}
+
 
 class Cookbook(ProgramTest):
     def answers(self, number):
@@ -50,6 +53,11 @@ class Cookbook(ProgramTest):
         self.assertEqual(self.warnings(), "")
         traces = self.table("electrograms.csv")
         self.assertEqual(traces.shape[1], 13)
+        cells = self.table("cells.csv")
+        leads = [cells[numpy.hypot(*(cells[:, 2:4] - [e["x_um"], e["y_um"]]).T).argmin(), 6]
+                 - e["activation_ms"] for e in self.summary()["electrodes"].values()]
+        # The field falls fastest early in the upstroke, before the cell passes the threshold.
+        self.assertTrue(0 < min(leads) and max(leads) < 1 and numpy.ptp(leads) < 0.5, leads)
         return [f"{self.summary()['conduction_velocity']['m_per_s']:.2f} m/s",
                 f"{1000 * numpy.ptp(traces[:, 1:], axis=0).max():.0f} µV"]
 
@@ -79,7 +87,7 @@ class Cookbook(ProgramTest):
                     self.assertIn(answer, text)
                 browser.open(self.output / "report.html")
                 plot = browser.save(browser.card(title))
-                self.assertIn(title, plot)
+                self.assertIn(AXES.get(title, title), plot)
                 if os.environ.get("EMI_DRAW_COOKBOOK"):
                     (PAGE.parent / picture).write_text(plot + "\n")
 

@@ -30,8 +30,9 @@ class Starts(ProgramTest):
             self.assertAlmostEqual(velocities["C to D"], 0.44, delta=0.01)
 
     def test_each_site_settles_to_its_own_rest(self):
+        # With a time constant of 0.5 s, the 0.2 mV a second at which settling ends leave 0.1 mV.
         self.emi(FIBRE, "Membrane/Model=passive", "Membrane/Initial voltage=0", STEADY,
-                 "Membrane/Passive/Conductance=0.001", "Time/End=0",
+                 "Membrane/Passive/Conductance=0.002", "Time/End=0",
                  "Membrane/Passive/Resting potential=-60 - cell")
         numpy.testing.assert_allclose(self.table("probes.csv")[0, 1:], [-70, -80], atol=0.15)
 

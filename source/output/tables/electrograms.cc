@@ -98,6 +98,23 @@ private:
     return points.size() + layout.electrodes.size() + electrode;
   }
 
+  /// When the first stimulus comes on, unless a membrane fires before; then zero. Unlike cells even
+  /// out their voltages at the start of a run, which must not pass for a spike.
+  double time_of_first_cause(const RunView &run, const std::vector<StimulusOutline> &stimuli) const
+  {
+    double first_beat = Box::far;
+    for (const SignalBeats &signal : nearest_beats)
+      if (signal.n_beats() > 0)
+        first_beat = std::min(first_beat, signal.beats()[0].activation);
+    const double tick = run.step().tick;
+    for (std::uint64_t k = 0; first_beat < Box::far && static_cast<double>(k) * tick < first_beat;
+         ++k)
+      for (const StimulusOutline &stimulus : stimuli)
+        if (stimulus.level(static_cast<double>(k) * tick, tick) != 0)
+          return (static_cast<double>(k) - 0.5) * tick;
+    return 0;
+  }
+
   /// They are read back from the file, which also has the rows from before a checkpoint.
   std::vector<FieldPotentials> measure_traces(const RunView &run,
                                               const std::vector<StimulusOutline> &stimuli) const
@@ -107,7 +124,8 @@ private:
       measures.emplace_back(nearest_beats[e].beats(), layout.electrodes[e].reference.has_value());
     std::vector<double> levels(stimuli.size(), 0.);
     double before = 0;
-    double last_switch = -Box::far;
+    double last_switch = 0;
+    const double begin = time_of_first_cause(run, stimuli);
     read_time_series(run.path("electrograms.csv"),
                      [&](const std::vector<double> &row)
                      {
@@ -118,7 +136,7 @@ private:
                        before = row[0];
                        // The membranes that a stimulus acts on take about this long to follow it.
                        const double artefact = std::max(0.25, 2.5 * run.step().tick);
-                       for (std::size_t e = 0; e < measures.size(); ++e)
+                       for (std::size_t e = 0; e < measures.size() && row[0] >= begin; ++e)
                          measures[e].add(row[0], row.at(1 + series->column(points.size() + e)),
                                          row[0] < last_switch + artefact);
                      });
