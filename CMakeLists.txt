@@ -5,6 +5,7 @@ project(emi VERSION 1.2.0 LANGUAGES C CXX
 string(COMPARE EQUAL "${CMAKE_SOURCE_DIR}" "${PROJECT_SOURCE_DIR}" emi_is_top_level)
 option(EMI_BUILD_TESTS "Build the tests" ${emi_is_top_level})
 option(EMI_BUILD_BENCHMARKS "Build the plugins of the benchmark" OFF)
+set(EMI_BUILD_PYTHON AUTO CACHE STRING "Build the Python module: ON, OFF, or AUTO if it can be")
 option(EMI_INSTALL "Define the rules for installing and packaging" ${emi_is_top_level})
 option(EMI_JOIN_SOURCES "Compile the sources of a folder together, for a faster first build" ON)
 option(EMI_SANITIZE "Use the address and undefined-behaviour sanitisers" OFF)
@@ -21,6 +22,13 @@ include(contrib/cmake/dependencies.cmake)
 include(contrib/cmake/targets.cmake)
 
 add_subdirectory(source)
+
+include(contrib/cmake/python.cmake)
+add_custom_target(emi_products DEPENDS emi_program)
+if(EMI_HAS_PYTHON)
+  add_subdirectory(source/python)
+  add_dependencies(emi_products emi_python)
+endif()
 
 if(EMI_INSTALL)
   include(contrib/cmake/install.cmake)

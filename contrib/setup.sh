@@ -7,7 +7,7 @@ root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 build_packages=(g++ cmake ninja-build ccache libdeal.ii-dev openmpi-bin libopenblas-dev
   liblapacke-dev libsuitesparse-dev libmumps-dev libmetis-dev libmuparser-dev libsleef-dev
   libpugixml-dev nlohmann-json3-dev zlib1g-dev liblz4-dev liblzma-dev libteem-dev libnifti2-dev
-  libtiff-dev libpng-dev mold)
+  libtiff-dev libpng-dev mold pybind11-dev python3-dev python3-numpy)
 
 # Open MPI refuses to start as root, as in a container, without these.
 export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1

@@ -1,5 +1,6 @@
 file(GLOB_RECURSE library_sources CONFIGURE_DEPENDS *.cc)
 file(GLOB_RECURSE kernel_sources CONFIGURE_DEPENDS *.simd.cc)
+list(FILTER library_sources EXCLUDE REGEX /source/python/[^/]*$)
 list(REMOVE_ITEM library_sources ${kernel_sources} ${CMAKE_CURRENT_SOURCE_DIR}/main.cc)
 
 # Shared, so that plugins register in the same registries as the built-in ones.

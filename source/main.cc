@@ -4,10 +4,10 @@
 #include "program/command_line.h"
 #include "program/program.h"
 #include "program/stop_signals.h"
-#include "studies/studies.h"
 
 #include <emi/base/version.h>
 #include <emi/simulation/simulation.h>
+#include <emi/studies/studies.h>
 
 #include <filesystem>
 
@@ -16,19 +16,17 @@ namespace
 using emi::CommandLine;
 
 /// Nothing, unless the command is one for a study.
-std::optional<emi::Status> run_study(const CommandLine &command,
+std::optional<emi::Status> run_study(const CommandLine &command, const emi::Parameters &parameters,
                                      const emi::Simulation::Options &options)
 {
-  const emi::StudyBase base{command.file, command.values("--set"), options,
-                            command.has("--single-cell"), command.has("--homogenise")};
-  if (command.has("--sweep") && command.has("--find"))
-    return run_searches(base, command.values("--sweep"), command.value("--find"),
-                        command.value("--target"), command.value("--within"));
+  const emi::StudyBase base{parameters, options, command.has("--single-cell"),
+                            command.has("--homogenise")};
+  if (command.has("--find"))
+    return run_search(
+        base, {command.value("--find"), command.value("--target"), command.value("--within")},
+        command.values("--sweep"));
   if (command.has("--sweep"))
     return run_sweep(base, command.values("--sweep"));
-  if (command.has("--find"))
-    return run_search(base, command.value("--find"), command.value("--target"),
-                      command.value("--within"));
   if (command.has("--check-accuracy"))
     return check_accuracy(base);
   return std::nullopt;
@@ -62,14 +60,14 @@ emi::Status execute(const CommandLine &command)
   options.overwrite = command.has("--overwrite");
   options.title = std::filesystem::path(command.file).stem();
   options.stop_requested = options.stop_requested_in_setup = emi::stop_signals::have_come;
-  if (!command.has("--list-parameters"))
-    if (const std::optional<emi::Status> status = run_study(command, options))
-      return *status;
-
   const std::vector<std::string> overrides = command.values("--set");
   const emi::Parameters parameters = command.file.empty()
                                          ? emi::Parameters::from_text("", overrides)
                                          : emi::Parameters::from_file(command.file, overrides);
+  if (!command.has("--list-parameters"))
+    if (const std::optional<emi::Status> status = run_study(command, parameters, options))
+      return *status;
+
   emi::Simulation simulation(parameters, MPI_COMM_WORLD, options);
   if (command.has("--list-parameters"))
     console.say(emi::trim(parameters.print(true)));

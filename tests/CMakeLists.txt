@@ -23,7 +23,7 @@ set(environment
   PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe PRTE_MCA_hwloc_default_binding_policy=none
   PYTHONDONTWRITEBYTECODE=1
   ASAN_OPTIONS=detect_leaks=0 EMI_BUILD_DIR=${PROJECT_BINARY_DIR} EMI_MPIEXEC=${MPIEXEC_EXECUTABLE}
-  PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/program)
+  PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/program:${PROJECT_BINARY_DIR}/python)
 
 # The debug library and the sanitisers make a test about seven times as slow.
 if(EMI_SANITIZE OR CMAKE_BUILD_TYPE STREQUAL "Debug")
@@ -81,6 +81,9 @@ target_link_libraries(failure_plugin PRIVATE emi)
 
 emi_add_scripts(program Program)
 emi_add_scripts(tree Tree)
+if(EMI_HAS_PYTHON)
+  emi_add_scripts(python Python)
+endif()
 add_subdirectory(fuzz)
 if(EMI_INSTALL)
   add_subdirectory(package)

@@ -9,4 +9,4 @@ target_link_libraries(emi_benchmark PRIVATE emi emi_dependencies)
 target_link_libraries(emi_message_count PRIVATE emi::deal.II)
 # The plain loop that our ionic code is compared with may use all that this processor has.
 set_source_files_properties(plain_ten_tusscher.cc PROPERTIES COMPILE_OPTIONS "-march=native;-fno-math-errno")
-add_custom_target(benchmarks DEPENDS emi_program emi_benchmark emi_message_count)
+add_custom_target(benchmarks DEPENDS emi_products emi_benchmark emi_message_count)

@@ -14,6 +14,7 @@ import scaling
 from runs import (BLOCK, BUILD, DENSE, FIGURES, IRREGULAR, LARGE_IRREGULAR, MULTIGRID, PETSC,
                   QUICKSTART, RANDOM, RANDOM_BEAT, REPEATS, Run, SHARED, SHEET, WORK, best_ml,
                   cell_table, fastest, has_instructions, in_turns, is_here, least, row, run, table)
+from stretches import stretches
 
 
 def beside_ml() -> None:
@@ -335,7 +336,7 @@ def main() -> None:
         "two-ranks": two_ranks, "petsc-bddc": petsc_bddc,
         "ionic": ionic, "quickstart-beat": lambda: whole_beats("The quick start", QUICKSTART),
         "irregular-beats": irregular_beats, "large-beat": large_beat,
-        "changes": changes,
+        "changes": changes, "stretches": stretches,
         "discs": discs, "random-beat": random_beat, "random-anatomy": random_anatomy,
         **reduced.PARTS, **scaling.PARTS}
     parser = argparse.ArgumentParser(description=__doc__)

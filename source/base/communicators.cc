@@ -59,7 +59,9 @@ OwnedCommunicator OwnedCommunicator::split(MPI_Comm comm, const int colour)
 OwnedCommunicator::~OwnedCommunicator()
 {
   // Freeing is collective, and an error on its way out may be this rank's alone.
-  if (std::uncaught_exceptions() == 0)
+  int n_ranks = 0;
+  MPI_Comm_size(comm, &n_ranks);
+  if (std::uncaught_exceptions() == 0 || n_ranks == 1)
     MPI_Comm_free(&comm);
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 
 namespace emi
 {
@@ -11,6 +12,19 @@ inline std::uint64_t mix(const std::uint64_t state, const std::uint64_t value)
   z = (z ^ (z >> 30)) * 0xBF58476D1CE4E5B9U;
   z = (z ^ (z >> 27)) * 0x94D049BB133111EBU;
   return z ^ (z >> 31);
+}
+
+/// Stirs the bits of all @p values into @p state.
+template <typename Values>
+std::uint64_t mix_all(const Values &values, std::uint64_t state = 0)
+{
+  for (const double value : values)
+  {
+    std::uint64_t bits = 0;
+    std::memcpy(&bits, &value, sizeof bits);
+    state = mix(state, bits);
+  }
+  return state;
 }
 
 /// A number in [0, 1) made of the leading bits of @p hash.

@@ -17,7 +17,9 @@
 extern "C"
 {
   void openblas_set_num_threads(int n);
+  int openblas_get_num_threads();
   void omp_set_max_active_levels(int n);
+  int omp_get_max_active_levels();
 }
 
 namespace emi
@@ -153,11 +155,12 @@ Error out_of_memory()
       "The memory ran out. Use a smaller tissue or more machines; --validate gives an estimate."};
 }
 
-void use_one_thread()
+Threads use_threads(const Threads &threads)
 {
-  openblas_set_num_threads(1);
-  // CHOLMOD asks for four threads by number, so only a limit on nesting stops it.
-  omp_set_max_active_levels(0);
+  const Threads before{openblas_get_num_threads(), omp_get_max_active_levels()};
+  openblas_set_num_threads(threads.of_blas);
+  omp_set_max_active_levels(threads.openmp_levels);
+  return before;
 }
 
 #ifdef __SSE2__

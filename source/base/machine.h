@@ -43,8 +43,15 @@ private:
 /// What std::bad_alloc becomes for the user.
 Error out_of_memory();
 
-/// Keeps BLAS and CHOLMOD from starting threads: the ranks already fill the cores.
-void use_one_thread();
+/// By default, BLAS and CHOLMOD start no threads: the ranks already fill the cores.
+struct Threads
+{
+  int of_blas = 1;
+  int openmp_levels = 0; ///< CHOLMOD asks for four threads by number, so only this limit stops it.
+};
+
+/// Returns what was set before.
+Threads use_threads(const Threads &threads);
 
 class Stopwatch
 {

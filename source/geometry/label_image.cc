@@ -66,8 +66,9 @@ public:
         dish(tissue, tissue.subsection("Label image")),
         parameters(dish.raises() ? tissue.subsection("Label image").with_axes(2)
                                  : tissue.subsection("Label image")),
-        file(parameters.path("File",
-                             "A NRRD, NIfTI, TIFF, PNG or .npy file with a label in each voxel.")),
+        array(parameters.attached<LabelArray>("File")),
+        file(read_source(parameters, array ? "the array of labels" : "",
+                         "A NRRD, NIfTI, TIFF, PNG or .npy file with a label in each voxel.")),
         bath_labels(read_bath_labels(parameters)),
         voxel_size(
             read_axis_lengths(parameters, "Voxel size", "",
@@ -89,7 +90,10 @@ public:
   }
 
 private:
-  bool can_read_in_slices() const override { return !file.empty() && open_image(file)->is_raw(); }
+  bool can_read_in_slices() const override
+  {
+    return !array && !file.empty() && open_image(file)->is_raw();
+  }
 
   void read(MPI_Comm readers, Outline &outline) override
   {
@@ -203,7 +207,8 @@ private:
     if (file.empty())
       parameters.refuse("File", "must name an image");
     std::unique_ptr<ImageFile> image;
-    mpi::collectively(readers, [&] { image = open_image(file); });
+    mpi::collectively(readers,
+                      [&] { image = array ? open_image(*array, file) : open_image(file); });
     const unsigned dimension = parameters.dimension();
     if (dish.raises() && image->size[2] > 1)
       parameters.refuse("Height", concatenate("raises a 2D image, but ", file, " has ",
@@ -334,6 +339,7 @@ private:
 
   ImageDish dish;
   Parameters parameters; ///< With the dimension of the image.
+  std::shared_ptr<const LabelArray> array;
   std::string file;
   std::set<std::int64_t> bath_labels;
   std::optional<Point> voxel_size;

@@ -33,7 +33,8 @@ class MeshFile final : public FileGeometry
 public:
   explicit MeshFile(const Parameters &tissue)
       : FileGeometry(tissue.subsection("Mesh file")),
-        file(parameters.path("File", "The mesh.")),
+        arrays(parameters.attached<MeshArrays>("File")),
+        file(read_source(parameters, arrays ? "the mesh" : "", "The mesh.")),
         bath_entry(parameters.text(
             "Bath tags", "",
             "The tags or physical names of the bath, with commas between them. Each "
@@ -48,13 +49,13 @@ public:
   }
 
 private:
-  bool can_read_in_slices() const override { return is_sliceable_mesh(file); }
+  bool can_read_in_slices() const override { return !arrays && is_sliceable_mesh(file); }
 
   void read(MPI_Comm readers, Outline &outline) override
   {
     if (file.empty())
       parameters.refuse("File", "must name a mesh");
-    RawMesh raw = read_mesh_file(file, readers);
+    RawMesh raw = arrays ? read_mesh_arrays(*arrays, file) : read_mesh_file(file, readers);
     const std::string array = find_tag_array(raw);
     const std::set<std::int64_t> bath_tags = find_bath_tags(raw, array);
     if (!raw.lost_names.empty() && array_entry.empty())
@@ -167,6 +168,7 @@ private:
                                     format_list(mpi::ends_of_union(mesh.comm, present))));
   }
 
+  std::shared_ptr<const MeshArrays> arrays;
   std::string file;
   std::string bath_entry;
   std::string array_entry;

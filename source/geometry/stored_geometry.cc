@@ -4,6 +4,7 @@
 #include "geometry/dish/bath_layer.h"
 #include "geometry/mesh_message.h"
 #include "geometry/readers/raw_mesh.h"
+#include "parameters/parameter_meanings.h"
 #include "parameters/plausibility.h"
 
 #include <utility>
@@ -22,6 +23,16 @@ void exchange_meshes(MPI_Comm comm, mpi::Mail parcels, std::vector<SubdomainMesh
             [](const SubdomainMesh &a, const SubdomainMesh &b) { return a.id < b.id; });
 }
 } // namespace
+
+std::string StoredGeometry::read_source(const Parameters &parameters, const std::string &name,
+                                        const std::string &doc)
+{
+  if (name.empty())
+    return parameters.path("File", doc);
+  parameters.text("File", "", doc);
+  ParameterMeanings::set_digest(parameters, "File", name);
+  return name;
+}
 
 Geometry::Outline StoredGeometry::read_somehow(MPI_Comm comm)
 {

@@ -2,6 +2,7 @@
 
 #include "base/slices.h"
 
+#include <emi/base/parameters.h>
 #include <emi/geometry/geometry.h>
 
 namespace emi
@@ -24,6 +25,10 @@ protected:
 
   /// @p scale names what sets the size of the cells, for a warning if that is implausible.
   explicit StoredGeometry(std::string scale) : scale(std::move(scale)) {}
+
+  /// The path in the entry `File`; or if that has data in memory, the @p name for it in messages.
+  static std::string read_source(const Parameters &parameters, const std::string &name,
+                                 const std::string &doc);
 
   /// Whether all ranks can share the reading. Asked on rank 0.
   virtual bool can_read_in_slices() const = 0;

@@ -4,6 +4,8 @@
 #include "base/text.h"
 #include "membrane/models/passive.h"
 
+#include <utility>
+
 namespace emi
 {
 Membrane::Membrane(const Parameters &root)
@@ -250,8 +252,30 @@ double Membrane::largest_distance_from(const double *voltage)
   return largest;
 }
 
+void Membrane::show_between(const double share)
+{
+  const bool is_first = !std::exchange(shows_between, true);
+  for (unsigned r = 0; r < list.size(); ++r)
+  {
+    Buffers &own = buffers[r];
+    if (is_first)
+      own.end_states = list[r].states;
+    for (std::size_t s = 0; s < own.end_states.size(); ++s)
+      for (std::size_t k = 0; k < own.end_states[s].size(); ++k)
+        list[r].states[s][k] = (1 - share) * own.spare_states[s][k] + share * own.end_states[s][k];
+  }
+}
+
+void Membrane::show_end()
+{
+  for (unsigned r = 0; shows_between && r < list.size(); ++r)
+    list[r].states.swap(buffers[r].end_states);
+  shows_between = false;
+}
+
 void Membrane::undo()
 {
+  show_end();
   for (unsigned r = 0; r < list.size(); ++r)
   {
     Assert(buffers[r].spare_states.size() == list[r].states.size(),

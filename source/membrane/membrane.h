@@ -66,6 +66,16 @@ public:
   /// Sets a state of a region from its values at all nodes. Where those are NaN, it stays.
   void set_state(unsigned region, std::size_t state, std::vector<double> at_nodes);
 
+  /**
+   * Whether the models of @p other, which has no nodes, could replace these on the same sites. They
+   * cannot if a parameter varies within a cell, and the sites or the @p nodes_are_patches.
+   */
+  bool can_take_models(const Membrane &other, bool nodes_are_patches) const;
+
+  /// Does that, for the run between two @p times. An InputError leaves all as it was. Collective.
+  void take_models(Membrane &other, const std::vector<Place> &nodes, MPI_Comm comm,
+                   const std::array<double, 2> &times);
+
   /// Tells the models that ask for it I_stim at all nodes, in µA/cm².
   void set_stimulus(const double *values);
   bool has_stimulus() const { return is_stimulus_set; }
@@ -96,6 +106,10 @@ public:
 
   /// Takes the states back to where the last advance_driven() found them.
   void undo();
+
+  /// Until show_end(), the states are those of that @p share of the last advance_driven().
+  void show_between(double share);
+  void show_end();
 
   /// Saves or loads the states. Returns false if a checkpoint lacks one. Collective.
   bool serialize(Archive &archive);
@@ -142,6 +156,7 @@ private:
     std::vector<double> drive;
     std::vector<double> driven_voltage;
     std::vector<double> substep_levels;
+    std::vector<std::vector<double>> end_states; ///< While others are shown.
   };
 
   /// What append() has collected for a region.
@@ -182,6 +197,7 @@ private:
   std::vector<Pending> pending;
   std::size_t n_nodes = 0;
   bool is_stimulus_set = false;
+  bool shows_between = false;
   Substeps substeps;
 };
 } // namespace emi

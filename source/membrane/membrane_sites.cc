@@ -209,6 +209,63 @@ void Membrane::close()
   pending.clear();
 }
 
+bool Membrane::can_take_models(const Membrane &other, const bool nodes_are_patches) const
+{
+  constexpr unsigned within_cell =
+      Formula::x | Formula::y | Formula::z | Formula::along | Formula::axial;
+  for (std::size_t r = 0; r < other.list.size(); ++r)
+  {
+    const IonicModel &model = *other.list[r].model;
+    const std::vector<IonicModel::State> &own = list[r].model->states;
+    if (!std::equal(own.begin(), own.end(), model.states.begin(), model.states.end(),
+                    [](const IonicModel::State &a, const IonicModel::State &b)
+                    { return a.name == b.name; }))
+      return false;
+    for (std::size_t k = 0; k < model.varying_parameters.size(); ++k)
+      if (k != model.stimulus_parameter && (nodes_are_patches || has_patches()) &&
+          (Formula::inputs_of(model.varying_parameters[k]) & within_cell) != 0)
+        return false;
+  }
+  return true;
+}
+
+void Membrane::take_models(Membrane &other, const std::vector<Place> &nodes, MPI_Comm comm,
+                           const std::array<double, 2> &times)
+{
+  // A region that the geometry has added comes after those of the user, and stays.
+  const std::size_t n_regions = other.list.size();
+  std::vector<std::vector<std::vector<double>>> parameters(n_regions);
+  TimedArrays timed;
+  const auto sample_region = [&](const std::size_t r)
+  {
+    const std::vector<Field> &fields = other.list[r].model->varying_parameters;
+    parameters[r] = means_of(fields, list[r].sites, nodes);
+    for (std::size_t k = 0; k < fields.size(); ++k)
+      if (fields[k].varies_in_time())
+      {
+        TimedValues values(fields[k]);
+        for (const Place &place : places_for(fields[k], list[r].sites, nodes))
+          values.add(place);
+        timed.add(std::move(values), parameters[r][k].data());
+      }
+  };
+  for (std::size_t r = 0; r < n_regions; ++r)
+    mpi::collectively(comm, [&] { sample_region(r); });
+  timed.prepare(comm, times[1]);
+  timed.go_to(times[0]);
+
+  timed_parameters = std::move(timed);
+  for (std::size_t r = 0; r < n_regions; ++r)
+  {
+    list[r].model = std::move(other.list[r].model);
+    buffers[r].parameters = std::move(parameters[r]);
+    buffers[r].parameter_pointers.clear();
+    for (const std::vector<double> &values : buffers[r].parameters)
+      buffers[r].parameter_pointers.push_back(values.data());
+  }
+  is_stimulus_set = false;
+}
+
 void Membrane::start_region(Region &region, Pending collected)
 {
   std::vector<std::vector<double>> &values = collected.values;

@@ -128,6 +128,14 @@ void RecordedStates::scatter(const std::string &whole_name, const std::vector<do
   }
 }
 
+const RecordedStates::Arrays &RecordedStates::unkept(const std::vector<double> &voltage)
+{
+  between = present;
+  for (auto &[name, values] : between)
+    scatter(name, voltage, values);
+  return between;
+}
+
 std::vector<double> RecordedStates::at_node(const unsigned node, const std::vector<double> &voltage)
 {
   std::vector<double> values(present.size(), NAN);
@@ -153,6 +161,23 @@ std::vector<double> RecordedStates::of(const std::string &name,
   std::vector<double> values;
   scatter(found, voltage, values);
   return values;
+}
+
+std::vector<std::pair<unsigned, std::size_t>>
+RecordedStates::states_called(const std::string &name) const
+{
+  std::string complaint;
+  const std::string found = look_up(name, complaint);
+  if (!complaint.empty())
+    throw InputError("The run was asked to set ", complaint, ".");
+  std::vector<std::pair<unsigned, std::size_t>> places;
+  for (unsigned r = 0; r < membrane.regions().size(); ++r)
+    if (const auto &states = membrane.regions()[r].model->states;
+        place_of(found, states) < states.size())
+      places.emplace_back(r, place_of(found, states));
+  if (places.empty())
+    throw InputError("'", name, "' cannot be set: it is no state, but follows from the states.");
+  return places;
 }
 
 std::vector<std::pair<std::string, std::string>> RecordedStates::units() const

@@ -22,10 +22,17 @@ public:
   /// they were asked for after the step before too.
   const Arrays &at(std::uint64_t number, const std::vector<double> &voltage, double share = 0);
 
+  /// The same at the present states, which leaves what at() keeps as it is.
+  const Arrays &unkept(const std::vector<double> &voltage);
+
   std::vector<double> at_node(unsigned node, const std::vector<double> &voltage);
 
   /// Any such variable. Throws InputError for a name that fits none, or several.
   std::vector<double> of(const std::string &name, const std::vector<double> &voltage) const;
+
+  /// The regions that have a state of that name, each with its place there. Throws InputError if
+  /// none.
+  std::vector<std::pair<unsigned, std::size_t>> states_called(const std::string &name) const;
 
   /// The names, each with its unit.
   std::vector<std::pair<std::string, std::string>> units() const;

@@ -23,6 +23,13 @@ std::string without_comment(const std::string &line)
   return trim(text);
 }
 
+/// A program may change its working directory before a path is used.
+std::filesystem::path anchored(const std::filesystem::path &directory)
+{
+  std::error_code ignored;
+  return std::filesystem::current_path(ignored) / directory;
+}
+
 std::string excerpt(const std::string &line)
 {
   std::string text = line.substr(0, 60);
@@ -95,7 +102,7 @@ void ParameterFile::parse_statement(const std::string &line, const std::filesyst
 
   if (keyword == "set" && equals != std::string::npos && equals > 0)
     set(trim(rest.substr(0, equals)),
-        {{}, trim(rest.substr(equals + 1)), origin, file.parent_path()});
+        {{}, trim(rest.substr(equals + 1)), origin, anchored(file.parent_path())});
   else if (keyword == "subsection" && !rest.empty())
     enter(rest, origin);
   else if (keyword == "include" && !rest.empty())
@@ -157,8 +164,23 @@ void ParameterFile::override_entry(const std::string &assignment)
 
   for (std::size_t i = 0; i + 1 < path.size(); ++i)
     enter(path[i], "--set");
-  set(path.back(), {{}, trim(text.substr(equals + 1)), "--set", {}});
+  set(path.back(), {{}, trim(text.substr(equals + 1)), "--set", anchored({})});
   current.clear();
+}
+
+void ParameterFile::attach(const std::string &entry, std::shared_ptr<const std::any> data)
+{
+  if (entry.find_first_of("=\n") != std::string::npos)
+    throw InputError("'", abbreviate(entry), "' is not of the form 'Section/Entry'.");
+  // A few numbers may also be a point or a list, which are read as text.
+  constexpr std::size_t longest_list = 100;
+  std::vector<std::string> items;
+  if (const auto *numbers = std::any_cast<std::vector<double>>(data.get());
+      numbers != nullptr && numbers->size() <= longest_list)
+    for (const double number : *numbers)
+      items.push_back(format_number(number));
+  override_entry(entry + "=" + (items.empty() ? in_memory : join(items, ", ")));
+  entry_list[entry_by_key.at(path_key(split(decode_text(entry), '/')))].data = std::move(data);
 }
 
 const ParameterFile::Item *ParameterFile::find(const EntryPath &path) const

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <any>
 #include <filesystem>
 #include <map>
+#include <memory>
 #include <string>
 #include <vector>
 
@@ -21,8 +23,9 @@ public:
   {
     EntryPath path;
     std::string value;
-    std::string origin;              ///< The file and line, for messages.
-    std::filesystem::path directory; ///< Where relative paths in the value start.
+    std::string origin;                     ///< The file and line, for messages.
+    std::filesystem::path directory;        ///< Where relative paths in the value start.
+    std::shared_ptr<const std::any> data{}; ///< If it was given in memory.
   };
 
   void read(const std::filesystem::path &file);
@@ -30,6 +33,12 @@ public:
 
   /// Applies `Section/Entry=value`.
   void override_entry(const std::string &assignment);
+
+  /// The text of an entry that has data from memory.
+  static constexpr const char *in_memory = "(in memory)";
+
+  /// Sets an entry of the form `Section/Entry` to such data.
+  void attach(const std::string &entry, std::shared_ptr<const std::any> data);
 
   /// The last value set for an entry, or null.
   const Item *find(const EntryPath &path) const;

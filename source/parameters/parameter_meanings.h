@@ -26,6 +26,9 @@ struct ParameterMeanings
   static bool inherit_if_same(const Parameters &heir, const Parameters &source,
                               const std::string &entry);
 
+  /// Gives printed parameters the data from memory that they could only mention.
+  static void lend_data(const Parameters &lender, const Parameters &borrower);
+
   /// Says what the file that an entry names has held. That is its meaning too.
   static void set_digest(const Parameters &parameters, const std::string &name,
                          const std::string &digest);

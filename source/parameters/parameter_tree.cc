@@ -150,9 +150,9 @@ Parameters Parameters::from_file(const std::string &file, const std::vector<std:
   Parameters parameters;
   parameters.tree->file.read(file);
   if (parameters.tree->file.entries().empty() && parameters.tree->file.subsections().empty())
-    parameters.tree->warnings.push_back("The parameter file '" + file +
+    parameters.tree->doubt_about_file = "The parameter file '" + file +
                                         "' is empty, or has only comments, so the defaults apply. "
-                                        "'emi --list-parameters' shows them.");
+                                        "'emi --list-parameters' shows them.";
   for (const std::string &assignment : overrides)
     parameters.tree->file.override_entry(assignment);
   return parameters;
@@ -165,6 +165,28 @@ Parameters Parameters::from_text(const std::string &text, const std::vector<std:
   for (const std::string &assignment : overrides)
     parameters.tree->file.override_entry(assignment);
   return parameters;
+}
+
+Parameters Parameters::with(const std::vector<std::string> &overrides) const
+{
+  Parameters parameters;
+  parameters.tree->file = tree->file;
+  parameters.tree->doubt_about_file = tree->doubt_about_file;
+  parameters.tree->vocabulary.share_table(tree->vocabulary);
+  for (const std::string &assignment : overrides)
+    parameters.tree->file.override_entry(assignment);
+  return parameters;
+}
+
+void Parameters::attach(const std::string &entry, std::any data)
+{
+  tree->file.attach(entry, std::make_shared<const std::any>(std::move(data)));
+}
+
+std::shared_ptr<const std::any> Parameters::attachment(const std::string &name) const
+{
+  const ParameterFile::Item *given = tree->given(path_to(name), used);
+  return used && given != nullptr ? given->data : nullptr;
 }
 
 EntryPath Parameters::path_to(const std::string &name) const
@@ -272,6 +294,8 @@ std::vector<std::string> Parameters::check() const
 {
   tree->refuse_unknown();
   std::vector<std::string> warnings = tree->entries_without_effect();
+  if (!tree->doubt_about_file.empty())
+    warnings.push_back(tree->doubt_about_file);
   warnings.insert(warnings.end(), tree->warnings.begin(), tree->warnings.end());
   return warnings;
 }
@@ -293,6 +317,14 @@ bool ParameterMeanings::inherit_if_same(const Parameters &heir, const Parameters
     return false;
   heir.tree->heirs.push_back({heir.section, source.section, heir.path_to(entry)});
   return true;
+}
+
+void ParameterMeanings::lend_data(const Parameters &lender, const Parameters &borrower)
+{
+  for (const ParameterFile::Item &item : lender.tree->file.entries())
+    if (const ParameterFile::Item *own = borrower.tree->file.find(item.path);
+        item.data && own != nullptr && own->value == ParameterFile::in_memory)
+      borrower.tree->file.attach(join(item.path, "/"), item.data);
 }
 
 void ParameterMeanings::set(const Parameters &parameters, const std::string &name,

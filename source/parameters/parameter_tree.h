@@ -54,6 +54,7 @@ struct Parameters::Tree
   std::map<std::string, std::size_t> entry_by_key;
   std::map<std::string, EntryPath> subsections;
   std::vector<std::string> warnings;
+  std::string doubt_about_file;
   std::vector<Heir> heirs;
   Vocabulary vocabulary;
 };

@@ -1,7 +1,8 @@
 // The members of Parameters that turn the text of an entry into a value.
 
+#include "base/hash.h"
 #include "base/text.h"
-#include "parameters/expression.h"
+#include "parameters/cell_array.h"
 #include "parameters/parameter_meanings.h"
 #include "parameters/parameter_tree.h"
 #include "parameters/units.h"
@@ -58,6 +59,8 @@ std::vector<double> Parameters::numbers(const std::string &name, const std::stri
                                         const unsigned count, const std::string &unit,
                                         const Range &range) const
 {
+  if (text == ParameterFile::in_memory)
+    refuse(name, "takes no value for each cell");
   const std::vector<std::string> items = split_outside_brackets(text);
   if (items.size() != count)
     refuse(name, (count == 1 ? "needs one number"
@@ -156,6 +159,18 @@ Field Parameters::read_field(const std::string &name, const double fallback,
                              const std::string &doc) const
 {
   std::string text = declare(name, format_number(fallback), with_unit(doc, unit));
+  if (const auto values = attached<std::vector<double>>(name))
+  {
+    const Field array = field_of_cells(values, {describe(name), 0, fallback, unit, range});
+    ParameterMeanings::set_digest(*this, name,
+                                  concatenate("values with the digest ", mix_all(*values)));
+    tree->declared(path_to(name)).value = ParameterFile::in_memory;
+    tree->vocabulary.note_array(join(path_to(name), "/"), array, values->size());
+    return array;
+  }
+  if (text == ParameterFile::in_memory)
+    refuse(name, "stands for values that a program had in memory. They are a column of that run's "
+                 "cells.csv, which a 'Cell table' takes");
   if (is_quantity(text) || text.empty())
     return {numbers(name, text, 1, unit, range)[0]};
 
@@ -312,6 +327,8 @@ std::string Parameters::path(const std::string &name, const std::string &doc) co
   const std::string text = declare(name, "", doc);
   if (text.empty())
     return {};
+  if (attachment(name))
+    refuse(name, "takes a file, and not the data that it was given");
   // A file may move. Whoever reads it can tell whether it has changed.
   ParameterMeanings::set(*this, name, "");
   Tree::Entry &entry = tree->declared(path_to(name));

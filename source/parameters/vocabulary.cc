@@ -62,8 +62,11 @@ CellValues *Vocabulary::open_table(const Parameters &root)
 {
   if (const ParameterFile::Item *given = root.tree->file.find({table_entry});
       !table && given != nullptr && !given->value.empty())
-    table = std::make_shared<CellValues>(
-        std::filesystem::absolute(given->directory / unquote(given->value)).string());
+  {
+    const std::string path = std::filesystem::absolute(given->directory / unquote(given->value));
+    table = known_table && known_table->path() == path ? known_table
+                                                       : std::make_shared<CellValues>(path);
+  }
   return table.get();
 }
 
@@ -79,6 +82,10 @@ std::string Vocabulary::expand_constant(const Parameters &root, const std::strin
     section.refuse(own_name, "is defined by itself, through " + join(open_constants, " and "));
   if (open_constants.size() > deepest_nesting)
     section.refuse(own_name, "lies behind too many other constants");
+  if (text == ParameterFile::in_memory)
+    section.refuse(
+        own_name,
+        "takes no value for each cell. Give those to the entry itself, or in a 'Cell table'");
   if (is_quantity(text) && !to_number(text))
     section.refuse(own_name, "has a unit, which expressions do not take. Give the number alone, in "
                              "the unit of the entries that use it");
@@ -166,6 +173,20 @@ std::optional<double> Vocabulary::compute(const Parameters &section, const std::
                    "must be a number, or follow from 'Constants' that are numbers. It cannot "
                    "vary with the place or the cell");
   return value({});
+}
+
+void Vocabulary::note_array(const std::string &name, const Field &field, const std::size_t n_values)
+{
+  if (array_sizes.emplace(name, n_values).second)
+    drawn_fields.emplace_back(name, field);
+}
+
+void Vocabulary::check_arrays(const std::uint64_t n_cells) const
+{
+  for (const auto &[name, n_values] : array_sizes)
+    if (n_values != n_cells)
+      throw InputError("'", name, "' has ", n_values, " values, but the tissue has ", n_cells,
+                       " cells.");
 }
 
 void Vocabulary::note_if_drawn(const std::string &name, const Field &field)

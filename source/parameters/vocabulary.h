@@ -37,7 +37,19 @@ public:
   /// Lists a field if it takes random numbers.
   void note_if_drawn(const std::string &name, const Field &field);
 
-  /// Those fields, each with the path of its entry or constant.
+  /// Lists a field that has been given @p n_values, one for each cell.
+  void note_array(const std::string &name, const Field &field, std::size_t n_values);
+
+  /// Throws InputError unless each of those has that many.
+  void check_arrays(std::uint64_t n_cells) const;
+
+  /// Spares reading the table of @p other again, if both files name the same.
+  void share_table(const Vocabulary &other)
+  {
+    known_table = other.table ? other.table : other.known_table;
+  }
+
+  /// The fields of both kinds, each with the path of its entry or constant.
   const std::vector<std::pair<std::string, Field>> &drawn() const { return drawn_fields; }
 
   /// Null unless an expression has asked for one of its columns.
@@ -52,7 +64,9 @@ private:
   std::map<std::string, Expansion> constants; ///< By their folded names.
   std::vector<std::string> open_constants;    ///< Those that are being expanded.
   std::shared_ptr<CellValues> table;
+  std::shared_ptr<CellValues> known_table;
   bool is_table_used = false;
+  std::map<std::string, std::size_t> array_sizes;
   std::vector<std::pair<std::string, Field>> drawn_fields;
 };
 } // namespace emi

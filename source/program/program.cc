@@ -3,16 +3,17 @@
 #include "base/communicators.h"
 #include "base/machine.h"
 #include "base/mpi.h"
+#include "program/mpi_environment.h"
+
+#include <emi/base/host.h>
 
 #include <deal.II/base/mpi.h>
 
 #include <csignal>
 #include <cstdlib>
-#include <filesystem>
 #include <fstream>
 #include <iostream>
 #include <malloc.h>
-#include <optional>
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <thread>
@@ -22,60 +23,6 @@ namespace emi
 {
 namespace
 {
-/// One of these is set when mpirun or srun has started the program.
-constexpr std::array launcher_variables{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK", "PMI_FD"};
-
-#ifdef OMPI_MAJOR_VERSION
-constexpr bool mpi_needs_a_directory = OMPI_MAJOR_VERSION >= 5;
-#else
-constexpr bool mpi_needs_a_directory = false;
-#endif
-
-/**
- * Keeps a run without a launcher out of the temporary directory that Open MPI's runs share. In
- * version 4 the first to end removes that directory, and in version 5 each leaves a folder in it.
- */
-class SerialScratch
-{
-public:
-  SerialScratch()
-  {
-    if (std::any_of(launcher_variables.begin(), launcher_variables.end(),
-                    [](const char *name) { return std::getenv(name) != nullptr; }))
-      return;
-    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
-    // One process needs no file for shared memory either.
-    setenv("OMPI_MCA_btl", "self", 0);
-    if (const char *value = std::getenv("TMPDIR"))
-      users_choice = value;
-    std::string name = users_choice.value_or("/tmp") + "/emi-XXXXXX";
-    if (!mpi_needs_a_directory || mkdtemp(name.data()) == nullptr)
-      return;
-    path = name;
-    setenv("TMPDIR", path.c_str(), 1);
-  }
-
-  SerialScratch(const SerialScratch &) = delete;
-  SerialScratch &operator=(const SerialScratch &) = delete;
-
-  ~SerialScratch()
-  {
-    if (std::error_code ignored; !path.empty())
-      std::filesystem::remove_all(path, ignored);
-  }
-
-  /// Once MPI has started.
-  void restore_environment() const
-  {
-    if (!path.empty())
-      users_choice ? setenv("TMPDIR", users_choice->c_str(), 1) : unsetenv("TMPDIR");
-  }
-
-private:
-  std::optional<std::string> users_choice;
-  std::filesystem::path path;
-};
-
 /**
  * Asks for huge pages behind the heap, and keeps freed memory for reuse. The solvers sweep over
  * many arrays, and their set-up frees and takes memory all the time.
@@ -126,30 +73,9 @@ void report(const Error &error, MPI_Comm comm)
 }
 } // namespace
 
-Error as_error(const std::exception &exception)
-{
-  if (const auto *error = dynamic_cast<const Error *>(&exception))
-    return *error;
-  if (dynamic_cast<const std::bad_alloc *>(&exception) != nullptr)
-    return out_of_memory();
-  if (const auto *from_library = dynamic_cast<const dealii::ExceptionBase *>(&exception))
-  {
-    std::ostringstream text;
-    from_library->print_info(text);
-    return {Status::other, "deal.II failed: " + text.str()};
-  }
-  return {Status::other, exception.what()};
-}
-
 int run_program(const std::function<Status()> &body)
 {
-  // Run alone, Open MPI would otherwise start a daemon that only dynamic processes need.
-  setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-  SerialScratch scratch;
-  // We use no shared file pointers, but Open MPI needs one of their components. The others make
-  // side files for each rank at every write. This one keeps to local memory, and stands down on
-  // several nodes. A kill leaves its lock behind, but no later write has the same name.
-  setenv("OMPI_MCA_sharedfp", "sm", 0);
+  const MpiEnvironment environment;
   // Past a limit on file sizes, a write should fail with a message.
   std::signal(SIGXFSZ, SIG_IGN);
 
@@ -159,8 +85,8 @@ int run_program(const std::function<Status()> &body)
   std::array<char *, 2> arguments{name.data(), nullptr};
   char **argv = arguments.data();
   const dealii::Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-  scratch.restore_environment();
-  use_one_thread();
+  environment.restore();
+  use_threads({});
   prepare_heap();
 
   MPI_Comm for_errors = MPI_COMM_NULL;

@@ -13,7 +13,4 @@ namespace emi
  * once. If only some ranks throw, the others are ended rather than left waiting.
  */
 int run_program(const std::function<Status()> &body);
-
-/// What any exception becomes for the user.
-Error as_error(const std::exception &exception);
 } // namespace emi

@@ -36,6 +36,11 @@ void IsolatedPatch::use(Stimuli &stimuli)
 
 std::uint64_t IsolatedPatch::advance(const std::uint64_t now, const std::uint64_t end)
 {
+  // Asking can take as long as many steps.
+  constexpr unsigned steps_between_questions = 1024;
+  if (const auto &is_asked = setup.options.stop_requested;
+      ++n_steps % steps_between_questions == 0 && is_asked && is_asked())
+    throw Error(Status::interrupted, "The single cell was interrupted. It has no checkpoint.");
   TimeLevel &next = levels.next;
   const std::uint64_t n_ticks =
       control->advance(now, end - now,

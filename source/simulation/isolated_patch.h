@@ -36,5 +36,6 @@ private:
   Stimuli *present_stimuli;
   std::unique_ptr<StepControl> control;
   double capacitance;
+  std::uint64_t n_steps = 0;
 };
 } // namespace emi

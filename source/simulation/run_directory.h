@@ -19,10 +19,11 @@ public:
   /// Loads that checkpoint, or else removes an earlier run's files.
   void begin(TissueModel &model);
 
+  void write_parameters() const;
   void write_checkpoint(TissueModel &model);
 
 private:
-  void recall_warnings() const;
+  void recall_remarks() const;
   void serialize(TissueModel &model, StateArchive &archive) const;
 
   Setup &setup;

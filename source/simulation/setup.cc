@@ -103,9 +103,17 @@ Material Setup::material() const
 
 void Setup::write_summary(RunSummary &summary) const
 {
+  for (const ChangeOfEntry &change : changes)
+    summary.data["changes"].push_back(
+        {{"time_ms", change.time}, {"entry", change.entry}, {"value", change.value}});
   summary.data["warnings"] = console.warnings_given();
   summary.for_report["isPartOfStudy"] = OutputDirectory::is_part_of_study(directory);
   write_summary_and_report(directory, summary, options.title, parameters.print());
+}
+
+void Setup::check_arrays(const std::uint64_t n_cells) const
+{
+  Vocabulary::of(parameters).check_arrays(n_cells);
 }
 
 void Setup::check_regions() const
@@ -122,11 +130,11 @@ std::unique_ptr<DiscreteTissue> Setup::discretize()
   std::unique_ptr<DiscreteTissue> tissue = resolution->discretize(*this);
   membrane.timed_parameters.prepare(comm, time.end());
   stimuli.prepare(comm, time.end());
+  const auto n_cells = mpi::sum<std::uint64_t>(comm, tissue->cells().size());
+  check_arrays(n_cells);
   warn_of_flat_tissue(*tissue, console);
   if (const CellValues *table = Vocabulary::of(parameters).table_in_use())
-    if (const std::string doubt =
-            table->doubt_about_rows(mpi::sum<std::uint64_t>(comm, tissue->cells().size()));
-        !doubt.empty())
+    if (const std::string doubt = table->doubt_about_rows(n_cells); !doubt.empty())
       console.warn(doubt);
   return tissue;
 }

@@ -17,6 +17,14 @@ namespace emi
 {
 class RunSummary;
 
+/// An entry that a program has changed while the run was open.
+struct ChangeOfEntry
+{
+  double time; ///< In ms.
+  std::string entry;
+  std::string value;
+};
+
 /// The parts of a run as the parameters describe them, before any work is done.
 struct Setup
 {
@@ -35,6 +43,9 @@ struct Setup
 
   /// Adds the warnings to @p summary, and writes it and the report. For rank 0 alone.
   void write_summary(RunSummary &summary) const;
+
+  /// Throws InputError if an entry has values for another number of cells.
+  void check_arrays(std::uint64_t n_cells) const;
 
   /// Warns of regions that cover no membrane. Collective.
   void check_regions() const;
@@ -62,6 +73,9 @@ struct Setup
   double checkpoint_interval;
   bool exports_system;
   bool prints_timings;
+
+  std::vector<ChangeOfEntry> changes;
+  bool follows_change = false; ///< Whether it goes on from a run with other parameters.
 };
 
 /// The subsection `Single cell`.

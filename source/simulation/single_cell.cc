@@ -87,7 +87,12 @@ void run_single_cell(Setup &setup, const SingleCellSettings &settings)
   const std::string paced_state = cell.as_parameters();
   CellMeasures measures;
   setup.stop_rule.start(setup, {MPI_COMM_SELF,
-                                [&](const std::string &name) { return measures.follow(name); },
+                                [&](const std::string &name)
+                                {
+                                  return name == "probes.v.voltage_mv"
+                                             ? std::function([&] { return cell.v()[0]; })
+                                             : measures.follow(name);
+                                },
                                 [](double, double) { return false; }});
 
   directory.begin(true);

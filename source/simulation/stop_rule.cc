@@ -118,12 +118,8 @@ void StopRule::start(const Setup &setup, Run subject)
   };
   for (Term &term : terms)
     if (!(term.read = run->follow(term.measure)))
-      time.refuse(stop_entry,
-                  "asks for '" + term.measure +
-                      "', which this run does not have, or knows only at its end. "
-                      "It can follow probes.NAME.activation_ms, apd90_ms and peak_mv, and those of "
-                      "probes.NAME.beats.K; a tissue also the velocities between its probes, "
-                      "beats.K.activated_cells, beats.K.mean_apd90_ms and rhythm.waves");
+      time.refuse(stop_entry, "asks for '" + term.measure + "', " + cannot_follow);
+  has_stopped = false;
   if (!asks_for_quiet)
     return;
   watch.emplace(run->comm);

@@ -18,6 +18,14 @@ class StopRule
 public:
   static constexpr const char *entry = "Time/Stop when";
 
+  /// Follows the name of a measure in a message.
+  static constexpr const char *cannot_follow =
+      "which this run does not have, or knows only at its end. It can follow "
+      "probes.NAME.voltage_mv, "
+      "peak_mv, activation_ms and apd90_ms, the last two also of probes.NAME.beats.K; a tissue "
+      "also the velocities "
+      "between its probes, beats.K.activated_cells, beats.K.mean_apd90_ms and rhythm.waves";
+
   explicit StopRule(const Parameters &root);
 
   /// What it needs of a run.

@@ -23,7 +23,8 @@ namespace
 
 [[noreturn]] void refuse_mesh()
 {
-  refuse_change("the mesh of the 'Tissue' is not the one in the checkpoint");
+  refuse_change("the mesh of the 'Tissue' is not the one in the checkpoint, or a reduced one is "
+                "cut into other patches or ports");
 }
 
 /// Whether an entry describes the tissue or the model.
@@ -102,10 +103,11 @@ TissueCheckpoint::TissueCheckpoint(const TissueKeys &tissue, const Parameters &p
   add_places(tissue);
 }
 
-TissueCheckpoint::TissueCheckpoint(const TissueKeys &tissue, const std::string &path)
-    : contents(tissue.communicator(), path)
+TissueCheckpoint::TissueCheckpoint(const TissueKeys &tissue, const std::string &path,
+                                   const bool is_of_this_tissue)
+    : contents(tissue.communicator(), path), has_contacts(has_same_mesh(tissue, contents))
 {
-  if (!has_same_mesh(tissue, contents))
+  if (!has_contacts && !is_of_this_tissue)
     refuse_mesh();
   add_places(tissue);
 }
@@ -135,8 +137,8 @@ void TissueCheckpoint::add_places(const TissueKeys &tissue)
   AssertDimension(keys.cells.size(), tissue.cells().size());
   contact_indices = std::move(keys.contact_indices);
   if (!contents.add_places("membrane", keys.nodes) || !contents.add_places("cells", keys.cells) ||
-      !contents.add_places("contacts", keys.contacts) ||
-      (tissue.material().has_gated_junctions &&
+      (has_contacts && !contents.add_places("contacts", keys.contacts)) ||
+      (tissue.material().has_gated_junctions && (!is_loading() || contents.has("junctions/keys")) &&
        !contents.add_places("junctions", keys.junction_faces)))
     refuse_mesh();
   const auto add_positions =

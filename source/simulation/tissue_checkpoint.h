@@ -36,14 +36,17 @@ std::vector<PlaceKey> places_of_cells(const TissueAnatomy &tissue);
 class TissueCheckpoint final : public StateArchive
 {
 public:
-  /// v at the membrane nodes, which only a run with other unknowns reads.
-  static constexpr const char *voltage_name = "voltage";
-
   /// An empty checkpoint, to be filled.
   TissueCheckpoint(const TissueKeys &tissue, const Parameters &parameters);
 
-  /// One to be loaded from a file. Throws InputError if it is of another mesh.
-  TissueCheckpoint(const TissueKeys &tissue, const std::string &path);
+  /**
+   * One to be loaded from a file. Throws InputError if it is of another mesh.
+   *
+   * @param is_of_this_tissue Whether that is known. Other junctions may still have given a reduced
+   *   one other ports, and on_contacts() then finds nothing.
+   */
+  TissueCheckpoint(const TissueKeys &tissue, const std::string &path,
+                   bool is_of_this_tissue = false);
 
   /// Throws InputError, which names the entry, if the parameters differ. For rank 0 alone.
   static void compare_parameters(const std::string &path, const Parameters &parameters);
@@ -72,7 +75,7 @@ public:
 
   bool on_contacts(const std::string &name, Vector &u) override
   {
-    return exchange_on_contacts(contents, contact_indices, name, u);
+    return has_contacts && exchange_on_contacts(contents, contact_indices, name, u);
   }
 
   void require(bool is_found) const override;
@@ -90,5 +93,6 @@ private:
 
   Checkpoint contents;
   std::vector<GlobalIndex> contact_indices;
+  bool has_contacts = true;
 };
 } // namespace emi

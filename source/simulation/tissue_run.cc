@@ -29,8 +29,10 @@ bool TissueRun::start()
     for (const auto &output : setup.outputs)
       output->start(*model.view);
   }
-  start_stop_rule();
+  start_stop_rule(setup.stop_rule);
   directory.begin(model);
+  shown_tick = model.stepper->now();
+  has_been_changed = directory.has_checkpoint();
   if (directory.has_checkpoint())
   {
     model.view->refresh();
@@ -39,45 +41,78 @@ bool TissueRun::start()
   }
   else
     record();
-  setup.resolution->suggest_speed(setup);
+  if (!setup.follows_change)
+    setup.resolution->suggest_speed(setup);
   progress.emplace(setup.console, model.stepper->step());
   return true;
 }
 
-void TissueRun::start_stop_rule()
+std::function<double()> TissueRun::follow(const std::string &measure) const
 {
-  const auto follow = [this](const std::string &measure)
+  for (const auto &output : setup.outputs)
+    if (std::function<double()> reader = output->follow(*model.view, measure))
+      return reader;
+  return nullptr;
+}
+
+double TissueRun::measure(const std::string &name)
+{
+  const std::function<double()> reader = follow(name);
+  if (!reader)
+    throw InputError("The run was asked for '", name, "', ", StopRule::cannot_follow, ".");
+  view();
+  return reader();
+}
+
+const RunView &TissueRun::view()
+{
+  if (std::exchange(is_view_behind, false))
   {
-    std::function<double()> reader;
-    for (const auto &output : setup.outputs)
-      reader = reader ? reader : output->follow(*model.view, measure);
-    return reader;
-  };
+    model.view->look_ahead(time());
+    setup.membrane.show_between((time() - model.stepper->step().time()) /
+                                model.stepper->levels().next.length);
+  }
+  return *model.view;
+}
+
+void TissueRun::start_stop_rule(StopRule &rule) const
+{
   const auto may_change = [this](const double from, const double to)
   {
     const StepTerms &terms = model.system->terms;
     return std::any_of(terms.begin(), terms.end(),
                        [&](const auto &term) { return term->may_change(from, to); });
   };
-  setup.stop_rule.start(setup, {setup.comm, follow, may_change});
+  rule.start(setup,
+             {setup.comm, [this](const std::string &name) { return follow(name); }, may_change});
 }
 
 std::uint64_t TissueRun::tick_at(const double time) const
 {
   const Step &step = model.stepper->step();
   const double ticks = std::ceil(time / step.tick - 1e-6);
-  if (!(ticks >= static_cast<double>(model.stepper->now()) && time < step.end_time + step.tick))
+  if (!(ticks >= static_cast<double>(shown_tick) && time < step.end_time + step.tick))
     throw InputError("The run cannot advance to ", format_number(time, 10), " ms: it is at ",
-                     format_number(step.time(), 10), " ms, and 'Time/End' is ",
+                     format_number(this->time(), 10), " ms, and 'Time/End' is ",
                      format_number(step.end_time, 10), " ms.");
   return std::min(static_cast<std::uint64_t>(ticks), setup.time.n_ticks);
 }
 
-Status TissueRun::advance_to(const std::uint64_t tick)
+Status TissueRun::settle()
+{
+  if (shown_tick == model.stepper->now())
+    return status;
+  may_stop = false;
+  advance_to(shown_tick, true);
+  may_stop = true;
+  return status;
+}
+
+Status TissueRun::advance_to(const std::uint64_t tick, const bool cuts)
 {
   try
   {
-    status = step_to(tick);
+    status = step_to(tick, cuts);
   }
   catch (const Error &error)
   {
@@ -93,15 +128,21 @@ Status TissueRun::advance_to(const std::uint64_t tick)
   return status;
 }
 
-Status TissueRun::step_to(const std::uint64_t tick)
+Status TissueRun::step_to(const std::uint64_t tick, const bool cuts)
 {
   TimeStepper &stepper = *model.stepper;
+  if (cuts && stepper.now() < shown_tick && stepper.propose(1) > tick)
+    stepper.withdraw();
   while (stepper.now() < tick && !setup.stop_rule.is_met())
   {
     const bool is_first = !std::exchange(has_stepped, true);
     if (is_first)
       model.tissue->finish_set_up();
-    stepper.advance(tick - stepper.now());
+    const std::uint64_t end = stepper.propose((cuts ? tick : setup.time.n_ticks) - stepper.now());
+    shown_tick = std::min(end, tick);
+    if (is_view_behind = end > tick; is_view_behind)
+      break;
+    stepper.accept();
     is_saved = false;
     warn_of_coarse_failure();
     record();
@@ -109,8 +150,8 @@ Status TissueRun::step_to(const std::uint64_t tick)
       export_system(*model.system->matrix, stepper.stage().right_hand_side(), setup.directory);
 
     setup.stop_rule.look(stepper.step(), stepper.levels().present.v);
-    const bool stops =
-        is_asked(setup.options.stop_requested) && !stepper.is_at_end() && !setup.stop_rule.is_met();
+    const bool stops = may_stop && is_asked(setup.options.stop_requested) && !stepper.is_at_end() &&
+                       !setup.stop_rule.is_met();
     if (stops || stepper.step().completes(setup.checkpoint_interval))
       write_checkpoint();
     if (stops)
@@ -123,7 +164,7 @@ Status TissueRun::step_to(const std::uint64_t tick)
 Status TissueRun::finish()
 {
   progress.reset();
-  if (!is_saved && (setup.checkpoint_interval > 0 || setup.options.resume))
+  if (!is_saved && (setup.checkpoint_interval > 0 || setup.options.resume || has_saved))
     write_checkpoint();
   close_run(setup, model, status == Status::done ? "finished" : "interrupted");
   return status;
@@ -157,6 +198,6 @@ void TissueRun::warn_of_coarse_failure()
 void TissueRun::write_checkpoint()
 {
   directory.write_checkpoint(model);
-  is_saved = true;
+  is_saved = has_saved = true;
 }
 } // namespace emi

@@ -25,7 +25,7 @@ struct Mumps::Instance : DMUMPS_STRUC_C
 
   Instance(MPI_Comm comm, const int spare_workspace) : DMUMPS_STRUC_C{}
   {
-    use_one_thread();
+    use_threads({});
     comm_fortran = MPI_Comm_c2f(comm);
     par = 1;
     sym = 1;

@@ -58,6 +58,12 @@ public:
     }
   }
 
+  void restart() override
+  {
+    wanted = 1;
+    levels.present.length = 0;
+  }
+
   void serialize(StateArchive &archive) override
   {
     std::vector<double> state{levels.present.length, static_cast<double>(wanted),

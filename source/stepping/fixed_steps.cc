@@ -26,12 +26,24 @@ public:
     return find_potentials(starts_at_kink) ? 1 : 0;
   }
 
+  void restart() override
+  {
+    if (settings.scheme->staggers_states() && levels.present.length > 0)
+      membrane.advance(levels.present.v.data(), settings.tick / 2, true);
+    levels.present.length = 0;
+  }
+
   void serialize(StateArchive &archive) override
   {
     // After adaptive steps the states belong to the present time, as at the start of a run.
     if (std::vector<double> unused;
         archive.is_loading() && archive.global(step_control_entry, unused))
       return;
+    // So they do before the first step, and after a restart.
+    if (std::vector<double> as_if_adaptive{0, 1, 0, 0};
+        !archive.is_loading() && levels.present.length == 0 &&
+        archive.global(step_control_entry, as_if_adaptive))
+      return serialize_last_step(archive, *this);
     levels.present.length = settings.tick;
     if (settings.scheme->staggers_states())
       serialize_last_step(archive, *this);

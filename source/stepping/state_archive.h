@@ -10,6 +10,9 @@ namespace emi
 class StateArchive : public Archive
 {
 public:
+  /// v at the membrane nodes, which only a run with other unknowns reads.
+  static constexpr const char *voltage_name = "voltage";
+
   /// The entries of a solver's vector that lie on contacts. Loading sets the others to zero.
   virtual bool on_contacts(const std::string &name, Vector &u) = 0;
 

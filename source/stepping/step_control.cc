@@ -9,7 +9,8 @@ std::unique_ptr<StepControl> StepControl::create(const StepSubject &subject)
 
 void serialize_last_step(StateArchive &archive, const StepSubject &subject)
 {
-  archive.require(archive.on_contacts("previous_potential", subject.levels.previous.u));
+  archive.require(archive.on_contacts("previous_potential", subject.levels.previous.u) ||
+                  subject.levels.present.length == 0);
   std::vector<double> &current = subject.levels.present.current;
   current.pop_back();
   archive.require(archive.at_membrane_nodes("previous_current", current));

@@ -43,6 +43,9 @@ public:
   virtual std::uint64_t advance(std::uint64_t now, std::uint64_t most,
                                 const FindPotentials &find_potentials) = 0;
 
+  /// Forgets the past, as after a change from outside. The states then belong to the present time.
+  virtual void restart() = 0;
+
   /// Saves or loads what it needs beside the present potentials and the ionic states.
   virtual void serialize(StateArchive &archive) = 0;
 

@@ -11,6 +11,7 @@ TimeStepper::TimeStepper(const TissueEquations &tissue, const StepTerms &terms, 
                          Timings &timings)
     : tissue(tissue),
       membrane(membrane),
+      stimuli(stimuli),
       settings(settings),
       terms(terms),
       implicit_stage(solver, tissue.contact_terms(solver.layout(), settings.right()), terms,
@@ -36,11 +37,11 @@ TimeLevel TimeStepper::initial_level(const std::function<void(Vector &)> &adjust
   return level;
 }
 
-void TimeStepper::start_at(const std::vector<double> &voltage)
+void TimeStepper::spread(const std::vector<double> &at_nodes, Vector &u) const
 {
   std::size_t searched = SIZE_MAX;
   std::optional<NearestPoints> nodes;
-  const auto set = [&](const std::size_t c, const Point &position, double &potential)
+  const auto visit = [&](const std::size_t c, const Point &position, double &potential)
   {
     const CellOutline &cell = tissue.cells()[c];
     if (cell.first_node == cell.end_node)
@@ -48,9 +49,26 @@ void TimeStepper::start_at(const std::vector<double> &voltage)
     if (std::exchange(searched, c) != c)
       nodes.emplace(cell.end_node - cell.first_node, [&](const std::size_t k)
                     { return tissue.nodes()[cell.first_node + k].position; });
-    potential = voltage[cell.first_node + nodes->find(position)];
+    potential = at_nodes[cell.first_node + nodes->find(position)];
   };
-  past = TimeLevels(initial_level([&](Vector &u) { tissue.visit_cell_potentials(u, set); }));
+  tissue.visit_cell_potentials(u, visit);
+}
+
+void TimeStepper::start_at(const std::vector<double> &voltage)
+{
+  past = TimeLevels(initial_level([&](Vector &u) { spread(voltage, u); }));
+}
+
+void TimeStepper::shift_voltage(std::vector<double> voltage)
+{
+  for (std::size_t i = 0; i < voltage.size(); ++i)
+    voltage[i] -= past.present.v[i];
+  Vector shift(past.present.u.layout());
+  spread(voltage, shift);
+  shift.sum_copies();
+  past.present.u.add(1, shift);
+  implicit_stage.contacts().voltage(past.present.u, past.present.v.data());
+  past = TimeLevels(TimeLevel(past.present));
 }
 
 void TimeStepper::start_from(StateArchive &archive, const bool with_history)
@@ -65,10 +83,13 @@ void TimeStepper::start_from(StateArchive &archive, const bool with_history)
   implicit_stage.contacts().voltage(past.previous.u, past.previous.v.data());
 }
 
-void TimeStepper::advance(std::uint64_t most)
+std::uint64_t TimeStepper::propose(std::uint64_t most)
 {
+  if (proposal)
+    return now() + proposal->n_ticks;
   Assert(most > 0 && now() + most <= settings.n_ticks, ExcMessage("The step must lie in the run."));
   const Stopwatch watch;
+  std::vector<double> levels = stimuli.levels();
   for (const auto &term : terms)
     most = term->begin_step(past, now(), most);
   SolveReport report;
@@ -82,6 +103,24 @@ void TimeStepper::advance(std::uint64_t most)
       report_no_convergence(tissue, report, time);
     report_blow_up(tissue, past.next.current, time, settings.has_explicit_gaps);
   }
+  proposal = {n_ticks, report, watch.seconds(), std::move(levels)};
+  return now() + n_ticks;
+}
+
+void TimeStepper::withdraw()
+{
+  if (!proposal)
+    return;
+  Assert(proposal->n_ticks > 1, ExcMessage("Only a long step keeps the states at its start."));
+  membrane.undo();
+  stimuli.restore_levels(std::exchange(proposal, std::nullopt)->earlier_levels);
+}
+
+void TimeStepper::accept()
+{
+  const Stopwatch watch;
+  const auto [n_ticks, report, seconds, levels] = *std::exchange(proposal, std::nullopt);
+  membrane.show_end();
   clock.set_next_step_size(static_cast<double>(n_ticks));
   past.accept();
   for (const auto &term : terms)
@@ -94,7 +133,7 @@ void TimeStepper::advance(std::uint64_t most)
   latest.condition_number.reset();
   if (report.spectrum)
     latest.condition_number = report.spectrum->second / report.spectrum->first;
-  latest.seconds = watch.seconds();
+  latest.seconds = seconds + watch.seconds();
 }
 
 bool TimeStepper::find_potentials(bool starts_at_kink, SolveReport &report)
@@ -128,7 +167,14 @@ void TimeStepper::serialize(StateArchive &archive)
 {
   std::vector<double> progress{static_cast<double>(latest.number), latest.time()};
   archive.require(archive.global("step_and_time", progress));
-  archive.require(archive.on_contacts("potential", past.present.u));
+  if (const bool is_found = archive.on_contacts("potential", past.present.u);
+      !is_found || !archive.is_loading())
+  {
+    std::vector<double> voltage = past.present.v;
+    archive.require(archive.at_membrane_nodes(StateArchive::voltage_name, voltage));
+    if (!is_found)
+      start_at(voltage);
+  }
   archive.require(membrane.serialize(archive));
   for (const auto &term : terms)
     term->serialize(archive);

@@ -22,14 +22,29 @@ public:
   /// The ticks that the run has gone.
   std::uint64_t now() const { return static_cast<std::uint64_t>(clock.get_current_time()); }
 
-  /// Takes one step, of at most @p most ticks. Throws NumericalError with the time and the place.
-  void advance(std::uint64_t most);
+  /**
+   * Computes the next step, of at most @p most ticks, unless that has been done. Returns the tick
+   * at which it ends. Throws NumericalError with the time and the place.
+   */
+  std::uint64_t propose(std::uint64_t most);
+
+  /// Takes that step.
+  void accept();
+
+  /// Or drops it, if there is one. It must be longer than a tick.
+  void withdraw();
+
+  /// Forgets the past before the states, the parameters or the stimuli are changed from outside.
+  void restart() { control->restart(); }
 
   /// Saves or loads all that the next step depends on.
   void serialize(StateArchive &archive);
 
   /// Before the first step: sets each cell's potential so that v is as given at the membrane nodes.
   void start_at(const std::vector<double> &voltage);
+
+  /// After restart(): moves each cell's potential until that holds. The bath's stays.
+  void shift_voltage(std::vector<double> voltage);
 
   /**
    * Before the first step: takes the potentials of a checkpoint with this tissue's unknowns. If its
@@ -46,6 +61,9 @@ private:
   /// @p adjust may change this rank's summand of the tissue's own initial potentials.
   TimeLevel initial_level(const std::function<void(Vector &)> &adjust = {}) const;
 
+  /// Gives each entry of @p u in a cell the value at that cell's nearest membrane node.
+  void spread(const std::vector<double> &at_nodes, Vector &u) const;
+
   /// Completes the next level, and adds to @p report. Returns whether that has succeeded.
   bool find_potentials(bool starts_at_kink, SolveReport &report);
 
@@ -54,6 +72,7 @@ private:
 
   const TissueEquations &tissue;
   Membrane &membrane;
+  Stimuli &stimuli;
   const TimeSettings &settings;
   const StepTerms &terms;
   ImplicitStage implicit_stage;
@@ -63,5 +82,16 @@ private:
   TimeLevels past;
   std::unique_ptr<StepControl> control;
   Step latest;
+
+  /// A step that has been computed, and not yet taken.
+  struct Proposal
+  {
+    std::uint64_t n_ticks;
+    SolveReport report;
+    double seconds;
+    std::vector<double> earlier_levels; ///< Of the stimuli.
+  };
+
+  std::optional<Proposal> proposal;
 };
 } // namespace emi

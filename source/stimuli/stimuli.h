@@ -17,12 +17,16 @@ public:
     std::string name;
     std::unique_ptr<const Stimulus> stimulus;
     double level = 0;
+
+    /// Once the stimulus has been replaced: the amplitude that its pattern on the membrane has.
+    std::optional<double> sampled_amplitude{};
   };
 
   explicit Stimuli(const Parameters &root);
   explicit Stimuli(std::vector<Item> items) : list(std::move(items)), on_membrane(list.size()) {}
 
   const std::vector<Item> &items() const { return list; }
+  Item &item(const std::size_t number) { return list[number]; }
 
   enum class Change
   {

@@ -49,13 +49,12 @@ bool has_probes(const Trial &trial, const std::string &measure, const bool is_si
 }
 } // namespace
 
-Question::Question(const std::string &bounds, const std::string &encoded_target,
-                   const std::string &within)
-    : variation("--find", bounds)
+Question::Question(const SearchGoal &asked) : variation("--find", asked.bounds)
 {
+  const std::string &within = asked.within;
   if (variation.values.size() != 2)
     throw InputError("--find needs two bounds, as in --find 'Gap junctions/Resistance=0.001;1'.");
-  const std::string target = decode_text(encoded_target);
+  const std::string target = decode_text(asked.target);
   const std::size_t equals = std::min(target.rfind('='), target.size());
   measure = trim(target.substr(0, equals));
   const std::string value = fold(target.substr(std::min(equals + 1, target.size())));

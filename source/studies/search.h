@@ -10,7 +10,7 @@ namespace emi
 /// What `--find`, `--target` and `--within` ask.
 struct Question
 {
-  Question(const std::string &bounds, const std::string &target, const std::string &within);
+  explicit Question(const SearchGoal &asked);
 
   Variation variation;
   std::string measure;

@@ -45,12 +45,9 @@ Trial row_for(const Search &search, const std::string &entry, const bool is_inte
   }
   return row;
 }
-} // namespace
 
-Status run_search(const StudyBase &base, const std::string &bounds, const std::string &target,
-                  const std::string &within)
+Status search_once(const StudyBase &base, const Question &question)
 {
-  const Question question(bounds, target, within);
   const std::string &entry = question.variation.entry;
   Study study(base);
   std::deque<Search> searches;
@@ -81,10 +78,9 @@ Status run_search(const StudyBase &base, const std::string &bounds, const std::s
   return study.close(trials, results);
 }
 
-Status run_searches(const StudyBase &base, const std::vector<std::string> &lists,
-                    const std::string &bounds, const std::string &target, const std::string &within)
+Status search_for_each(const StudyBase &base, const Question &question,
+                       const std::vector<std::string> &lists)
 {
-  const Question question(bounds, target, within);
   const std::string &entry = question.variation.entry;
   const Sweep sweep(lists);
   for (const std::string &swept : sweep.entries)
@@ -124,5 +120,13 @@ Status run_searches(const StudyBase &base, const std::vector<std::string> &lists
   }
   describe_spreads(rows, results);
   return study.close(rows, results);
+}
+} // namespace
+
+Status run_search(const StudyBase &base, const SearchGoal &goal,
+                  const std::vector<std::string> &lists)
+{
+  const Question question(goal);
+  return lists.empty() ? search_once(base, question) : search_for_each(base, question, lists);
 }
 } // namespace emi

@@ -14,7 +14,7 @@ namespace emi
 Study::Study(StudyBase common)
     : base(std::move(common)), console(base.comm, base.options.messages, base.options.warnings)
 {
-  const Parameters output = Parameters::from_file(base.file, base.overrides).subsection("Output");
+  const Parameters output = base.parameters.with({}).subsection("Output");
   directory = output.text("Directory", "output", "");
   if (directory.empty())
     output.refuse("Directory", "must not be empty");
@@ -24,15 +24,15 @@ Study::Study(StudyBase common)
 
 Parameters Study::parameters_of(const Trial &trial) const
 {
-  std::vector<std::string> overrides =
-      trial.own_file.empty() ? base.overrides : std::vector<std::string>();
+  std::vector<std::string> overrides;
   for (const auto &[entry, value] : trial.changes)
     overrides.push_back(concatenate(entry, "=", value));
   overrides.insert(overrides.end(), trial.overrides.begin(), trial.overrides.end());
   overrides.push_back("Output/Directory=" + path(trial.folder));
   if (!trial.start.empty())
     overrides.push_back(concatenate(EarlierRun::entry, "=", trial.start));
-  return Parameters::from_file(trial.own_file.empty() ? base.file : trial.own_file, overrides);
+  return trial.own_file.empty() ? base.parameters.with(overrides)
+                                : Parameters::from_file(trial.own_file, overrides);
 }
 
 bool Study::sets(const std::string &entry, const Trial &trial) const
@@ -72,7 +72,7 @@ void Study::read_files(const Parameters &parameters, Trial &trial)
   // A mesh or a model can go on in further files, so what was read from it counts.
   for (const auto &[key, value] : trial.entries)
   {
-    if (value.files.empty() || (is_of_tissue(key) && base.is_single_cell))
+    if ((value.files.empty() && value.digest.empty()) || (is_of_tissue(key) && base.is_single_cell))
       continue;
     std::string &digest = trial.digests[key];
     if (is_of_tissue(key) && survey.digest)

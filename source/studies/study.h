@@ -3,9 +3,10 @@
 #include "base/console.h"
 #include "simulation/tissue_builder.h"
 #include "storage/output_directory.h"
-#include "studies/studies.h"
 #include "studies/study_files.h"
 #include "studies/study_records.h"
+
+#include <emi/studies/studies.h>
 
 namespace emi
 {

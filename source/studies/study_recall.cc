@@ -49,6 +49,7 @@ std::string Study::difference_from_earlier(const Trial &trial,
       moved.push_back(value.name + "=" + value.text);
   const Parameters parameters =
       Parameters::from_file(path(trial.folder + "/parameters.prm"), moved);
+  ParameterMeanings::lend_data(base.parameters, parameters);
   Trial earlier({});
   try
   {

@@ -4,11 +4,11 @@
 #include "base/input_file.h"
 #include "base/machine.h"
 #include "base/text.h"
-#include "program/program.h"
 #include "simulation/progress.h"
 #include "storage/checkpoint_files.h"
 #include "studies/study.h"
 
+#include <emi/base/host.h>
 #include <emi/base/version.h>
 
 #include <algorithm>
@@ -161,7 +161,10 @@ Json Study::run_one(const Trial &trial, MPI_Comm team, MPI_Comm for_errors)
     if (!mpi::all_ranks_come(for_errors, 30))
       throw;
     const Error error = as_error(exception);
-    outcome = {{"status", "failed"}, {"error", error.what()}, {"error_status", error.status()}};
+    if (error.status() == Status::interrupted)
+      outcome["status"] = "interrupted";
+    else
+      outcome = {{"status", "failed"}, {"error", error.what()}, {"error_status", error.status()}};
   }
 
   const Console own(team, base.options.messages, base.options.warnings);

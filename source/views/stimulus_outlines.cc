@@ -54,8 +54,8 @@ std::vector<StimulusOutline> outlines_of(const Stimuli &stimuli, const TissueAna
     largest.push_back(0);
     for (const auto &[cell, amplitude] : amplitudes.back())
       largest.back() = std::max(largest.back(), std::abs(amplitude));
-    outlines.push_back({item.name, reach, {}, [&stimulus](const double time, const double length) {
-                          return level_in_step(stimulus, time, length, false);
+    outlines.push_back({item.name, reach, {}, [&item](const double time, const double length) {
+                          return level_in_step(*item.stimulus, time, length, false);
                         }});
   };
   mpi::collectively(tissue.communicator(),

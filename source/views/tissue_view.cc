@@ -41,16 +41,31 @@ void TissueView::show(const TimeLevel &level, const double share) const
     part.refresh();
 }
 
+void TissueView::look_ahead(const double time)
+{
+  const auto &[previous, present, next] = stepper.levels();
+  const double share = (time - stepper.step().time()) / next.length;
+  ahead.u.reinit(present.u, true);
+  ahead.u.set_sum(1 - share, present.u, share, next.u);
+  ahead.v.resize(present.v.size());
+  for (std::size_t i = 0; i < ahead.v.size(); ++i)
+    ahead.v[i] = (1 - share) * present.v[i] + share * next.v[i];
+  step_ahead = stepper.step();
+  step_ahead->time_reached = time;
+  show(ahead, 0);
+}
+
 void TissueView::refresh()
 {
+  step_ahead.reset();
   show(stepper.levels().present, 0);
 }
 
 void TissueView::look_back(const double share, const std::function<void()> &look) const
 {
-  if (!(share >= 0 && share <= 1) || shown_share != 0)
-    throw Error(Status::other,
-                "RunView::look_back() takes a share from 0 to 1, and does not nest.");
+  if (!(share >= 0 && share <= 1) || shown_share != 0 || step_ahead)
+    throw Error(Status::other, "RunView::look_back() takes a share from 0 to 1, does not nest, and "
+                               "needs the end of a step.");
   if (share == 0)
     return look();
   const auto &[previous, present, next] = stepper.levels();

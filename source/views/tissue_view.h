@@ -21,6 +21,9 @@ public:
   /// Call it after each step, and after loading a checkpoint. Collective.
   void refresh();
 
+  /// Until then: shows the potentials at a @p time in ms within the step that has been proposed.
+  void look_ahead(double time);
+
   MPI_Comm communicator() const override { return sampled.communicator(); }
   unsigned dimension() const override { return sampled.dimension(); }
   const std::vector<CellOutline> &cells() const override { return sampled.cells(); }
@@ -32,7 +35,7 @@ public:
   const Tissue *meshes() const override { return sampled.meshes(); }
   const Tissue &tissue() const override;
 
-  const Step &step() const override { return stepper.step(); }
+  const Step &step() const override { return step_ahead ? *step_ahead : stepper.step(); }
   const std::vector<double> &voltage() const override { return shown->v; }
   std::vector<double> cell_voltages() const override;
   std::vector<double> cell_potentials() const override;
@@ -42,11 +45,12 @@ public:
   }
   std::vector<double> state(const std::string &name) const override
   {
-    return recorded.of(name, stepper.levels().present.v);
+    return recorded.of(name, present_voltage());
   }
   const NamedArrays &recorded_states() const override
   {
-    return recorded.at(step().number, stepper.levels().present.v, shown_share);
+    return step_ahead ? recorded.unkept(ahead.v)
+                      : recorded.at(step().number, present_voltage(), shown_share);
   }
   std::vector<std::pair<std::string, std::string>> recorded_units() const override
   {
@@ -54,7 +58,7 @@ public:
   }
   std::vector<double> recorded_at(const unsigned node) const override
   {
-    return recorded.at_node(node, stepper.levels().present.v);
+    return recorded.at_node(node, present_voltage());
   }
   std::vector<bool> excitable_cells(const std::vector<bool> &has_fired) const override;
   void junction_currents(std::vector<double> &currents) const override;
@@ -86,6 +90,12 @@ public:
   std::function<NamedArrays()> find_drawn_values;
 
 private:
+  /// That which goes with the ionic states.
+  const std::vector<double> &present_voltage() const
+  {
+    return step_ahead ? ahead.v : stepper.levels().present.v;
+  }
+
   /// @p level lies that @p share of the last step back.
   void show(const TimeLevel &level, double share) const;
 
@@ -103,6 +113,8 @@ private:
   mutable const TimeLevel *shown = nullptr; ///< The present level, unless look_back() is at work.
   mutable double shown_share = 0;
   mutable TimeLevel earlier;
+  TimeLevel ahead;
+  std::optional<Step> step_ahead;
 
   // Made when they are first needed.
   mutable std::optional<CellVoltages> voltages_of_cells;

@@ -1,5 +1,8 @@
+import os
 import re
 import subprocess
+import sys
+import unittest
 
 from harness import BUILD, ROOT, main
 from installed import PREFIX, SHARE, WORK, InstalledTest, build
@@ -12,6 +15,17 @@ class Installation(InstalledTest):
         self.emi(SHARE / "prm/strand.prm", ranks=2)
         self.assertAlmostEqual(self.summary()["conduction_velocity"]["fitted_m_per_s"], 0.81,
                                delta=0.01)
+
+    @unittest.skipUnless((BUILD / "python").exists(), "The module was not built.")
+    def test_the_moved_module_runs_with_its_own_library(self):
+        script = (f"import emi; emi.Simulation('{SHARE}/prm/strand.prm', output='output').run();"
+                  "print(open('/proc/self/maps').read())")
+        folder = PREFIX / "lib/python3/dist-packages"
+        maps = subprocess.run([sys.executable, "-c", script], cwd=self.folder, check=True, text=True,
+                              env=os.environ | {"PYTHONPATH": str(folder)}, capture_output=True)
+        self.assertRegex(maps.stdout, f"{re.escape(str(PREFIX))}/.*libemi.so")
+        self.assertEqual(self.summary()["status"], "finished")
+        self.assertTrue((folder / "emi/py.typed").exists() and (folder / "emi/_core.pyi").exists())
 
     def test_examples_and_manual_are_whole(self):
         for place, pattern in ((SHARE, "prm/*.prm"), (PREFIX / "share/doc/emi", "doc/**/*.md")):

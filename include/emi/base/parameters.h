@@ -4,6 +4,7 @@
 #include <emi/base/field.h>
 #include <emi/base/point.h>
 
+#include <any>
 #include <cstdint>
 #include <limits>
 #include <memory>
@@ -49,6 +50,28 @@ public:
   /// Like from_file(), with the contents of a file in the working directory.
   static Parameters from_text(const std::string &text,
                               const std::vector<std::string> &overrides = {});
+
+  /// The top of the same file with further @p overrides, of which nothing has been read yet.
+  Parameters with(const std::vector<std::string> &overrides) const;
+
+  /**
+   * Gives an entry data from memory, before it is read. A `std::vector<double>` has a value for
+   * each cell by its number, and serves wherever an expression does. A LabelArray or MeshArrays
+   * serves as a geometry's `File`.
+   *
+   * @param entry Of the form `Section/Entry`.
+   * @param data The same on all ranks.
+   */
+  void attach(const std::string &entry, std::any data);
+
+  /// The data that an entry has been given so, if it is of that type; else null.
+  template <typename Data>
+  std::shared_ptr<const Data> attached(const std::string &name) const
+  {
+    const std::shared_ptr<const std::any> data = attachment(name);
+    const Data *found = std::any_cast<Data>(data.get());
+    return found != nullptr ? std::shared_ptr<const Data>(data, found) : nullptr;
+  }
 
   /// The subsection @p name of this one.
   Parameters subsection(const std::string &name) const;
@@ -162,6 +185,7 @@ private:
   Field read_field(const std::string &name, double fallback, const std::string &unit,
                    const Range &range, const std::string &doc) const;
   Parameters top() const;
+  std::shared_ptr<const std::any> attachment(const std::string &name) const;
   std::vector<std::string> path_to(const std::string &name) const;
   std::string describe(const std::string &name) const;
 

@@ -76,8 +76,49 @@ public:
    */
   Status advance_to(double time);
 
-  /// The run as it is now. It is valid from start() until the run ends.
+  /**
+   * The same, but no step is cut: the one that passes @p time waits, and view() interpolates within
+   * it. So a run that is only looked at gives the results of run(), at its cost. Any member that
+   * changes or saves the run first replaces that step by some that end at @p time.
+   */
+  Status look_at(double time);
+
+  /// The run as it is now. It is valid until the run ends or change() is called. After look_at(),
+  /// call this again to see that time.
   const RunView &view() const;
+
+  /// One of the measures that `Time/Stop when` takes, as far as the run has come; NaN while there
+  /// is none. Throws InputError for any other @p name.
+  double measure(const std::string &name) const;
+
+  /// Whether the run has come to its `Time/End`, or has met its `Time/Stop when`.
+  bool has_ended() const;
+
+  /// Those that it was given last.
+  const Parameters &parameters() const;
+
+  /**
+   * Goes on with other @p parameters, such as `parameters().with({"Stimuli/S2/Start=500"})`.
+   *
+   * Ionic parameters, and the times and the amplitude of a membrane current, change in place. Other
+   * stimuli, the junctions, the end and the tolerances take a checkpoint and a new set-up. Throws
+   * InputError for anything else, or for a bad value, and the run then stays as it was.
+   */
+  void change(const Parameters &parameters);
+
+  /**
+   * Sets a state of the ionic models. A patch takes the mean of its nodes.
+   *
+   * @param name As `Output/States` takes it.
+   * @param values At RunView::membrane_nodes(). Where one is NaN, the state stays.
+   */
+  void set_state(const std::string &name, const std::vector<double> &values);
+
+  /// The same for v, which it reaches by moving the potentials in the cells.
+  void set_voltage(const std::vector<double> &values);
+
+  /// Writes a checkpoint into the output directory.
+  void write_checkpoint();
 
   /// Ends the run at its present time, with a checkpoint, the summary and the report. Returns what
   /// the last advance_to() did.

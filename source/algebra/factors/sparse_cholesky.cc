@@ -35,7 +35,7 @@ struct SparseCholesky::Cholmod
 {
   Cholmod()
   {
-    use_one_thread();
+    use_threads({});
     cholmod_start(&common);
     common.print = 0;
     common.supernodal = CHOLMOD_SUPERNODAL;

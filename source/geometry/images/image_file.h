@@ -3,6 +3,8 @@
 #include "geometry/images/image_share.h"
 #include "geometry/readers/number_arrays.h"
 
+#include <emi/geometry/arrays.h>
+
 #include <cstdio>
 #include <memory>
 
@@ -90,6 +92,9 @@ private:
 
 /// Tells the format by the content.
 std::unique_ptr<ImageFile> open_image(const std::string &path);
+
+/// It refers to @p array, which messages call by that @p name.
+std::unique_ptr<ImageFile> open_image(const LabelArray &array, const std::string &name);
 
 std::unique_ptr<ImageFile> open_nrrd(const std::string &path);
 std::unique_ptr<ImageFile> open_nifti(const std::string &path);

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <emi/base/point.h>
+#include <emi/geometry/arrays.h>
 
 #include <mpi.h>
 
@@ -121,6 +121,9 @@ bool is_sliceable_mesh(const std::string &path);
  * and for one rank unless is_sliceable_mesh().
  */
 RawMesh read_mesh_file(const std::string &path, MPI_Comm comm = MPI_COMM_SELF);
+
+/// Messages call the mesh by that @p name.
+RawMesh read_mesh_arrays(const MeshArrays &arrays, const std::string &name);
 
 /// The contents of a mesh file; as UTF-8 if it starts with a byte order mark.
 std::string read_mesh_bytes(const std::string &path);

@@ -42,6 +42,9 @@ public:
       columns.push_back(electrode.name);
       probes.push_back(run.probe_membrane(electrode.centre));
     }
+    if (!layout.electrodes.empty())
+      stimuli = run.stimuli();
+    levels.assign(stimuli.size(), 0.);
     series.emplace(run.path("electrograms.csv"), columns,
                    !columns.empty() && mpi::rank(run.communicator()) == 0);
   }
@@ -61,6 +64,8 @@ public:
       nearest_beats[e].add(run.step(), values[membrane_probe(e)]);
     }
     series->add_row(run.step().time(), row);
+    if (const Step &step = run.step(); step.number > 0)
+      note_switches(step.time() - step.length, step.length);
   }
 
   void serialize(const RunView &run, Archive &archive) override
@@ -70,6 +75,14 @@ public:
     for (std::size_t e = 0; e < nearest_beats.size(); ++e)
       nearest_beats[e].serialize(archive, "electrodes", layout.electrodes[e].centre,
                                  run.dimension());
+    const bool is_found = archive.global("electrodes/switches", switches);
+    // Without them, as before release 1.2, the present stimuli stand for the past too.
+    const Step &step = run.step();
+    for (auto k = is_found ? std::llround(step.time() / step.tick) - 1 : 0;
+         archive.is_loading() && !stimuli.empty() &&
+         (static_cast<double>(k) + 0.5) * step.tick < step.time();
+         ++k)
+      note_switches(static_cast<double>(k) * step.tick, step.tick, !is_found);
   }
 
   void finish(const RunView &run, Summary &summary) override
@@ -77,10 +90,9 @@ public:
     series->flush();
     if (layout.electrodes.empty())
       return;
-    const std::vector<StimulusOutline> stimuli = run.stimuli();
     if (mpi::rank(run.communicator()) != 0)
       return;
-    const std::vector<FieldPotentials> measures = measure_traces(run, stimuli);
+    const std::vector<FieldPotentials> measures = measure_traces(run);
     for (std::size_t e = 0; e < measures.size(); ++e)
     {
       const std::string &name = layout.electrodes[e].name;
@@ -98,48 +110,45 @@ private:
     return points.size() + layout.electrodes.size() + electrode;
   }
 
+  /// For a step that has been taken. A program may change the stimuli later.
+  void note_switches(const double start, const double length, const bool counts = true)
+  {
+    for (std::size_t s = 0; s < stimuli.size(); ++s)
+      if (const double level = stimuli[s].level(start, length);
+          std::abs(std::exchange(levels[s], level) - level) > 0.1 && counts)
+        switches.push_back(start);
+  }
+
   /// When the first stimulus comes on, unless a membrane fires before; then zero. Unlike cells even
   /// out their voltages at the start of a run, which must not pass for a spike.
-  double time_of_first_cause(const RunView &run, const std::vector<StimulusOutline> &stimuli) const
+  double time_of_first_cause() const
   {
-    double first_beat = Box::far;
-    for (const SignalBeats &signal : nearest_beats)
-      if (signal.n_beats() > 0)
-        first_beat = std::min(first_beat, signal.beats()[0].activation);
-    const double tick = run.step().tick;
-    for (std::uint64_t k = 0; first_beat < Box::far && static_cast<double>(k) * tick < first_beat;
-         ++k)
-      for (const StimulusOutline &stimulus : stimuli)
-        if (stimulus.level(static_cast<double>(k) * tick, tick) != 0)
-          return (static_cast<double>(k) - 0.5) * tick;
-    return 0;
+    const auto fires_before = [&](const SignalBeats &signal)
+    { return signal.n_beats() > 0 && signal.beats()[0].activation < switches[0]; };
+    return switches.empty() || std::any_of(nearest_beats.begin(), nearest_beats.end(), fires_before)
+               ? 0
+               : switches[0];
   }
 
   /// They are read back from the file, which also has the rows from before a checkpoint.
-  std::vector<FieldPotentials> measure_traces(const RunView &run,
-                                              const std::vector<StimulusOutline> &stimuli) const
+  std::vector<FieldPotentials> measure_traces(const RunView &run) const
   {
     std::vector<FieldPotentials> measures;
     for (std::size_t e = 0; e < nearest_beats.size(); ++e)
       measures.emplace_back(nearest_beats[e].beats(), layout.electrodes[e].reference.has_value());
-    std::vector<double> levels(stimuli.size(), 0.);
-    double before = 0;
-    double last_switch = 0;
-    const double begin = time_of_first_cause(run, stimuli);
-    read_time_series(run.path("electrograms.csv"),
-                     [&](const std::vector<double> &row)
-                     {
-                       for (std::size_t s = 0; s < stimuli.size() && row[0] > before; ++s)
-                         if (const double level = stimuli[s].level(before, row[0] - before);
-                             std::abs(std::exchange(levels[s], level) - level) > 0.1)
-                           last_switch = before;
-                       before = row[0];
-                       // The membranes that a stimulus acts on take about this long to follow it.
-                       const double artefact = std::max(0.25, 2.5 * run.step().tick);
-                       for (std::size_t e = 0; e < measures.size() && row[0] >= begin; ++e)
-                         measures[e].add(row[0], row.at(1 + series->column(points.size() + e)),
-                                         row[0] < last_switch + artefact);
-                     });
+    const double half_tick = run.step().tick / 2;
+    const double begin = time_of_first_cause() - half_tick;
+    // The membranes that a stimulus acts on take about this long to follow it.
+    const double artefact = std::max(0.25, 5 * half_tick);
+    const auto add_row = [&](const std::vector<double> &row)
+    {
+      const auto next = std::lower_bound(switches.begin(), switches.end(), row[0] - half_tick);
+      const double last_switch = next == switches.begin() ? 0 : next[-1];
+      for (std::size_t e = 0; e < measures.size() && row[0] >= begin; ++e)
+        measures[e].add(row[0], row.at(1 + series->column(points.size() + e)),
+                        row[0] < last_switch + artefact);
+    };
+    read_time_series(run.path("electrograms.csv"), add_row);
     return measures;
   }
 
@@ -151,6 +160,11 @@ private:
   std::vector<RunView::Probe> probes;
   std::vector<SignalBeats> nearest_beats;
   std::optional<TimeSeries> series;
+
+  // Only with electrodes.
+  std::vector<StimulusOutline> stimuli;
+  std::vector<double> levels;   ///< In the last step.
+  std::vector<double> switches; ///< In ms: the starts of the steps in which a level has jumped.
 };
 
 const bool has_electrograms = Registry<Output>::add<Electrograms>("electrograms");

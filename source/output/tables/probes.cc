@@ -94,6 +94,8 @@ public:
     for (std::size_t p = 0; p < probes.size(); ++p)
       if (std::function<double()> reader = signals[p].follow(probes[p].first, name))
         return reader;
+      else if (name == "probes." + probes[p].first + ".voltage_mv")
+        return [this, p] { return readers[p].value(); };
       else if (p > 0 && name == "conduction_velocity.between_probes_m_per_s." + stretch_to(p))
         return [this, p] { return velocity_to(p).value; };
     return nullptr;

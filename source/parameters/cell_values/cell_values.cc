@@ -182,11 +182,7 @@ std::uint64_t CellValues::load(const std::size_t number)
   }
   column.digest = is_by_tag() ? 1 : 0;
   for (const Row &row : rows)
-  {
-    std::uint64_t bits = 0;
-    std::memcpy(&bits, &values[row.number], sizeof bits);
-    column.digest = mix(mix(column.digest, row.key), bits);
-  }
+    column.digest = mix_all(std::array{values[row.number]}, mix(column.digest, row.key));
   column.values = std::move(values);
   return column.digest;
 }

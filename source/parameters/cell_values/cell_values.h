@@ -19,6 +19,7 @@ class CellValues
 public:
   explicit CellValues(std::string file);
 
+  const std::string &path() const { return file; }
   bool is_by_tag() const { return key_name == "tag"; }
 
   /// The column that expressions know by a @p name, in any letter case.

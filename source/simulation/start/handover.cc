@@ -34,7 +34,7 @@ Handover::Handover(const TissueKeys &tissue, const std::string &path, const Earl
   saved_time = progress.at(1);
 
   // Checkpoints from before release 1.2 have no voltages, and no places of a reduced tissue.
-  const bool has_voltage = contents.has(concatenate("membrane/", TissueCheckpoint::voltage_name));
+  const bool has_voltage = contents.has(concatenate("membrane/", StateArchive::voltage_name));
   bool has_same_nodes = true;
   if (has_voltage)
   {
@@ -167,7 +167,7 @@ void Handover::give_potentials(Setup &setup, TimeStepper &stepper)
   else
   {
     std::vector<double> voltage = stepper.levels().present.v;
-    at_membrane_nodes(TissueCheckpoint::voltage_name, voltage);
+    at_membrane_nodes(StateArchive::voltage_name, voltage);
     stepper.start_at(voltage);
   }
   if (!has_same_steps && was_staggered && !contents.has(concatenate("global/", step_control_entry)))

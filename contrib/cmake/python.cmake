@@ -1,0 +1,28 @@
+# Sets EMI_HAS_PYTHON if the Python module is to be built, and finds what it needs.
+set(EMI_HAS_PYTHON OFF)
+if(EMI_BUILD_PYTHON STREQUAL "AUTO")
+  # An interpreter without the sanitisers cannot load a library with them.
+  if(NOT emi_is_top_level OR EMI_SANITIZE)
+    return()
+  endif()
+  set(emi_python_need QUIET)
+elseif(EMI_BUILD_PYTHON)
+  set(emi_python_need REQUIRED)
+else()
+  return()
+endif()
+
+# Debian's packages belong to this one, which need not be the first on the path.
+if(NOT Python3_EXECUTABLE AND EXISTS /usr/bin/python3)
+  set(Python3_EXECUTABLE /usr/bin/python3)
+endif()
+find_package(Python3 3.9 ${emi_python_need} COMPONENTS Interpreter Development.Module)
+if(Python3_FOUND)
+  set(PYBIND11_NOPYTHON ON)
+  find_package(pybind11 2.10 CONFIG ${emi_python_need})
+endif()
+if(Python3_FOUND AND pybind11_FOUND)
+  set(EMI_HAS_PYTHON ON)
+else()
+  message(STATUS "The Python module is left out. On Debian, it needs python3-dev and pybind11-dev.")
+endif()
