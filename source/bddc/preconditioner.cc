@@ -37,6 +37,7 @@ public:
 
     for (const Batch<Number> &batch : form_batches<Number>(solvers.of_part))
       add_bundle(batch, solvers.of_part[batch.members[0]], links);
+    coarse->weigh_against(local_cost());
   }
 
   void vmult(Vector &correction, const Vector &residual) const override
@@ -50,7 +51,7 @@ public:
     for (const Bundle &bundle : bundles)
       forward(bundle);
 
-    coarse->solver().solve(coarse_values);
+    coarse->solve(coarse_values);
 
     // In reverse, to start with the factors that are still in the cache.
     std::fill(shares.begin(), shares.end(), 0);
@@ -66,15 +67,21 @@ public:
 
   Cost cost() const override
   {
-    Cost total = scaling.cost();
+    Cost total = local_cost();
     total.add(coarse->solver().cost());
+    return total;
+  }
+
+private:
+  Cost local_cost() const
+  {
+    Cost total = scaling.cost();
     for (std::size_t t = 0; t < bundles.size(); ++t)
       total.add(bundles[t].solver->cost(), bundles[t].n_members,
                 t == 0 || bundles[t].solver != bundles[t - 1].solver);
     return total;
   }
 
-private:
   /// Subdomains that share a solver, and their interleaved work vectors.
   struct Bundle
   {

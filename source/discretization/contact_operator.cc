@@ -152,21 +152,34 @@ void ContactOperator::right_hand_side(const Vector &u, const double scale, const
   {
     const std::size_t width = bundle.kernels->width;
     const std::size_t n = bundle.n_lanes;
-    const std::size_t n_slots = bundle.slots.size() / n;
-    for (std::size_t s = 0; s < n_slots; ++s)
-      for (std::size_t l = 0; l < n; ++l)
-      {
-        const auto &[plus, minus, node, summand] = bundle.slots[s * n + l];
-        in[s * width + l] = scale * factors[summand].first * (u[plus] - u[minus]) -
-                            load_factor * factors[summand].second * current[node];
-      }
+    const auto for_each_slot = [&](const auto &visit)
+    {
+      const Slot *slot = bundle.slots.data();
+      const Slot *const end = slot + bundle.slots.size();
+      for (std::size_t place = 0; n == width && slot < end; ++place)
+        visit(*slot++, place);
+      for (std::size_t first = 0; slot < end; first += width)
+        for (std::size_t l = 0; l < n; ++l)
+          visit(*slot++, first + l);
+    };
+    for_each_slot(
+        [&](const Slot &slot, const std::size_t place)
+        {
+          __builtin_prefetch(reinterpret_cast<const char *>(&slot) + 2048);
+          __builtin_prefetch(&rhs[slot.plus]);
+          __builtin_prefetch(&rhs[slot.minus]);
+          const auto [of_jump, of_current] = factors[slot.summand];
+          in[place] = scale * of_jump * (u[slot.plus] - u[slot.minus]) -
+                      load_factor * of_current * current[slot.node];
+        });
     bundle.matrix.vmult(*bundle.kernels, in.data(), out.data());
-    for (std::size_t s = 0; s < n_slots; ++s)
-      for (std::size_t l = 0; l < n; ++l)
-      {
-        rhs[bundle.slots[s * n + l].plus] += out[s * width + l];
-        rhs[bundle.slots[s * n + l].minus] -= out[s * width + l];
-      }
+    for_each_slot(
+        [&](const Slot &slot, const std::size_t place)
+        {
+          const double force = out[place];
+          rhs[slot.plus] += force;
+          rhs[slot.minus] -= force;
+        });
   }
   rhs[rhs.size()] = 0;
 }

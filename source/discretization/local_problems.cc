@@ -176,22 +176,42 @@ private:
 
   static SparseMatrix add_up(const std::vector<Term> &terms, const unsigned n)
   {
-    std::vector<SparseMatrix::Entry> entries;
+    struct Side
+    {
+      const Term *term;
+      unsigned slot;
+      double factor;
+    };
+    std::vector<Side> sides;
+    std::vector<unsigned> row_of_side;
+    for (const Term &term : terms)
+      for (unsigned s = 0; s < std::get<2>(term).size(); ++s)
+        for (const unsigned side : {0, 1})
+        {
+          sides.push_back({&term, s, side == 0 ? std::get<1>(term) : -std::get<1>(term)});
+          row_of_side.push_back(std::get<2>(term)[s][side]);
+        }
+
+    const IndexLists sides_in = IndexLists::places_of(row_of_side, n);
     std::size_t n_entries = 0;
     for (const Term &term : terms)
       n_entries += 4 * std::get<0>(term)->values.size();
-    entries.reserve(n_entries);
-    for (const Term &term : terms)
-      std::get<0>(term)->for_each(
-          [&](const unsigned s, const unsigned t, const double value)
-          {
-            const auto &[matrix, factor, rows] = term;
-            for (unsigned a = 0; a < 2; ++a)
-              for (unsigned b = 0; b < 2; ++b)
-                if (rows[s][a] != no_index && rows[t][b] != no_index && value != 0)
-                  entries.push_back({rows[s][a], rows[t][b], (a == b ? factor : -factor) * value});
-          });
-    return {n, n, entries};
+    RowBuilder sum(n, n_entries);
+    for (unsigned row = 0; row < n; sum.close_row(), ++row)
+      for (const unsigned side : sides_in[row])
+      {
+        const auto &[term, s, factor] = sides[side];
+        const SparseMatrix &matrix = *std::get<0>(*term);
+        for (const unsigned other : {0, 1})
+          for (unsigned k = matrix.row_start[s]; k < matrix.row_start[s + 1]; ++k)
+            if (const unsigned column = std::get<2>(*term)[matrix.columns[k]][other];
+                column != no_index && matrix.values[k] != 0)
+              sum.add(column, (other == 0 ? factor : -factor) * matrix.values[k]);
+      }
+    SparseMatrix result = sum.take();
+    result.columns.shrink_to_fit();
+    result.values.shrink_to_fit();
+    return result;
   }
 
   const Material &material;

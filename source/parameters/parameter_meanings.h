@@ -29,6 +29,10 @@ struct ParameterMeanings
   /// Gives printed parameters the data from memory that they could only mention.
   static void lend_data(const Parameters &lender, const Parameters &borrower);
 
+  /// Gives an entry that has not been read another default than its reader will ask for.
+  static void move_default(const Parameters &parameters, const std::string &name,
+                           const std::string &text);
+
   /// Says what the file that an entry names has held. That is its meaning too.
   static void set_digest(const Parameters &parameters, const std::string &name,
                          const std::string &digest);

@@ -258,9 +258,11 @@ bool Parameters::is_set(const std::string &name) const
   return tree->given(path_to(name), used) != nullptr;
 }
 
-std::string Parameters::declare(const std::string &name, const std::string &fallback,
+std::string Parameters::declare(const std::string &name, const std::string &usual,
                                 const std::string &doc) const
 {
+  const auto moved = tree->moved_defaults.find(path_to(name));
+  const std::string &fallback = moved != tree->moved_defaults.end() ? moved->second : usual;
   const ParameterFile::Item *given = tree->given(path_to(name), used);
   const std::string &value = given != nullptr ? given->value : fallback;
   tree->declare({path_to(name), value, fallback, doc, used, value});
@@ -325,6 +327,12 @@ void ParameterMeanings::lend_data(const Parameters &lender, const Parameters &bo
     if (const ParameterFile::Item *own = borrower.tree->file.find(item.path);
         item.data && own != nullptr && own->value == ParameterFile::in_memory)
       borrower.tree->file.attach(join(item.path, "/"), item.data);
+}
+
+void ParameterMeanings::move_default(const Parameters &parameters, const std::string &name,
+                                     const std::string &text)
+{
+  parameters.tree->moved_defaults[parameters.path_to(name)] = text;
 }
 
 void ParameterMeanings::set(const Parameters &parameters, const std::string &name,

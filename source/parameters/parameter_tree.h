@@ -56,6 +56,7 @@ struct Parameters::Tree
   std::vector<std::string> warnings;
   std::string doubt_about_file;
   std::vector<Heir> heirs;
+  std::map<EntryPath, std::string> moved_defaults;
   Vocabulary vocabulary;
 };
 

@@ -37,7 +37,7 @@ PortBasis::PortBasis(SparseMatrix a, const SparseMatrix &means)
         currents(j, j) -= currents(i, j);
       }
 
-  modes = factor.border_solutions() * currents;
+  modes = factor.border_solutions(consecutive(0, factor.positions.size())) * currents;
   for (unsigned j = 0; j < n; ++j)
     for (unsigned i = 0; i < modes.n_rows; ++i)
       modes(i, j) += y[j] / total;

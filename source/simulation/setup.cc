@@ -3,6 +3,7 @@
 #include "base/instruction_set.h"
 #include "discretization/coupling.h"
 #include "output/report/report.h"
+#include "parameters/parameter_meanings.h"
 #include "parameters/vocabulary.h"
 #include "simulation/disc_watch.h"
 #include "simulation/drawn_values.h"
@@ -24,6 +25,18 @@ const Parameters &prepared(const Parameters &root)
   load_plugins(root);
   instruction_set();
   return root;
+}
+
+std::unique_ptr<Solver> read_solver(const Parameters &root, const Resolution &resolution,
+                                    const TimeSettings &time)
+{
+  // Potentials are some tens of mV, so the solver's error stays a small part of a step's.
+  const Parameters section = root.subsection("Solver");
+  if (const double tolerance = std::min(time.tolerance / 1000, 1e-4); tolerance > 1e-6)
+    ParameterMeanings::move_default(section, "Tolerance", format_number(tolerance, 6));
+  return Registry<Solver>::select(
+      section, "Method", resolution.default_method(),
+      "How each step's system is solved. With a reduced resolution, the default is two-level.");
 }
 
 void warn_of_flat_tissue(const TissueAnatomy &tissue, const Console &console)
@@ -57,10 +70,7 @@ Setup::Setup(const Parameters &root, MPI_Comm comm, Simulation::Options run_opti
       earlier_run(root),
       initial_state(root, !earlier_run.is_given()),
       stop_rule(root),
-      solver(Registry<Solver>::select(root.subsection("Solver"), "Method",
-                                      resolution->default_method(),
-                                      "How each step's system is solved. With a reduced "
-                                      "resolution, the default is two-level.")),
+      solver(read_solver(root, *resolution, time)),
       splitting(root, solver->needs_small_subdomains())
 {
   const Parameters output = root.subsection("Output");

@@ -51,6 +51,11 @@ void BddcSolver::set_up(const std::vector<char> &retained)
   condense_on(std::make_shared<bddc::InterfaceSystem>(system, on_interface,
                                                       bddc::allows_shortcuts(settings)));
   BddcAccess::initialize(bddc, condensed, settings);
+  // The coarse solver for long steps is built now, so that the run can reuse the memory of that
+  // work.
+  if (system->can_shift())
+    for (const double mass : {1. / 64, 1.})
+      bddc.set_shift(mass - 1);
 }
 
 void BddcSolver::follow_shift()

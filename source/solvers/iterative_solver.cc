@@ -5,9 +5,11 @@
 namespace emi
 {
 IterativeSolver::IterativeSolver(const Parameters &parameters, const bool is_preconditioned)
-    : tolerance(parameters.real("Tolerance", 1e-6, "", {0, 0.1, true},
-                                "An iteration stops when the preconditioned residual is this "
-                                "fraction of the preconditioned right-hand side.")),
+    : tolerance(parameters.real(
+          "Tolerance", 1e-6, "", {0, 0.1, true},
+          "An iteration stops when the preconditioned residual is this "
+          "fraction of the preconditioned right-hand side. With a 'Time/Tolerance', the default is "
+          "a thousandth of that, from 1e-6 to 1e-4.")),
       history_length(parameters.integer("History", 12, {0, 64},
                                         "How many past solutions form the initial guess. With 0 "
                                         "every step starts from zero.")),
@@ -52,6 +54,8 @@ const Vector &IterativeSolver::as_if_whole(const Vector &rhs, const Vector &solu
 // side. That part is the last solution's at first, and then that of the first guess.
 void IterativeSolver::guess(const Vector &rhs, Vector &solution)
 {
+  if (!deficit && has_costly_product())
+    return guess_with_product(rhs, solution);
   if (!deficit)
     return history.guess(solution, rhs, shift);
   if (whole_rhs.data() == nullptr)
@@ -62,6 +66,23 @@ void IterativeSolver::guess(const Vector &rhs, Vector &solution)
   whole_rhs.set_sum(1, rhs, 1, lost);
   history.guess(solution, whole_rhs, shift);
   history.guess(solution, as_if_whole(rhs, solution), shift);
+}
+
+void IterativeSolver::guess_with_product(const Vector &rhs, Vector &solution)
+{
+  // The rounding of one product moves a solution by up to this share of its size.
+  constexpr double rounding = 1e-12;
+  product.reinit(rhs, true);
+  if (!history.guess_with_product(solution, product, rhs, 0.01 * tolerance / rounding, shift))
+    return;
+  layout().copy_from_owners(product.data());
+  if (shift != 0)
+  {
+    mass_product.reinit(solution, true);
+    apply_mass(mass_product, solution);
+    product.add(shift, mass_product);
+  }
+  cg.offer_product(product);
 }
 
 SolveReport IterativeSolver::attempt(const Vector &rhs, Vector &solution,

@@ -27,6 +27,9 @@ protected:
   /// product = M x, for a system that can be shifted.
   virtual void apply_mass(Vector &product, const Vector &x) const = 0;
 
+  /// Whether a product with the matrix takes longer than a pass over the history.
+  virtual bool has_costly_product() const { return true; }
+
   /// A method that overrides this must call it.
   void follow_shift() override { cg.forget_rates(); }
 
@@ -44,6 +47,7 @@ protected:
 private:
   SolveReport attempt(const Vector &rhs, Vector &solution, unsigned most_iterations);
   void guess(const Vector &rhs, Vector &solution);
+  void guess_with_product(const Vector &rhs, Vector &solution);
 
   /// b + D x, which the matrix without a deficit would need to give the same x.
   const Vector &as_if_whole(const Vector &rhs, const Vector &solution);
@@ -53,6 +57,7 @@ private:
   SolutionHistory history;
   dealii::SolverControl control;
   ConjugateGradients<Vector> cg;
+  Vector product; ///< Of the matrix and the guess.
   Vector mass_product;
   Vector lost; ///< D x, for the x of the last as_if_whole().
   Vector whole_rhs;

@@ -5,6 +5,7 @@
 #include "base/aligned_vector.h"
 #include "base/indices.h"
 #include "base/mpi.h"
+#include "solvers/rounding_growth.h"
 
 #include <emi/base/error.h>
 
@@ -38,10 +39,12 @@ void subtract(const unsigned n, const double *x, const double *y, double *differ
 class SolutionHistory::Basis
 {
 public:
-  Basis(const std::size_t n_held, const unsigned capacity, const bool has_mass)
+  Basis(const std::size_t n_held, const unsigned capacity, const bool has_mass,
+        const bool keeps_products)
       : last(n_held),
         differences(capacity - 1, last),
-        matrix(n_held, capacity),
+        matrix(n_held, capacity, keeps_products ? capacity - 1 : 1),
+        growth(capacity),
         cholesky(capacity, capacity),
         products(3 * std::size_t{capacity}),
         piece_products(products),
@@ -50,10 +53,11 @@ public:
         defect(piece_size)
   {
     if (has_mass)
-      mass.emplace(n_held, capacity);
+      mass.emplace(n_held, capacity, 1);
   }
 
   void guess(const Entries &x, const Entries &b, double shift);
+  bool product_of_guess(const Entries &product, double most_growth);
   void add(const Entries &x, const Entries &b, const Entries &residual, double shift,
            const Entries *mass_times_x);
 
@@ -61,14 +65,15 @@ private:
   /// What a history keeps of one matrix.
   struct Images
   {
-    Images(const std::size_t n, const unsigned capacity)
-        : of_last(n), of_newest(n), gram(capacity, capacity)
+    Images(const std::size_t n, const unsigned capacity, const unsigned n_kept)
+        : of_last(n), of_differences(std::max(n_kept, 1U), of_last), gram(capacity, capacity)
     {
     }
 
-    /// Makes room in the Gram matrix for a newest of @p n differences.
+    /// Makes room for a newest of @p n differences.
     void age(const unsigned n)
     {
+      std::rotate(of_differences.begin(), of_differences.end() - 1, of_differences.end());
       for (unsigned j = n - 1; j > 0; --j)
         for (unsigned i = j; i < n; ++i)
           gram(i, j) = gram(i - 1, j - 1);
@@ -77,13 +82,13 @@ private:
     /// Takes @p n entries of a new solution's image, from @p first on.
     void add(const unsigned first, const unsigned n, const double *image)
     {
-      subtract(n, image, &of_last[first], &of_newest[first]);
+      subtract(n, image, &of_last[first], &of_differences[0][first]);
       std::copy_n(image, n, &of_last[first]);
     }
 
-    AlignedVector<double> of_last;   ///< The matrix times the last solution.
-    AlignedVector<double> of_newest; ///< The matrix times the newest difference.
-    DenseMatrix gram;                ///< Of the differences; the lower triangle.
+    AlignedVector<double> of_last;                     ///< The matrix times the last solution.
+    std::vector<AlignedVector<double>> of_differences; ///< Likewise: of all, or of the newest.
+    DenseMatrix gram;                                  ///< Of the differences; the lower triangle.
   };
 
   void check_sizes(const std::initializer_list<Entries> vectors) const
@@ -106,6 +111,7 @@ private:
   bool is_empty = true;
   bool lacks_newest_column = false; ///< Of the Gram matrices, which guess() fills on its way.
   Images matrix;
+  RoundingGrowth growth;
   std::optional<Images> mass;
   DenseMatrix cholesky;
   std::vector<double> products;
@@ -125,6 +131,7 @@ void SolutionHistory::Basis::guess(const Entries &x, const Entries &b, const dou
     project(b, shift);
     solve_for_factors(shift);
   }
+  growth.forget_guess();
   // Backwards, to start with what was read last.
   for (unsigned first = round_up(x.n_held, piece_size); first > 0;)
   {
@@ -132,6 +139,19 @@ void SolutionHistory::Basis::guess(const Entries &x, const Entries &b, const dou
     kernels().combine(std::min<unsigned>(piece_size, x.n_held - first), n_differences,
                       differences_from(first), factors.data(), &last[first], x.values + first);
   }
+}
+
+bool SolutionHistory::Basis::product_of_guess(const Entries &product, const double most_growth)
+{
+  check_sizes({product});
+  if (matrix.of_differences.size() < n_differences ||
+      !growth.accept_guess(factors.data(), n_differences, most_growth))
+    return false;
+  for (unsigned k = 0; k < n_differences; ++k)
+    pieces[k] = matrix.of_differences[k].data();
+  kernels().combine(product.n_held, n_differences, pieces.data(), factors.data(),
+                    matrix.of_last.data(), product.values);
+  return true;
 }
 
 void SolutionHistory::Basis::project(const Entries &b, const double shift)
@@ -145,10 +165,10 @@ void SolutionHistory::Basis::project(const Entries &b, const double shift)
     subtract(n, b.values + first, &matrix.of_last[first], defect.data());
     if (shift != 0)
       subtract(n, defect.data(), &mass->of_last[first], defect.data(), shift);
-    kernels().project(n, m, differences_from(first), defect.data(), &matrix.of_newest[first],
-                      piece_products.data());
+    kernels().project(n, m, differences_from(first), defect.data(),
+                      &matrix.of_differences[0][first], piece_products.data());
     for (std::size_t k = 0; mass && k < m; ++k)
-      piece_products[2 * m + k] = kernels().dot(n, pieces[k], &mass->of_newest[first]);
+      piece_products[2 * m + k] = kernels().dot(n, pieces[k], &mass->of_differences[0][first]);
     for (std::size_t k = 0; k < n_products; ++k)
       products[k] += piece_products[k];
   }
@@ -233,6 +253,7 @@ void SolutionHistory::Basis::add(const Entries &x, const Entries &b, const Entri
       subtract(n, x.values + first, &last[first], &differences[0][first]);
     std::copy_n(x.values + first, n, &last[first]);
   }
+  growth.add();
   is_empty = false;
 }
 
@@ -248,13 +269,19 @@ void SolutionHistory::guess_entries(const Entries &x, const Entries &b, const do
     std::fill_n(x.values, x.n_held, 0.);
 }
 
+bool SolutionHistory::product_of_guess(const Entries &product, const double most_growth)
+{
+  keeps_products = true;
+  return basis && basis->product_of_guess(product, most_growth);
+}
+
 void SolutionHistory::add_entries(const Entries &x, const Entries &b, const Entries &residual,
                                   const double shift, const Entries *mass_times_x)
 {
   if (capacity == 0)
     return;
   if (!basis)
-    basis = std::make_unique<Basis>(x.n_held, capacity, mass_times_x != nullptr);
+    basis = std::make_unique<Basis>(x.n_held, capacity, mass_times_x != nullptr, keeps_products);
   basis->add(x, b, residual, shift, mass_times_x);
 }
 } // namespace emi

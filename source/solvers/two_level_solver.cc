@@ -69,6 +69,8 @@ private:
     coarse->set_shift(shift);
   }
 
+  bool has_costly_product() const override { return false; }
+
   void apply_mass(Vector &product, const Vector &x) const override
   {
     mass.vmult(block_kernels<double>(1), x.data(), product.data());

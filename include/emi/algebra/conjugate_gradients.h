@@ -7,6 +7,7 @@
 #include <cmath>
 #include <cstdint>
 #include <optional>
+#include <utility>
 #include <vector>
 
 namespace emi
@@ -106,6 +107,13 @@ public:
   void solve(const MatrixType &matrix, VectorType &x, const VectorType &b,
              const PreconditionerType &preconditioner);
 
+  /// Lets the next solve take A x for its guess from @p product, which gets other values.
+  void offer_product(VectorType &product)
+  {
+    r.swap(product);
+    has_product = true;
+  }
+
   /// b − A x after the last solve.
   const VectorType &residual() const { return r; }
 
@@ -136,6 +144,7 @@ private:
   internal::StoppingTest test;
   bool is_preconditioned;
   bool ignores_guess;
+  bool has_product = false;
   VectorType r;
   VectorType z; ///< M⁻¹r, and then A p.
   VectorType p;
@@ -149,8 +158,10 @@ void ConjugateGradients<VectorType>::solve(const MatrixType &matrix, VectorType 
                                            const VectorType &b,
                                            const PreconditionerType &preconditioner)
 {
+  const bool knows_product = std::exchange(has_product, false);
   for (VectorType *vector : {&r, &z, &p})
-    vector->reinit(b, true);
+    if (vector != &r || !knows_product)
+      vector->reinit(b, true);
   r_dot_z.clear();
   p_dot_ap.clear();
 
@@ -161,7 +172,8 @@ void ConjugateGradients<VectorType>::solve(const MatrixType &matrix, VectorType 
     r = b;
   else
   {
-    matrix.vmult(r, x);
+    if (!knows_product)
+      matrix.vmult(r, x);
     internal::set_sum(local(r), -1, local(r), 1, local(b));
   }
 

@@ -40,6 +40,28 @@ public:
   }
 
   /**
+   * The same, and also A x from what it remembers, which spares a solve its first product. That
+   * doubles the history's memory. Use this form from the first guess on. Collective.
+   *
+   * A product that is handed from guess to guess gathers rounding errors, whose growth it follows.
+   *
+   * @param x Gets the guess.
+   * @param product Gets A x, without a shift.
+   * @param b The right-hand side that is to be solved for.
+   * @param most_growth How many times the rounding of one product is acceptable.
+   * @param shift As above.
+   * @return Whether @p product was set. If not, the solve must begin with a product of its own.
+   */
+  template <typename VectorType>
+  bool guess_with_product(VectorType &x, VectorType &product, const VectorType &b,
+                          const double most_growth, const double shift = 0)
+  {
+    using internal::entries_of;
+    guess_entries(entries_of(x), entries_of(b), shift);
+    return product_of_guess(entries_of(product), most_growth);
+  }
+
+  /**
    * Remembers a solution. A guess() must come between two calls.
    * @param x The solution.
    * @param b Its right-hand side.
@@ -72,12 +94,14 @@ public:
 
 private:
   void guess_entries(const internal::Entries &x, const internal::Entries &b, double shift);
+  bool product_of_guess(const internal::Entries &product, double most_growth);
   void add_entries(const internal::Entries &x, const internal::Entries &b,
                    const internal::Entries &residual, double shift,
                    const internal::Entries *mass_times_x);
 
   class Basis;
   unsigned capacity;
+  bool keeps_products = false;
   std::unique_ptr<Basis> basis;
 };
 } // namespace emi

@@ -176,7 +176,11 @@ CompactFactor::CompactFactor(const PanelFactorization &factor, std::vector<doubl
 
   start = PackedArray<unsigned>(all_start);
   steps = PackedArray<float>(all_steps);
-  rows = PackedArray<unsigned>(all_rows);
+  if (smoothest.size() <= UINT16_MAX)
+    short_rows =
+        PackedArray<std::uint16_t>(std::vector<std::uint16_t>(all_rows.begin(), all_rows.end()));
+  else
+    rows = PackedArray<unsigned>(all_rows);
   pairs = PackedArray<std::uint32_t>(all_pairs);
   inverses = PackedArray<float>(all_inverses);
   border_sizes = PackedArray<float>(sizes);

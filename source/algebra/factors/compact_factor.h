@@ -35,14 +35,16 @@ public:
   {
     const double floats =
         static_cast<double>(steps.size()) + static_cast<double>(inverses.size()) / 2;
-    return {4 * (static_cast<double>(rows.size() + pairs.size()) + floats),
+    return {4 * (static_cast<double>(rows.size() + pairs.size()) + floats) +
+                2 * static_cast<double>(short_rows.size()),
             2 * static_cast<double>(pairs.size()) + floats};
   }
 
 private:
   CompactView view() const
   {
-    return {n_panels, start.data(), rows.data(), pairs.data(), steps.data(), inverses.data()};
+    return {n_panels,     start.data(), rows.data(),    short_rows.data(),
+            pairs.data(), steps.data(), inverses.data()};
   }
 
   void scale_border(float *work) const
@@ -55,6 +57,7 @@ private:
   PackedArray<unsigned> start;
   PackedArray<float> steps;
   PackedArray<unsigned> rows;
+  PackedArray<std::uint16_t> short_rows;
   PackedArray<std::uint32_t> pairs;
   PackedArray<float> inverses;
   PackedArray<float> border_sizes; ///< What the rows of the border were divided by.

@@ -27,10 +27,20 @@ std::vector<unsigned> minimum_degree(const SparseMatrix &matrix, double &n_entri
   return order;
 }
 
-std::vector<unsigned> nested_dissection(const SparseMatrix &matrix)
+/// As METIS takes it.
+struct MetisGraph
+{
+  explicit MetisGraph(const SparseMatrix &matrix);
+
+  idx_t n;
+  std::vector<idx_t> start;
+  std::vector<idx_t> adjacent;
+};
+
+MetisGraph::MetisGraph(const SparseMatrix &matrix)
+    : n(static_cast<idx_t>(matrix.n_rows())), start(n + 1, 0)
 {
   // A user's pattern may be unsymmetric where its values are zero.
-  std::vector<idx_t> start(matrix.n_rows() + 1, 0);
   const auto for_each_edge = [&](const auto &visit)
   {
     matrix.for_each(
@@ -45,11 +55,14 @@ std::vector<unsigned> nested_dissection(const SparseMatrix &matrix)
   };
   for_each_edge([&](const unsigned i, unsigned) { ++start[i]; });
   std::partial_sum(start.begin(), start.end(), start.begin());
-  std::vector<idx_t> adjacent(start.back() + 1);
+  adjacent.resize(start.back() + 1);
   for_each_edge([&](const unsigned i, const unsigned j)
                 { adjacent[--start[i]] = static_cast<idx_t>(j); });
+}
 
-  auto n = static_cast<idx_t>(matrix.n_rows());
+std::vector<unsigned> nested_dissection(const SparseMatrix &matrix)
+{
+  auto [n, start, adjacent] = MetisGraph(matrix);
   std::vector<idx_t> order(n);
   std::vector<idx_t> inverse(n);
   const SignalGuard guard;
@@ -114,12 +127,28 @@ std::vector<unsigned> postorder(const std::vector<unsigned> &order,
 }
 } // namespace
 
+std::vector<unsigned> bisection(const SparseMatrix &matrix)
+{
+  auto [n, start, adjacent] = MetisGraph(matrix);
+  std::vector<idx_t> sides(n, 0);
+  const SignalGuard guard;
+  if (idx_t size = 0;
+      n > 1 && METIS_ComputeVertexSeparator(&n, start.data(), adjacent.data(), nullptr, nullptr,
+                                            &size, sides.data()) != METIS_OK)
+    throw std::bad_alloc();
+  std::vector<unsigned> result(sides.begin(), sides.end());
+  std::replace(result.begin(), result.end(), 2U, no_index);
+  return result;
+}
+
 EliminationOrder::EliminationOrder(const SparseMatrix &matrix, const std::vector<char> &is_used)
 {
   // Nested dissection takes ten times as long, and pays only for large factors.
-  double n_entries = 0;
-  unknowns = minimum_degree(matrix, n_entries);
-  if (n_entries > 1e6)
+  constexpr double large = 1e6;
+  double n_entries = (static_cast<double>(matrix.values.size()) - matrix.n_rows()) / 2;
+  if (n_entries <= large)
+    unknowns = minimum_degree(matrix, n_entries);
+  if (n_entries > large)
     unknowns = nested_dissection(matrix);
   parent = elimination_tree(matrix, unknowns);
   unknowns = postorder(unknowns, parent);

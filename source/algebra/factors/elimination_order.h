@@ -19,4 +19,8 @@ struct EliminationOrder
   /// For each unknown, the first later one in its column of the factor, or no_index.
   std::vector<unsigned> parent;
 };
+
+/// For each unknown its side, 0 or 1, of a small cut through the matrix's graph; no_index within
+/// it.
+std::vector<unsigned> bisection(const SparseMatrix &matrix);
 } // namespace emi

@@ -46,8 +46,8 @@ PanelCholesky<Number>::PanelCholesky(const SparseMatrix &k, const SparseMatrix &
   n_kept = factor.border - factor.first_kept;
   for (const unsigned position : factor.positions)
     positions.push_back(position < factor.first_kept ? no_index : position - factor.first_kept);
-  if (options.border_solutions != nullptr)
-    *options.border_solutions = factor.border_solutions();
+  if (const auto [rows, solutions] = options.border_solutions; rows != nullptr && !rows->empty())
+    *solutions = factor.border_solutions(*rows);
   if (options.border_gram != nullptr)
     *options.border_gram = std::move(factor.gram);
 

@@ -26,8 +26,8 @@ struct FactorOptions
   /// A smaller factor stays as it is.
   std::size_t compact_from_bytes = 0;
 
-  /// Receives K⁻¹ Cᵀ.
-  DenseMatrix *border_solutions = nullptr;
+  /// Some rows, and what receives those of K⁻¹ Cᵀ.
+  std::pair<const std::vector<unsigned> *, DenseMatrix *> border_solutions{};
 };
 
 /**

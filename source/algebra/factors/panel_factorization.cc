@@ -33,7 +33,7 @@ public:
         c(c),
         n_positions(f.border + round_up(c.n_rows(), w)),
         unknown_at(places_in(f.positions, f.border)),
-        place(n_positions, 0),
+        place(std::size_t{n_together} * n_positions, 0),
         first_source(n_positions / w, no_index),
         next_source(first_source),
         cursor(first_source)
@@ -100,15 +100,12 @@ public:
   {
     for (unsigned p = 0; p < n_positions / w; ++p)
     {
-      std::array<double, w> diagonal{};
-      for (unsigned j = 0; j < w; ++j)
-        diagonal[j] = row(f.start[p] + j)[j];
       take_updates(p);
       if (p >= f.border / w)
         continue;
 
       // The diagonal block gives way to the inverse of its factor.
-      const Block inverse = invert_factor(p, diagonal, reinforce_weak_pivots);
+      const Block inverse = invert_factor(p, diagonals[p % n_together], reinforce_weak_pivots);
       std::copy_n(inverse[0].data(), w * w, row(f.start[p]));
       kernels().times_block(n_below(p), transposed(inverse)[0].data(), row(f.start[p] + w));
       pass_on(p, f.start[p] + w);
@@ -160,21 +157,42 @@ private:
       next_source[source] = std::exchange(first_source[f.rows[next] / w], source);
   }
 
-  void take_updates(const unsigned p)
+  unsigned *places_in_panel(const unsigned p)
+  {
+    return &place[std::size_t{p % n_together} * n_positions];
+  }
+
+  void open_panel(const unsigned p)
   {
     // A source's row that this panel lacks has an update of zero, which goes to the first row.
+    unsigned *own = places_in_panel(p);
     for (unsigned r = f.start[p]; r < f.start[p + 1]; ++r)
-      place[f.rows[r]] = r - f.start[p];
+      own[f.rows[r]] = r - f.start[p];
+    for (unsigned j = 0; j < w; ++j)
+      diagonals[p % n_together][j] = row(f.start[p] + j)[j];
+  }
+
+  /// Each source also updates the next few panels, while it is in the cache.
+  void take_updates(const unsigned p)
+  {
+    const unsigned end = std::min(round_up(p + 1, n_together), n_positions / w);
+    for (unsigned next = p; p % n_together == 0 && next < end; ++next)
+      open_panel(next);
     for (unsigned source = first_source[p]; source != no_index;)
     {
-      const unsigned first = cursor[source];
-      const unsigned n_own = kernels().update_panel(f.start[source + 1] - first, &f.rows[first],
-                                                    row(first), place.data(), row(f.start[p]));
+      unsigned first = cursor[source];
+      for (const unsigned last = f.start[source + 1]; first < last && f.rows[first] / w < end;)
+      {
+        const unsigned target = f.rows[first] / w;
+        first += kernels().update_panel(last - first, &f.rows[first], row(first),
+                                        places_in_panel(target), row(f.start[target]));
+      }
       const unsigned done = std::exchange(source, next_source[source]);
-      pass_on(done, first + n_own);
+      pass_on(done, first);
     }
+    unsigned *own = places_in_panel(p);
     for (unsigned r = f.start[p]; r < f.start[p + 1]; ++r)
-      place[f.rows[r]] = 0;
+      own[f.rows[r]] = 0;
   }
 
   /// L⁻¹ for the diagonal block L Lᵀ of a panel. @p diagonal is that of K.
@@ -215,7 +233,11 @@ private:
   const SparseMatrix &c;
   unsigned n_positions;
   std::vector<unsigned> unknown_at;
-  std::vector<unsigned> place; ///< Of each position among the rows of the present panel.
+
+  // For each of the panels that take updates together.
+  static constexpr unsigned n_together = 4;
+  std::vector<unsigned> place;                               ///< Of each position among its rows.
+  std::array<std::array<double, w>, n_together> diagonals{}; ///< Of K.
 
   // For each panel, a list of the earlier ones whose next row, at their cursor, lies in it.
   std::vector<unsigned> first_source;
@@ -242,11 +264,12 @@ PanelFactorization::PanelFactorization(const SparseMatrix &k, const SparseMatrix
   factorizer.finish();
 }
 
-DenseMatrix PanelFactorization::border_solutions() const
+DenseMatrix PanelFactorization::border_solutions(const std::vector<unsigned> &wanted) const
 {
   const BlockKernels<double> &lanes = block_kernels<double>(all_lanes);
   const std::size_t width = lanes.width;
-  DenseMatrix solutions(positions.size(), gram.n_rows);
+  DenseMatrix solutions(wanted.size(), gram.n_rows);
+  const std::vector<unsigned> places = pick(positions, wanted);
   AlignedVector<double> work;
   for (unsigned first = 0; first < gram.n_rows; first += width)
   {
@@ -257,8 +280,8 @@ DenseMatrix PanelFactorization::border_solutions() const
     lanes.gather_product({border / w, start.data(), rows.data(), values.data()}, work.data(),
                          work.data());
     for (unsigned l = 0; l < n_lanes; ++l)
-      for (unsigned i = 0; i < positions.size(); ++i)
-        solutions(i, first + l) = work[positions[i] * width + l];
+      for (unsigned i = 0; i < places.size(); ++i)
+        solutions(i, first + l) = work[places[i] * width + l];
   }
   return solutions;
 }

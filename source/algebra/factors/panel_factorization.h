@@ -26,8 +26,8 @@ struct PanelFactorization
   PanelFactorization(const SparseMatrix &k, const SparseMatrix &c, const std::vector<char> &is_used,
                      bool reinforce_weak_pivots);
 
-  /// K⁻¹ Cᵀ.
-  DenseMatrix border_solutions() const;
+  /// The rows of K⁻¹ Cᵀ for the @p wanted unknowns.
+  DenseMatrix border_solutions(const std::vector<unsigned> &wanted) const;
 
   std::vector<unsigned> positions; ///< Of the unknowns of K.
   unsigned first_kept = 0;

@@ -37,6 +37,7 @@ struct CompactView
   unsigned n_panels;
   const unsigned *start;
   const unsigned *rows;
+  const std::uint16_t *short_rows; ///< In their place, unless it is null.
   const std::uint32_t *pairs;
   const float *steps;
   const float *inverses;

@@ -66,6 +66,23 @@ struct PanelRows
     return *this;
   }
 
+  /// Takes an L with L + Lᵀ = @p symmetric.
+  PanelRows &add_lower_half(const DenseMatrix &symmetric)
+  {
+    for (unsigned first = 0; first < symmetric.n_columns; first += panel_width)
+    {
+      for (unsigned i = first; i < symmetric.n_rows; ++i)
+      {
+        std::array<double, panel_width> row{};
+        for (unsigned j = first; j < std::min(first + panel_width, i + 1); ++j)
+          row[j - first] = symmetric(i, j) / (i == j ? 2 : 1);
+        add_row(i, row.data());
+      }
+      close_panel(first);
+    }
+    return *this;
+  }
+
   std::vector<unsigned> start{0};
   std::vector<unsigned> rows;
   std::vector<Number> values;

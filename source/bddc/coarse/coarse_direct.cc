@@ -1,6 +1,6 @@
-#include "algebra/factors/panel_cholesky.h"
-#include "algebra/sparse_tools.h"
+#include "base/indices.h"
 #include "bddc/coarse/coarse_solver.h"
+#include "bddc/coarse/shared_factor.h"
 
 #include <utility>
 
@@ -27,22 +27,26 @@ std::vector<char> private_positions(const IndexLayout &layout, const SparseMatri
   return is_private;
 }
 
-/// A compact factor is rounded, which costs a lattice 5% more iterations. Its smaller size makes up
-/// for that only where the plain factor is too large for the caches.
-FactorOptions compact_if_large(std::vector<double> constant)
+/// Numbers the positions that are not private, over all ranks, and counts them in @p n.
+std::vector<unsigned> number_common_positions(const IndexLayout &layout,
+                                              const std::vector<char> &is_private, unsigned &n)
 {
-  FactorOptions options;
-  options.smoothest_vector = std::move(constant);
-  options.compact_from_bytes = std::size_t{8} << 20;
-  return options;
+  const std::uint64_t n_owned =
+      std::count(is_private.begin(), is_private.begin() + layout.n_owned(), 0);
+  std::uint64_t next = mpi::offset(layout.communicator(), n_owned);
+  n = mpi::sum(layout.communicator(), n_owned);
+  Vector names(layout);
+  for (unsigned i = 0; i < layout.n_owned(); ++i)
+    names[i] = is_private[i] != 0 ? no_index : static_cast<double>(next++);
+  layout.copy_from_owners(names.data());
+  return {names.data(), names.data() + names.size()};
 }
 
 /**
- * Each rank factorises its own unknowns, and all repeat the factorisation of what is left.
- *
- * That gives the inverse G of the grounded matrix. A solve is to be P G P b, where P takes the mean
- * off each set of the null space. With e the sets' constants and w = G e, the two means follow from
- * eᵀb and wᵀb. These travel with the common unknowns, so a solve takes one reduction and not three.
+ * A SharedFactor gives the inverse G of the grounded matrix. A solve is to be P G P b, where P
+ * takes the mean off each set of the null space. With e the sets' constants and w = G e, the two
+ * means follow from eᵀb and wᵀb. These travel with the common unknowns, which spares a solve two
+ * reductions.
  */
 template <typename Number>
 class DirectCoarseSolver final : public CoarseSolver
@@ -52,26 +56,14 @@ public:
                      const std::vector<char> &is_nodal)
       : comm(layout.communicator()), null_space(null_space)
   {
-    const std::vector<char> is_private = private_positions(layout, share);
-    for (unsigned i = 0; i < layout.size(); ++i)
-      (is_private[i] != 0 ? inner : outer).push_back(i);
-    const unsigned n = number_outer_unknowns(layout);
-
-    const std::vector<double> nodal(is_nodal.begin(), is_nodal.end());
+    unsigned n_common = 0;
+    std::vector<unsigned> common =
+        number_common_positions(layout, private_positions(layout, share), n_common);
     null_space.ground(share);
-    std::vector<SparseMatrix::Entry> entries;
-    mpi::collectively(comm, [&] { entries = eliminate_inner_unknowns(share, nodal); });
-    share = {};
-    const SparseMatrix rest(n, n, mpi::all_gather(comm, std::exchange(entries, {})));
-    // Owned positions come first, and their numbers ascend with the rank.
-    std::vector<unsigned> owned = outer;
-    owned.resize(n_owned_outer(layout));
-    const FactorOptions options = compact_if_large(mpi::all_gather(comm, pick(nodal, owned)));
-    mpi::collectively(comm, [&] { common = PanelCholesky<Number>(rest, {}, options); });
-    for (unsigned &number : numbers)
-      number = common.position(number);
-    own_work.resize(own.work_size());
-    common_work.resize(common.work_size() + 2 * null_space.dimension());
+    factor.emplace(comm,
+                   typename SharedFactor<Number>::Summand{
+                       std::move(share), std::move(common), {is_nodal.begin(), is_nodal.end()}},
+                   n_common);
     find_response(layout, is_nodal);
   }
 
@@ -84,7 +76,7 @@ public:
           sums[2 * set] += kernels().dot(end - first, &values[first], constant.data() + first);
           sums[2 * set + 1] += kernels().dot(end - first, &values[first], response.data() + first);
         });
-    solve_grounded(values);
+    factor->solve(values.data(), sums);
     for_each_streak(
         [&](const std::size_t set, const unsigned first, const unsigned end)
         {
@@ -97,41 +89,9 @@ public:
 
   const char *name() const override { return "direct"; }
 
-  Cost cost() const override
-  {
-    Cost total = own.cost();
-    total.add(common.cost());
-    return 2 * total;
-  }
+  Cost cost() const override { return factor->cost(); }
 
 private:
-  /// Applies G to the ranks' summands, and adds up their #sums on the way.
-  void solve_grounded(Vector &values) const
-  {
-    const BlockKernels<Number> &kernels = block_kernels<Number>(1);
-    std::fill(own_work.begin(), own_work.end(), 0);
-    for (unsigned k = 0; k < inner.size(); ++k)
-      own_work[own.position(k)] = static_cast<Number>(values[inner[k]]);
-    own.forward(kernels, own_work.data());
-
-    Number *border = own_work.data() + own.border();
-    std::fill(common_work.begin(), common_work.end(), 0);
-    for (unsigned k = 0; k < outer.size(); ++k)
-      common_work[numbers[k]] = static_cast<Number>(values[outer[k]] + border[k]);
-    Number *passengers = common_work.data() + common.work_size();
-    std::copy(sums.begin(), sums.end(), passengers);
-    mpi::reduce(comm, MPI_SUM, common_work.data(), common_work.size());
-    std::copy_n(passengers, sums.size(), sums.begin());
-    common.forward(kernels, common_work.data());
-    common.backward(kernels, common_work.data());
-    for (unsigned k = 0; k < outer.size(); ++k)
-      values[outer[k]] = border[k] = common_work[numbers[k]];
-
-    own.backward(kernels, own_work.data());
-    for (unsigned k = 0; k < inner.size(); ++k)
-      values[inner[k]] = own_work[own.position(k)];
-  }
-
   void find_response(const IndexLayout &layout, const std::vector<char> &is_nodal)
   {
     constant = response = Vector(layout);
@@ -145,7 +105,7 @@ private:
       constant[i] = null_space.sets()[i] != no_index ? 1 : 0;
     }
     std::copy_n(constant.data(), layout.n_owned(), response.data());
-    solve_grounded(response);
+    factor->solve(response.data(), sums);
     sums.resize(2 * null_space.dimension());
     sizes.resize(sums.size(), 0.);
     for_each_streak(
@@ -168,61 +128,9 @@ private:
         visit(streak.set, streak.first, streak.end);
   }
 
-  std::size_t n_owned_outer(const IndexLayout &layout) const
-  {
-    return std::lower_bound(outer.begin(), outer.end(), layout.n_owned()) - outer.begin();
-  }
-
-  /// Returns their count on all ranks.
-  unsigned number_outer_unknowns(const IndexLayout &layout)
-  {
-    const std::uint64_t n_owned = n_owned_outer(layout);
-    const std::uint64_t first = mpi::offset(comm, n_owned);
-    Vector names(layout);
-    for (unsigned k = 0; k < n_owned; ++k)
-      names[outer[k]] = static_cast<double>(first + k);
-    layout.copy_from_owners(names.data());
-    for (const unsigned position : outer)
-      numbers.push_back(static_cast<unsigned>(names[position]));
-    return mpi::sum(comm, n_owned);
-  }
-
-  /// Returns this rank's summand of the Schur complement.
-  std::vector<SparseMatrix::Entry> eliminate_inner_unknowns(const SparseMatrix &share,
-                                                            const std::vector<double> &nodal)
-  {
-    const unsigned n = share.n_rows();
-    DenseMatrix fill;
-    FactorOptions options = compact_if_large(pick(nodal, inner));
-    options.border_gram = inner.empty() ? nullptr : &fill;
-    for (const unsigned position : outer)
-      options.smoothest_vector.push_back(nodal[position]);
-    own = PanelCholesky<Number>(
-        submatrix(share, inner),
-        renumbered(share, places_in(outer, n), outer.size(), places_in(inner, n), inner.size()),
-        options);
-
-    std::vector<SparseMatrix::Entry> entries;
-    submatrix(share, outer)
-        .for_each(
-            [&](const unsigned i, const unsigned j, const double value) {
-              entries.push_back({numbers[i], numbers[j], value});
-            });
-    for (unsigned j = 0; j < fill.n_columns; ++j)
-      for (unsigned i = 0; i < fill.n_rows; ++i)
-        if (fill(i, j) != 0)
-          entries.push_back({numbers[j], numbers[i], -fill(i, j)});
-    return entries;
-  }
-
   MPI_Comm comm;
   const NullSpace &null_space;
-  std::vector<unsigned> inner;
-  std::vector<unsigned> outer;
-  std::vector<unsigned> numbers; ///< Of the outer unknowns, on all ranks.
-  PanelCholesky<Number> own;
-  PanelCholesky<Number> common;
-  mutable AlignedVector<Number> own_work, common_work;
+  std::optional<SharedFactor<Number>> factor;
 
   /// Positions in a row that belong to one set.
   struct Streak

@@ -2,6 +2,7 @@
 
 #include "algebra/sparse_tools.h"
 #include "base/assertions.h"
+#include "base/hash.h"
 #include "base/machine.h"
 #include "bddc/coarse/aggregates.h"
 #include "bddc/coarse/coarse_choice.h"
@@ -66,25 +67,85 @@ CoarseProblem::CoarseProblem(const Interface &interface, const PrimalConstraints
 Aggregate CoarseProblem::assemble(const std::vector<const DenseMatrix *> &of_parts) const
 {
   AssertDimension(of_parts.size(), part_positions.size());
-  std::vector<SparseMatrix::Entry> entries;
+  std::vector<unsigned> positions;
+  std::vector<std::pair<unsigned, unsigned>> part_and_column;
+  std::size_t n_entries = 0;
   for (unsigned p = 0; p < of_parts.size(); ++p)
   {
     AssertIndexRange(of_parts[p]->n_rows, part_positions[p].size() + 1);
+    n_entries += of_parts[p]->values.size();
     for (unsigned j = 0; j < of_parts[p]->n_columns; ++j)
-      for (unsigned i = 0; i < of_parts[p]->n_rows; ++i)
-        entries.push_back({part_positions[p][j], part_positions[p][i], (*of_parts[p])(i, j)});
+    {
+      positions.push_back(part_positions[p][j]);
+      part_and_column.emplace_back(p, j);
+    }
   }
-  return {consecutive(0, unknowns.size()),
-          {unknowns.size(), unknowns.size(), entries},
-          static_cast<unsigned>(of_parts.size())};
+  const IndexLists summands = IndexLists::places_of(positions, unknowns.size());
+  RowBuilder rows(unknowns.size(), n_entries);
+  for (unsigned row = 0; row < unknowns.size(); rows.close_row(), ++row)
+    for (const unsigned summand : summands[row])
+    {
+      const auto [p, j] = part_and_column[summand];
+      for (unsigned i = 0; i < of_parts[p]->n_rows; ++i)
+        rows.add(part_positions[p][i], (*of_parts[p])(i, j));
+    }
+  return {consecutive(0, unknowns.size()), rows.take(), static_cast<unsigned>(of_parts.size())};
 }
 
+// A solver made for a mass that is off by a factor f raises the condition number by at most f. So
+// each band of masses within a factor of four gets its own, which costs 1 to 4% more iterations.
+// But long steps hardly iterate. So three bands first share the solver of the middle one, until
+// what that may have cost a band would have paid for its own.
 void CoarseProblem::set_shift(const double shift)
 {
-  // One factor serves all masses within a factor of four, which costs 1 to 4% more iterations.
-  const double band = std::floor(1e-9 - std::log2(1 + shift) / 2);
-  const double nearby = band == 0 ? 0 : std::exp2(-2 * band - 0.5) - 1;
+  band = static_cast<int>(std::floor(1e-9 - std::log2(1 + shift) / 2));
+  constexpr std::array<int, 5> lender_of{0, 0, 3, 3, 3};
+  const bool borrows =
+      band > 0 && band < static_cast<int>(lender_of.size()) && n_solves[band] < solves_for_a_set_up;
+  const int served = borrows ? lender_of[band] : band;
+  const double nearby = served == 0 ? 0 : std::exp2(-2 * served - 0.5) - 1;
   inverse = &solvers.get(unknowns.communicator(), nearby, [&] { return make_solver(nearby); });
+}
+
+void CoarseProblem::weigh_against(const Cost &rest)
+{
+  // A set-up takes about as long as one solve for each entry in a column of the factor. A borrowed
+  // solver is taken to waste a quarter of the work, of which the products with S are a half.
+  const Cost own = inverse->cost();
+  std::array<double, 3> sums{own.multiplications / 2, own.bytes, rest.bytes};
+  mpi::reduce(unknowns.communicator(), MPI_SUM, sums.data(), sums.size());
+  const auto [n_entries, bytes, further_bytes] = sums;
+  const double column =
+      n_entries / std::max<double>(static_cast<double>(unknowns.global_size()), 1);
+  solves_for_a_set_up = column * bytes / (0.5 * (bytes + further_bytes) + 1);
+}
+
+void CoarseProblem::solve(Vector &values) const
+{
+  ++n_solves[band];
+  inverse->solve(values);
+}
+
+// The power method on I − G A, where G is the solver and A the matrix, in the norm of A.
+double CoarseProblem::error_of(const CoarseSolver &solver, const double shift) const
+{
+  Vector error(unknowns);
+  for (unsigned i = 0; i < error.size(); ++i)
+    error[i] = to_unit_interval(mix(0, unknowns.index(i)));
+  Vector force(unknowns);
+  std::array<double, 4> energies{};
+  for (double &energy : energies)
+  {
+    null_space.project_out(error.data());
+    for (unsigned i = 0; i < error.size(); ++i)
+      force[i] = matrices[0].matrix.row_times(i, error.data()) +
+                 shift * masses[0].matrix.row_times(i, error.data());
+    energy = std::abs(
+        mpi::sum(unknowns.communicator(), kernels().dot(error.size(), error.data(), force.data())));
+    solver.solve(force);
+    error.add(-1, force);
+  }
+  return energies[3] < 1e-20 * energies[0] ? 0 : std::sqrt(energies[3] / energies[2]);
 }
 
 std::unique_ptr<CoarseSolver> CoarseProblem::make_solver(const double shift)
@@ -96,11 +157,6 @@ std::unique_ptr<CoarseSolver> CoarseProblem::make_solver(const double shift)
       list[k].matrix = plus_multiple(std::move(list[k].matrix), shift, masses[k].matrix);
     return list;
   };
-  // Less mass makes the matrix worse conditioned than the one that single precision was tried on.
-  Settings for_shift = settings;
-  for_shift.single_precision = settings.single_precision && shift == 0;
-  const auto direct =
-      for_shift.single_precision ? direct_coarse_solver<float> : direct_coarse_solver<double>;
   const auto share = [&]
   {
     return type == CoarseSolverType::bddc ? sum_of_aggregates(shifted(), is_nodal)
@@ -112,9 +168,18 @@ std::unique_ptr<CoarseSolver> CoarseProblem::make_solver(const double shift)
   try
   {
     if (type == CoarseSolverType::direct || is_empty)
-      return direct(unknowns, share(), null_space, is_nodal);
+    {
+      // Less mass makes the matrix worse conditioned than the one that single precision was tried
+      // on.
+      constexpr double harmless_error = 0.05;
+      if (settings.single_precision && (shift == 0 || type == CoarseSolverType::direct))
+        if (auto single = direct_coarse_solver<float>(unknowns, share(), null_space, is_nodal);
+            shift == 0 || error_of(*single, shift) < harmless_error)
+          return single;
+      return direct_coarse_solver<double>(unknowns, share(), null_space, is_nodal);
+    }
     if (type == CoarseSolverType::bddc)
-      return bddc_coarse_solver(unknowns, shifted(), is_nodal, for_shift, level + 1);
+      return bddc_coarse_solver(unknowns, shifted(), is_nodal, settings, level + 1);
   }
   catch (const Error &error)
   {

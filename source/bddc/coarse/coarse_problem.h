@@ -32,6 +32,12 @@ public:
 
   const CoarseSolver &solver() const { return *inverse; }
 
+  /// Applies solver(), and counts that for set_shift(). Collective.
+  void solve(Vector &values) const;
+
+  /// Tells set_shift() what the @p rest of the preconditioner costs on this rank. Collective.
+  void weigh_against(const Cost &rest);
+
   /// Why ML has taken over, here or on a further level and for any shift. Empty if it has not.
   std::string failure() const { return own_failure.empty() ? inverse->failure() : own_failure; }
 
@@ -43,6 +49,9 @@ private:
 
   Aggregate assemble(const std::vector<const DenseMatrix *> &matrices) const;
   std::unique_ptr<CoarseSolver> make_solver(double shift);
+
+  /// The largest share of an error that a direct @p solver leaves, estimated from below.
+  double error_of(const CoarseSolver &solver, double shift) const;
 
   Settings settings;
   unsigned level;
@@ -56,6 +65,9 @@ private:
   std::vector<Aggregate> matrices;
   std::vector<Aggregate> masses;
 
+  int band = 0; ///< The mass is about 4^(−band) times that without a shift.
+  mutable std::map<int, double> n_solves; ///< In each band.
+  double solves_for_a_set_up = 0;
   ShiftCache<CoarseSolver> solvers;
   const CoarseSolver *inverse = nullptr;
   std::string own_failure;

@@ -4,44 +4,18 @@
 #include "algebra/sparse_tools.h"
 #include "base/assertions.h"
 #include "base/mpi.h"
-#include "bddc/local/jump_basis.h"
+#include "bddc/local/coarse_projection.h"
 #include "bddc/local/pins.h"
 
 namespace emi::bddc
 {
-namespace
-{
-DenseMatrix rows_of(const DenseMatrix &matrix, const std::vector<unsigned> &members)
-{
-  DenseMatrix rows(members.size(), matrix.n_columns);
-  for (unsigned j = 0; j < matrix.n_columns; ++j)
-    for (unsigned i = 0; i < members.size(); ++i)
-      rows(i, j) = matrix(members[i], j);
-  return rows;
-}
-
-/// Φᵀ A Φ.
-DenseMatrix in_basis(const SparseMatrix &a, const DenseMatrix &phi)
-{
-  std::vector<unsigned> rows;
-  for (unsigned i = 0; i < a.n_rows(); ++i)
-    if (a.row_start[i + 1] > a.row_start[i])
-      rows.push_back(i);
-  if (rows.empty() || phi.n_columns == 0)
-    return {phi.n_columns, phi.n_columns};
-  DenseMatrix product(rows.size(), phi.n_columns);
-  for (unsigned j = 0; j < phi.n_columns; ++j)
-    for (unsigned k = 0; k < rows.size(); ++k)
-      product(k, j) = a.row_times(rows[k], &phi.values[std::size_t{j} * phi.n_rows]);
-  return rows_of(phi, rows).transposed() * product;
-}
-} // namespace
-
 template <typename Number>
 ConstrainedSolver<Number>::ConstrainedSolver(const LocalSchur &local,
                                              const SparseMatrix &constraints,
                                              const std::vector<unsigned> &active,
-                                             const bool is_unshared, DenseMatrix *coarse_basis)
+                                             const bool is_unshared,
+                                             const std::vector<const SparseMatrix *> &further)
+    : further_coarse(further.size())
 {
   if (local.n_boundary() == 0)
     return;
@@ -59,7 +33,7 @@ ConstrainedSolver<Number>::ConstrainedSolver(const LocalSchur &local,
     border.values.push_back(1);
     border.row_start.push_back(border.columns.size());
   }
-  const unsigned n = constraints.n_rows();
+  const unsigned n = n_constraints = constraints.n_rows();
 
   const std::vector<unsigned> unknowns = pick(local.boundary, active);
   DenseMatrix gram;
@@ -80,8 +54,9 @@ ConstrainedSolver<Number>::ConstrainedSolver(const LocalSchur &local,
       options.smoothest_vector.push_back(-diagonal[pin]);
   }
 
+  const CoarseProjection projection(basis, further);
   DenseMatrix solutions;
-  options.border_solutions = coarse_basis != nullptr ? &solutions : nullptr;
+  options.border_solutions = {&projection.rows(), &solutions};
   factor = PanelCholesky<Number>(pinned, border, options);
   std::vector<double> sizes;
   for (unsigned i = 0; i < n; ++i)
@@ -97,7 +72,7 @@ ConstrainedSolver<Number>::ConstrainedSolver(const LocalSchur &local,
   const DenseMatrix negated = DenseMatrix(h.n_rows, h.n_rows).add(-1, h);
   if (is_unshared && std::is_same_v<Number, float>)
   {
-    precise_minus_h = PanelMatrix<double>(negated);
+    precise_minus_h = PanelMatrix<double>(PanelRows<double>().add_lower_half(negated));
     precise_work.resize(2 * border_size());
   }
   else
@@ -106,13 +81,9 @@ ConstrainedSolver<Number>::ConstrainedSolver(const LocalSchur &local,
   for (unsigned j = 0; j < n; ++j)
     for (unsigned i = 0; i < n; ++i)
       coarse(i, j) = h(i, j);
-  if (coarse_basis != nullptr && n > 0)
-  {
-    DenseMatrix &phi = *coarse_basis = solutions * rows_of(h, consecutive(0, n)).transposed();
-    for (unsigned j = 0; j < n; ++j)
-      for (unsigned i = 0; i < phi.n_rows; ++i)
-        phi(i, j) += basis.twin[i] != no_index ? phi(basis.twin[i], j) : 0;
-  }
+  DenseMatrix first_columns(h.n_rows, n);
+  std::copy_n(h.values.begin(), first_columns.values.size(), first_columns.values.begin());
+  further_coarse = projection.apply(solutions, first_columns);
 
   for (const unsigned i : unknowns)
   {
@@ -132,6 +103,7 @@ void ConstrainedSolver<Number>::apply_minus_h(const BlockKernels<Number> &kernel
   double *product = precise_work.data() + border_size();
   convert(border_size(), in, precise_work.data());
   block_kernels<double>(1).gather_product(precise_minus_h.view(), precise_work.data(), product);
+  block_kernels<double>(1).scatter_product(precise_minus_h.view(), 0, precise_work.data(), product);
   convert(border_size(), product, out);
 }
 
@@ -208,28 +180,36 @@ ConstrainedSolvers<Number>::ConstrainedSolvers(const LocalSchurs &exact,
   const auto add_kind = [&](const Kind &kind, const std::vector<unsigned> &parts)
   {
     const LocalSchur &prototype = *std::get<0>(kind);
-    const bool needs_basis = prototype.mass || std::any_of(parts.begin(), parts.end(),
-                                                           [&](const unsigned p) {
-                                                             return exact.of_part[p] != &prototype;
-                                                           });
-    DenseMatrix phi;
+    // The distinct masses, and the differences from the prototype's matrix, with their numbers.
+    std::map<const SparseMatrix *, std::size_t> number_of;
+    std::vector<const SparseMatrix *> further;
+    std::deque<SparseMatrix> differences;
+    for (const unsigned p : parts)
+    {
+      const LocalSchur &own = *exact.of_part[p];
+      if (own.matrix != prototype.matrix &&
+          number_of.emplace(own.matrix.get(), further.size()).second)
+        further.push_back(&differences.emplace_back(
+            difference_on_boundary(*own.matrix, *prototype.matrix, own.boundary)));
+      if (own.mass && number_of.emplace(own.mass.get(), further.size()).second)
+        further.push_back(own.mass.get());
+    }
     const auto solver = std::make_shared<ConstrainedSolver<Number>>(
-        prototype, *std::get<1>(kind), std::get<2>(kind), parts.size() == 1,
-        needs_basis ? &phi : nullptr);
+        prototype, *std::get<1>(kind), std::get<2>(kind), parts.size() == 1, further);
 
-    std::map<const SparseMatrix *, const DenseMatrix *> known{
-        {prototype.matrix.get(), &solver->coarse_matrix()}, {nullptr, &storage.emplace_back()}};
+    std::vector<DenseMatrix> projected = solver->take_further_coarse_matrices();
+    const DenseMatrix &own_coarse = storage.emplace_back(solver->take_coarse_matrix());
+    std::map<const SparseMatrix *, const DenseMatrix *> known{{prototype.matrix.get(), &own_coarse},
+                                                              {nullptr, &storage.emplace_back()}};
+    const auto keep = [&](const SparseMatrix *matrix)
+    { return &storage.emplace_back(std::move(projected[number_of[matrix]])); };
     for (const unsigned p : parts)
     {
       const LocalSchur &own = *exact.of_part[p];
       if (const DenseMatrix *&matrix = known[own.matrix.get()]; matrix == nullptr)
-        matrix =
-            &storage
-                 .emplace_back(in_basis(
-                     difference_on_boundary(*own.matrix, *prototype.matrix, own.boundary), phi))
-                 .add(1, solver->coarse_matrix());
+        matrix = &keep(own.matrix.get())->add(1, own_coarse);
       if (const DenseMatrix *&mass = known[own.mass.get()]; mass == nullptr)
-        mass = &storage.emplace_back(in_basis(*own.mass, phi));
+        mass = keep(own.mass.get());
       of_part[p] = solver;
       coarse_matrices[p] = known[own.matrix.get()];
       coarse_masses[p] = known[own.mass.get()];

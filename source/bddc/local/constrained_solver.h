@@ -22,14 +22,18 @@ class ConstrainedSolver
 public:
   /**
    * r is given, and the solution wanted, only at the places @p active of the boundary. A solver
-   * that @p is_unshared takes one vector at a time, if it works in single precision. @p basis,
-   * unless it is null, gets Φ_i.
+   * that @p is_unshared takes one vector at a time, if it works in single precision. For each
+   * of the @p further matrices A it also finds Φ_iᵀ A Φ_i.
    */
   ConstrainedSolver(const LocalSchur &local, const SparseMatrix &constraints,
-                    const std::vector<unsigned> &active, bool is_unshared, DenseMatrix *basis);
+                    const std::vector<unsigned> &active, bool is_unshared,
+                    const std::vector<const SparseMatrix *> &further);
 
-  unsigned n_primal() const { return coarse.n_rows; }
-  const DenseMatrix &coarse_matrix() const { return coarse; }
+  unsigned n_primal() const { return n_constraints; }
+
+  /// Each can be taken once.
+  DenseMatrix take_coarse_matrix() { return std::move(coarse); }
+  std::vector<DenseMatrix> take_further_coarse_matrices() { return std::move(further_coarse); }
 
   unsigned work_size() const { return factor.work_size(); }
   unsigned border_size() const { return work_size() - factor.border(); }
@@ -61,12 +65,14 @@ private:
   PanelCholesky<Number> factor;
   PanelMatrix<Number> minus_h;
 
-  /// For an unshared solver, in place of #minus_h. In a large, thin subdomain, rounded multipliers
-  /// leave a net force that moves it by as much as the solution.
+  /// For an unshared solver, its lower half in place of #minus_h. In a large, thin subdomain,
+  /// rounded multipliers leave a net force that moves it by as much as the solution.
   PanelMatrix<double> precise_minus_h;
   mutable AlignedVector<double> precise_work;
 
+  unsigned n_constraints = 0;
   DenseMatrix coarse;
+  std::vector<DenseMatrix> further_coarse;
 
   std::vector<IndexPair> twins;
   std::vector<unsigned> positions;

@@ -1,99 +1,11 @@
-#include "algebra/kernels/chunked_matrix.h"
 #include "algebra/sparse_tools.h"
+#include "bddc/local/interface_matrices.h"
 #include "bddc/local/schur_terms.h"
-
-#include <numeric>
 
 namespace emi::bddc
 {
 namespace
 {
-/// For each of a subdomain's unknowns, its position on the interface, or no_index.
-std::vector<unsigned> interface_positions(const Interface &interface, const unsigned part)
-{
-  const Interface::Boundary &boundary = interface.boundaries()[part];
-  std::vector<unsigned> positions(interface.system().parts()[part].positions.size(), no_index);
-  for (unsigned k = 0; k < boundary.unknowns.size(); ++k)
-    positions[boundary.unknowns[k]] = boundary.positions[k];
-  return positions;
-}
-
-/**
- * The sum of the boundary blocks of some local matrices, as one stream for a product. That waits
- * for memory, so only the upper triangle is kept, with half of the diagonal.
- */
-class InterfaceMatrix
-{
-public:
-  /// @p matrices has one for each subdomain, or null.
-  InterfaceMatrix(const Interface &interface,
-                  const std::vector<std::shared_ptr<const SparseMatrix>> &matrices)
-  {
-    // The rows of all the matrices in turn.
-    std::vector<unsigned> positions;
-    std::vector<unsigned> part_at;
-    std::vector<unsigned> first_row(matrices.size());
-    for (unsigned p = 0; p < matrices.size(); ++p)
-      if (matrices[p])
-      {
-        first_row[p] = positions.size();
-        const std::vector<unsigned> own = interface_positions(interface, p);
-        positions.insert(positions.end(), own.begin(), own.end());
-        part_at.resize(positions.size(), p);
-      }
-    if (positions.empty())
-      return;
-
-    const unsigned n = interface.layout().size();
-    const IndexLists rows_at = IndexLists::places_of(positions, n);
-    RowBuilder sum(n, 0);
-    for (unsigned position = 0; position < n; ++position)
-    {
-      double size = 0;
-      for (const unsigned row : rows_at[position])
-      {
-        const SparseMatrix &matrix = *matrices[part_at[row]];
-        const unsigned first = first_row[part_at[row]];
-        for (unsigned k = matrix.row_start[row - first]; k < matrix.row_start[row - first + 1]; ++k)
-          if (const unsigned column = positions[first + matrix.columns[k]]; column != no_index)
-          {
-            if (column >= position)
-              sum.add(column, column == position ? matrix.values[k] / 2 : matrix.values[k]);
-            size = std::max(size, std::abs(matrix.values[k]));
-          }
-      }
-      sum.close_row([&](unsigned, const double value) { return std::abs(value) > 1e-16 * size; });
-      if ((position + 1) % rows_in_block == 0 || position + 1 == n)
-        add_block(sum.take());
-    }
-  }
-
-  bool is_empty() const { return blocks.empty(); }
-
-  void add_product(Vector &product, const Vector &x) const
-  {
-    for (const ChunkedMatrix &block : blocks)
-      block.add_mirrored_product(x.data(), product.data());
-  }
-
-  Cost total_cost;
-
-private:
-  void add_block(const SparseMatrix &rows)
-  {
-    std::vector<unsigned> targets(rows.n_rows());
-    std::iota(targets.begin(), targets.end(), blocks.size() * rows_in_block);
-    Cost cost = blocks.emplace_back(rows, ChunkedMatrix::Product::adds, targets).cost();
-    cost.multiplications *= 2;
-    total_cost.add(cost);
-  }
-
-  /// The set-up holds one block at a time in its plain form.
-  static constexpr std::size_t rows_in_block = 16384;
-
-  std::vector<ChunkedMatrix> blocks;
-};
-
 /// −K_ΓI K_II⁻¹ K_IΓ of a loner, straight from and to the vectors on the interface.
 struct Elimination
 {
@@ -162,8 +74,8 @@ class SchurRemainder final : public SchurTerms
 {
 public:
   SchurRemainder(const LocalSchurs &exact, const LocalSchurs &prototypes)
-      : matrix(exact.interface, remainders(exact, prototypes, &LocalSchur::matrix)),
-        mass(exact.interface, remainders(exact, prototypes, &LocalSchur::mass))
+      : blocks(exact, remainders(exact, prototypes, &LocalSchur::matrix),
+               remainders(exact, prototypes, &LocalSchur::mass))
   {
     for (unsigned p = 0; p < exact.of_part.size(); ++p)
       if (prototypes.of_part[p] == nullptr && !exact.of_part[p]->interior.empty())
@@ -173,19 +85,13 @@ public:
 
   void add_product(Vector &product, const Vector &x, const double shift) const override
   {
-    matrix.add_product(product, x);
-    if (shift != 0 && !mass.is_empty())
-    {
-      scaled.reinit(x, true);
-      scaled.equ(shift, x);
-      mass.add_product(product, scaled);
-    }
+    blocks.add_product(product, x, shift);
     add_forces(product, &x, nullptr);
   }
 
   void add_mass_product(Vector &product, const Vector &x) const override
   {
-    mass.add_product(product, x);
+    blocks.add_mass_product(product, x);
   }
 
   void add_eliminated(Vector &sum, const Vector &f) const override { add_forces(sum, nullptr, &f); }
@@ -203,7 +109,7 @@ public:
 
   Cost cost() const override
   {
-    Cost total = matrix.total_cost;
+    Cost total = blocks.cost();
     for (const Elimination &loner : eliminations)
     {
       total.add(loner.to_interior.cost());
@@ -223,11 +129,9 @@ private:
     }
   }
 
-  InterfaceMatrix matrix;
-  InterfaceMatrix mass;
+  InterfaceMatrices blocks;
   std::vector<Elimination> eliminations;
   mutable AlignedVector<double> work;
-  mutable Vector scaled;
 };
 } // namespace
 

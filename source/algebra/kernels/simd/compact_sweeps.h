@@ -26,7 +26,8 @@ inline void unpack(const CompactView &a, const size_t k, FloatRow (&rows)[panel_
   }
 }
 
-inline void compact_forward(const CompactView a, float *work)
+template <typename Index>
+void sweep_forward(const CompactView &a, const Index *numbers, float *work)
 {
   constexpr size_t w = panel_width;
   warm_up(a.start, a.n_panels);
@@ -37,15 +38,16 @@ inline void compact_forward(const CompactView a, float *work)
     for (size_t k = a.start[p], end = a.start[p + 1]; k < end; k += panel_row_step)
     {
       prefetch(a.pairs + k / 2 * w, prefetch_distance);
-      prefetch(a.rows + k, prefetch_distance / 4);
+      prefetch(numbers + k, prefetch_distance / 4);
       FloatRow rows[panel_row_step];
       unpack(a, k, rows);
-      add_products(rows, x, a.rows + k, work);
+      add_products(rows, x, numbers + k, work);
     }
   }
 }
 
-inline void compact_backward(const CompactView a, float *work)
+template <typename Index>
+void sweep_backward(const CompactView &a, const Index *numbers, float *work)
 {
   constexpr size_t w = panel_width;
   if (a.n_panels == 0)
@@ -54,7 +56,7 @@ inline void compact_backward(const CompactView a, float *work)
   warm_up(a.start, a.n_panels);
   const size_t n_rows = a.start[a.n_panels];
   warm_up_end(a.pairs, n_rows / 2 * w, prefetch_distance);
-  warm_up_end(a.rows, n_rows, prefetch_distance / 4);
+  warm_up_end(numbers, n_rows, prefetch_distance / 4);
   for (size_t p = a.n_panels; p-- > 0;)
   {
     prefetch(a.steps + p * w, -512);
@@ -71,14 +73,24 @@ inline void compact_backward(const CompactView a, float *work)
     {
       k -= panel_row_step;
       prefetch(a.pairs + k / 2 * w, -prefetch_distance);
-      prefetch(a.rows + k, -prefetch_distance / 4);
+      prefetch(numbers + k, -prefetch_distance / 4);
       FloatRow rows[panel_row_step];
       unpack(a, k, rows);
       for (size_t i = 0; i < panel_row_step; ++i)
-        sum[i] += rows[i] * work[a.rows[k + i]];
+        sum[i] += rows[i] * work[numbers[k + i]];
     }
     store(work + p * w, own + load<w>(a.steps + p * w) * ((sum[0] + sum[1]) + (sum[2] + sum[3])));
   }
+}
+
+inline void compact_forward(const CompactView a, float *work)
+{
+  a.short_rows != nullptr ? sweep_forward(a, a.short_rows, work) : sweep_forward(a, a.rows, work);
+}
+
+inline void compact_backward(const CompactView a, float *work)
+{
+  a.short_rows != nullptr ? sweep_backward(a, a.short_rows, work) : sweep_backward(a, a.rows, work);
 }
 } // namespace
 } // namespace emi

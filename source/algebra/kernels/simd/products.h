@@ -69,8 +69,8 @@ Row add_neighbours(const Row &a, const Row &b)
 }
 
 /// out[places[i]] += rows[i]·x.
-template <typename Row, typename Number>
-inline void add_products(const Row (&rows)[panel_row_step], const Row &x, const unsigned *places,
+template <typename Row, typename Index, typename Number>
+inline void add_products(const Row (&rows)[panel_row_step], const Row &x, const Index *places,
                          Number *out)
 {
   const Row halves = add_neighbours(add_neighbours(rows[0] * x, rows[1] * x),
@@ -170,6 +170,8 @@ inline void add_mirrored_product(const ChunkedView a, const double *in, double *
     {
       const unsigned *rows = a.rows + s * chunk_height + first;
       const unsigned *columns = a.columns + size_t{a.start[s]} * chunk_height + first;
+      prefetch(rows, 1024);
+      prefetch(a.first_value + s * chunk_height, 1024);
       double sums[at_once] = {};
       double own[at_once];
       const double *values[at_once];
@@ -177,6 +179,8 @@ inline void add_mirrored_product(const ChunkedView a, const double *in, double *
       {
         values[r] = a.values + a.first_value[s * chunk_height + first + r];
         own[r] = in[rows[r]];
+        prefetch(in + rows[r], 2 * prefetch_distance);
+        prefetch(out + rows[r], 2 * prefetch_distance);
       }
       for (size_t k = 0, length = a.start[s + 1] - a.start[s]; k < length;
            ++k, columns += chunk_height)
