@@ -29,6 +29,9 @@ struct ParameterMeanings
   /// Gives printed parameters the data from memory that they could only mention.
   static void lend_data(const Parameters &lender, const Parameters &borrower);
 
+  /// What the user has written for an entry that has not been read. Empty if nothing.
+  static std::string peek(const Parameters &parameters, const std::string &name);
+
   /// Gives an entry that has not been read another default than its reader will ask for.
   static void move_default(const Parameters &parameters, const std::string &name,
                            const std::string &text);

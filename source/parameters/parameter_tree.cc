@@ -329,6 +329,12 @@ void ParameterMeanings::lend_data(const Parameters &lender, const Parameters &bo
       borrower.tree->file.attach(join(item.path, "/"), item.data);
 }
 
+std::string ParameterMeanings::peek(const Parameters &parameters, const std::string &name)
+{
+  const ParameterFile::Item *given = parameters.tree->given(parameters.path_to(name), true);
+  return given != nullptr ? given->value : "";
+}
+
 void ParameterMeanings::move_default(const Parameters &parameters, const std::string &name,
                                      const std::string &text)
 {

@@ -46,7 +46,7 @@ bool may_change(const std::string &key, const Setup &setup)
          is_parameter_of(key, "Gap junctions", *setup.gaps.model) ||
          is_one_of(key,
                    {"Gap junctions/Resistance", "Gap junctions/Closed", "Time/End", StopRule::entry,
-                    "Time/Tolerance", "Time/Longest step", "Solver/Tolerance"});
+                    "Time/Tolerance", "Time/Longest step", "Solver/Tolerance", "Solver/Slack"});
 }
 
 /// Repeats a stimulus at another size, on the pattern of the one that it replaces.

@@ -27,13 +27,26 @@ const Parameters &prepared(const Parameters &root)
   return root;
 }
 
+/// Whether a run records what is far smaller than v: the potential of the bath, or a clamp's
+/// current.
+bool records_small_signals(const Parameters &root, const Stimuli &stimuli)
+{
+  const Parameters output = root.subsection("Output");
+  return !ParameterMeanings::peek(output, "Bath probes").empty() ||
+         !output.subsection("Electrodes").subsections().empty() ||
+         std::any_of(stimuli.items().begin(), stimuli.items().end(),
+                     [](const Stimuli::Item &item)
+                     { return item.stimulus->kind() == Stimulus::Kind::cell_potential; });
+}
+
 std::unique_ptr<Solver> read_solver(const Parameters &root, const Resolution &resolution,
-                                    const TimeSettings &time)
+                                    const TimeSettings &time, const Stimuli &stimuli)
 {
   // Potentials are some tens of mV, so the solver's error stays a small part of a step's.
   const Parameters section = root.subsection("Solver");
-  if (const double tolerance = std::min(time.tolerance / 1000, 1e-4); tolerance > 1e-6)
-    ParameterMeanings::move_default(section, "Tolerance", format_number(tolerance, 6));
+  if (time.adapts() && !section.is_set("Tolerance") && !records_small_signals(root, stimuli))
+    ParameterMeanings::move_default(section, "Slack",
+                                    format_number(std::clamp(1000 * time.tolerance, 1., 100.), 6));
   return Registry<Solver>::select(
       section, "Method", resolution.default_method(),
       "How each step's system is solved. With a reduced resolution, the default is two-level.");
@@ -70,7 +83,7 @@ Setup::Setup(const Parameters &root, MPI_Comm comm, Simulation::Options run_opti
       earlier_run(root),
       initial_state(root, !earlier_run.is_given()),
       stop_rule(root),
-      solver(read_solver(root, *resolution, time)),
+      solver(read_solver(root, *resolution, time, stimuli)),
       splitting(root, solver->needs_small_subdomains())
 {
   const Parameters output = root.subsection("Output");

@@ -5,11 +5,15 @@
 namespace emi
 {
 IterativeSolver::IterativeSolver(const Parameters &parameters, const bool is_preconditioned)
-    : tolerance(parameters.real(
-          "Tolerance", 1e-6, "", {0, 0.1, true},
-          "An iteration stops when the preconditioned residual is this "
-          "fraction of the preconditioned right-hand side. With a 'Time/Tolerance', the default is "
-          "a thousandth of that, from 1e-6 to 1e-4.")),
+    : tolerance(parameters.real("Tolerance", 1e-6, "", {0, 0.1, true},
+                                "An iteration stops when the preconditioned residual is this "
+                                "fraction of the preconditioned right-hand side.")),
+      slack(parameters.real(
+          "Slack", 1, "", {1, 1e4},
+          "While the potentials change fast, the tolerance may be this many times as large. With a "
+          "'Time/Tolerance' of 0.1 mV or more the default is 100, and below that less in "
+          "proportion, "
+          "unless the run has a 'Tolerance' here, electrodes, bath probes or a clamp.")),
       history_length(parameters.integer("History", 12, {0, 64},
                                         "How many past solutions form the initial guess. With 0 "
                                         "every step starts from zero.")),
@@ -73,7 +77,8 @@ void IterativeSolver::guess_with_product(const Vector &rhs, Vector &solution)
   // The rounding of one product moves a solution by up to this share of its size.
   constexpr double rounding = 1e-12;
   product.reinit(rhs, true);
-  if (!history.guess_with_product(solution, product, rhs, 0.01 * tolerance / rounding, shift))
+  if (!history.guess_with_product(solution, product, rhs, 0.01 * control.tolerance() / rounding,
+                                  shift))
     return;
   layout().copy_from_owners(product.data());
   if (shift != 0)
@@ -85,6 +90,25 @@ void IterativeSolver::guess_with_product(const Vector &rhs, Vector &solution)
   cg.offer_product(product);
 }
 
+// The errors of the steps add up. As a share of each step's change, they stay a share of the whole
+// change, however slow that is and however little of the tissue it takes place in.
+void IterativeSolver::choose_tolerance(const Vector &guess)
+{
+  static const double share_of_change = getenv("XE") ? atof(getenv("XE")) : 0.004;
+  if (slack == 1)
+    return;
+  if (last_solution.data() == nullptr)
+    last_solution = guess;
+  last_solution.add(-1, guess);
+  const unsigned n = layout().n_owned();
+  std::array squares{kernels().dot(n, last_solution.data(), last_solution.data()),
+                     kernels().dot(n, guess.data(), guess.data())};
+  mpi::reduce(layout().communicator(), MPI_SUM, squares.data(), squares.size());
+  const double change = std::sqrt(squares[0] / squares[1]);
+  control.set_tolerance(
+      std::fmin(std::fmax(share_of_change * change, tolerance), slack * tolerance));
+}
+
 SolveReport IterativeSolver::attempt(const Vector &rhs, Vector &solution,
                                      const unsigned most_iterations)
 {
@@ -93,6 +117,7 @@ SolveReport IterativeSolver::attempt(const Vector &rhs, Vector &solution,
   // extrapolating from step to step would make it grow.
   layout().copy_from_owners(solution.data());
 
+  choose_tolerance(solution);
   control.set_max_steps(most_iterations);
   try
   {
@@ -115,6 +140,8 @@ SolveReport IterativeSolver::attempt(const Vector &rhs, Vector &solution,
     else
       history.add(solution, as_if_whole(rhs, solution), cg.residual());
   }
+  if (slack > 1)
+    last_solution = solution;
   return {control.last_step(), cg.spectrum(), nullptr, control.last_value()};
 }
 } // namespace emi

@@ -49,15 +49,20 @@ private:
   void guess(const Vector &rhs, Vector &solution);
   void guess_with_product(const Vector &rhs, Vector &solution);
 
+  /// Call it once after each solve, with the @p guess for the next.
+  void choose_tolerance(const Vector &guess);
+
   /// b + D x, which the matrix without a deficit would need to give the same x.
   const Vector &as_if_whole(const Vector &rhs, const Vector &solution);
 
+  const double slack;
   const unsigned history_length;
   const unsigned iteration_limit;
   SolutionHistory history;
   dealii::SolverControl control;
   ConjugateGradients<Vector> cg;
-  Vector product; ///< Of the matrix and the guess.
+  Vector last_solution; ///< Only if the tolerance varies.
+  Vector product;       ///< Of the matrix and the guess.
   Vector mass_product;
   Vector lost; ///< D x, for the x of the last as_if_whole().
   Vector whole_rhs;

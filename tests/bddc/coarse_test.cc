@@ -119,10 +119,11 @@ TEST(ParallelCoarseSolvers, MlTakesOverIfTheFactorisationFails)
   EXPECT_NEAR(energy(for_levels) / energy(direct), 1, 0.15);
 }
 
-// Longer steps need new coarse factors, so memory can run out long after the set-up.
+// The longest steps need new coarse factors, so memory can run out long after the set-up.
 TEST(ParallelCoarseSolvers, RunWarnsOnceIfMlTakesOver)
 {
-  const Overrides beat = small_tissue(2) + Overrides{"Time/End=20", "Time/Tolerance=0.1"};
+  const Overrides beat =
+      small_tissue(2) + Overrides{"Time/End=1000", "Time/Tolerance=0.1", "Time/Longest step=50"};
   const Result usual = run("", beat);
   EXPECT_THAT(usual.warnings, testing::Not(HasSubstr("ML")));
 
