@@ -55,6 +55,19 @@ public:
     close_row([](unsigned, double) { return true; });
   }
 
+  /// For a matrix that is only multiplied with, which needs no order of its columns.
+  void close_unsorted_row()
+  {
+    for (const unsigned column : open)
+    {
+      matrix.columns.push_back(column);
+      matrix.values.push_back(sums[column]);
+    }
+    matrix.row_start.push_back(matrix.columns.size());
+    open.clear();
+    ++row;
+  }
+
   /// The rows that were closed since the last call.
   SparseMatrix take()
   {

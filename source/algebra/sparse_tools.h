@@ -33,6 +33,18 @@ inline SparseMatrix renumbered(const SparseMatrix &matrix, const std::vector<uns
   return rows.take();
 }
 
+/// Appends row @p i of @p source to @p matrix.
+inline void append_row(SparseMatrix &matrix, const SparseMatrix &source, const unsigned i)
+{
+  const unsigned first = source.row_start[i];
+  const unsigned end = source.row_start[i + 1];
+  matrix.columns.insert(matrix.columns.end(), source.columns.begin() + first,
+                        source.columns.begin() + end);
+  matrix.values.insert(matrix.values.end(), source.values.begin() + first,
+                       source.values.begin() + end);
+  matrix.row_start.push_back(matrix.columns.size());
+}
+
 /// The rows and columns in @p list.
 inline SparseMatrix submatrix(const SparseMatrix &matrix, const std::vector<unsigned> &list)
 {

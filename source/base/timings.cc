@@ -14,6 +14,9 @@ std::string Timings::table(MPI_Comm comm) const
                                                     "Ionic models",
                                                     "Right-hand sides",
                                                     "Solves",
+                                                    "Voltages and their errors",
+                                                    "Windows: planning",
+                                                    "Windows: ticks",
                                                     "Outputs",
                                                     "Checkpoints"};
   const std::string rule = "+-----------------------------+-----------+------------+--------------+"
@@ -38,7 +41,8 @@ std::string Timings::table(MPI_Comm comm) const
   double rest = elapsed;
   for (unsigned task = 0; task < n_tasks; ++task)
   {
-    text += row(names[task], n_calls[task], spent[task]);
+    if (n_calls[task] > 0 || (task != windows && task != ticks_in_windows))
+      text += row(names[task], n_calls[task], spent[task]);
     rest -= spent[task];
   }
   text += row("All else", 1, rest);

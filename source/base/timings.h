@@ -23,6 +23,9 @@ public:
     ionic_models,
     contacts,
     solves,
+    step_control,
+    windows,
+    ticks_in_windows,
     outputs,
     checkpoints,
     n_tasks

@@ -3,6 +3,7 @@
 #include "algebra/distributed/vector.h"
 
 #include <emi/base/field.h>
+#include <emi/base/selection.h>
 
 namespace emi
 {
@@ -22,8 +23,11 @@ public:
   virtual void right_hand_side(const Vector &u, double scale, const double *current,
                                double load_factor, Vector &rhs) const = 0;
 
-  /// If each node stands for a whole patch: estimates of the variance of v within them. Else none.
-  virtual std::vector<double> hidden_variances(const Vector & /*u*/) const { return {}; }
+  /// If each node stands for a whole patch: estimates the variance of v within those of some cells.
+  virtual void find_hidden_variances(const Vector & /*u*/, const Selection & /*cells*/,
+                                     double * /*at_nodes*/) const
+  {
+  }
 };
 
 /**

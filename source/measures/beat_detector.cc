@@ -42,32 +42,38 @@ BeatDetector::BeatDetector(const std::size_t n)
 {
 }
 
+inline void BeatDetector::follow(const unsigned i, const Step &step, const double v)
+{
+  const double rise = step.tick / step.length * (v - previous[i]);
+  const bool is_steeper = rise > steepest[i];
+  if (is_steeper)
+    steepest[i] = rise;
+  if (v > peak[i])
+    peak[i] = v;
+  if (v < trough[i])
+    trough[i] = v;
+  if (excited[i] == 0)
+    follow_diastole(i, step, v);
+
+  // Comparisons with NaN are false, which skips the first value and the repolarised signals.
+  if (v < 0.1 * peak[i] + 0.9 * rest[i] ||
+      (excited[i] != 0 ? is_steeper || v < recovery : previous[i] < threshold && v >= threshold))
+    follow_beat(i, step, v);
+  previous[i] = v;
+}
+
 void BeatDetector::add(const Step &step, const double *voltage)
+{
+  add(step, voltage, Selection::all(previous.size()));
+}
+
+void BeatDetector::add(const Step &step, const double *voltage, const Selection &signals)
 {
   started.clear();
   recovered.clear();
   finished.clear();
-  const double per_tick = step.tick / step.length;
-  for (unsigned i = 0; i < previous.size(); ++i)
-  {
-    const double v = voltage[i];
-    const double rise = per_tick * (v - previous[i]);
-    const bool is_steeper = rise > steepest[i];
-    if (is_steeper)
-      steepest[i] = rise;
-    if (v > peak[i])
-      peak[i] = v;
-    if (v < trough[i])
-      trough[i] = v;
-    if (excited[i] == 0)
-      follow_diastole(i, step, v);
-
-    // Comparisons with NaN are false, which skips the first value and the repolarised signals.
-    if (v < 0.1 * peak[i] + 0.9 * rest[i] ||
-        (excited[i] != 0 ? is_steeper || v < recovery : previous[i] < threshold && v >= threshold))
-      follow_beat(i, step, v);
-    previous[i] = v;
-  }
+  // A copy, which the compiler need not read again after each store.
+  signals.for_each([&, own = step](const unsigned i) { follow(i, own, voltage[i]); });
 }
 
 void BeatDetector::follow_diastole(const std::size_t i, const Step &step, const double v)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <emi/base/selection.h>
 #include <emi/base/step.h>
 
 #include <functional>
@@ -39,6 +40,9 @@ public:
   /// Takes the voltages at the end of @p step, and replaces the three lists below.
   void add(const Step &step, const double *voltage);
 
+  /// The same, if only some @p signals have taken that step.
+  void add(const Step &step, const double *voltage, const Selection &signals);
+
   /// A signal, and when it has passed a level.
   struct Crossing
   {
@@ -64,6 +68,7 @@ public:
   std::vector<Beat> load_with_history(const Exchange &exchange, std::size_t n_beats);
 
 private:
+  void follow(unsigned i, const Step &step, double v);
   void follow_diastole(std::size_t i, const Step &step, double v);
   void follow_beat(unsigned i, const Step &step, double v);
   void exchange_common_arrays(const Exchange &exchange);

@@ -196,7 +196,7 @@ void Membrane::advance(const double *voltage, const double step, const bool seco
 
 void Membrane::advance_driven(const double *voltage, const double *total_current,
                               const std::uint64_t n_ticks, const Substeps::Settings &settings,
-                              double *current)
+                              double *current, const std::vector<unsigned> &left_out)
 {
   const double length = static_cast<double>(n_ticks) * settings.tick;
   for (unsigned r = 0; r < list.size(); ++r)
@@ -215,13 +215,17 @@ void Membrane::advance_driven(const double *voltage, const double *total_current
       own.factor[k] = own.scale[k] / own.capacitance[k];
     }
 
+    const std::vector<unsigned> resting =
+        left_out.empty() ? left_out : list[r].sites.sites_of(left_out);
     substeps.advance(*list[r].model,
                      {n, own.driven_voltage.data(), start.states, own.substep_levels.data(),
                       start.parameters, own.drive.data(), own.factor.data()},
-                     n_ticks, settings);
+                     n_ticks, settings, resting);
     for (std::size_t k = 0; k < n; ++k)
       own.current[k] =
           (own.drive[k] - (own.driven_voltage[k] - start.voltage[k]) / length) / own.factor[k];
+    for (const unsigned site : resting)
+      own.current[site] = 0;
     store_current(r, current);
   }
 }
@@ -240,16 +244,14 @@ void Membrane::set_time(const double time)
       std::fill(region.states[*clock].begin(), region.states[*clock].end(), time);
 }
 
-double Membrane::largest_distance_from(const double *voltage)
+void Membrane::set_sites(const unsigned region, const std::vector<unsigned> &sites,
+                         const MembranePatch &patch)
 {
-  double largest = 0;
-  for (unsigned r = 0; r < list.size(); ++r)
-  {
-    const double *at_sites = patch(r, voltage).voltage;
-    for (std::size_t k = 0; k < buffers[r].driven_voltage.size(); ++k)
-      largest = std::max(largest, std::abs(buffers[r].driven_voltage[k] - at_sites[k]));
-  }
-  return largest;
+  for (std::size_t s = 0; s < list[region].states.size(); ++s)
+    for (std::size_t k = 0; k < sites.size(); ++k)
+      list[region].states[s][sites[k]] = patch.states[s][k];
+  for (std::size_t k = 0; k < sites.size(); ++k)
+    buffers[region].driven_voltage[sites[k]] = patch.voltage[k];
 }
 
 void Membrane::show_between(const double share)

@@ -8,6 +8,7 @@
 #include <emi/base/parameters.h>
 #include <emi/membrane/ionic_model.h>
 
+#include <cmath>
 #include <memory>
 #include <optional>
 
@@ -91,9 +92,14 @@ public:
   /**
    * Advances the states over @p n_ticks together with a voltage of their own, which follows
    * C_m dv/dt = @p total_current − I_ion from @p voltage. Gives the mean of I_ion over that time.
+   * The ascending nodes that are @p left_out keep their states, and give no current.
    */
   void advance_driven(const double *voltage, const double *total_current, std::uint64_t n_ticks,
-                      const Substeps::Settings &settings, double *current);
+                      const Substeps::Settings &settings, double *current,
+                      const std::vector<unsigned> &left_out = {});
+
+  /// After that: gives some @p sites of a region the states and the own voltage of a @p patch.
+  void set_sites(unsigned region, const std::vector<unsigned> &sites, const MembranePatch &patch);
 
   /// The least of the models' IonicModel::n_smooth_ticks() on this rank.
   std::uint64_t n_smooth_ticks(const double *voltage, double tick, std::uint64_t most);
@@ -101,8 +107,18 @@ public:
   /// Sets the clocks of the models that have one, in ms.
   void set_time(double time);
 
-  /// After advance_driven(): how far, at most, those voltages have ended from @p voltage, in mV.
-  double largest_distance_from(const double *voltage);
+  /// After advance_driven(): calls `visit(node, distance)` for each site, with its first node and
+  /// with how far its own voltage has ended from @p voltage, in mV.
+  template <typename Visitor>
+  void visit_distances(const double *voltage, const Visitor &visit)
+  {
+    for (unsigned r = 0; r < list.size(); ++r)
+    {
+      const double *at_sites = patch(r, voltage).voltage;
+      for (std::size_t k = 0; k < buffers[r].driven_voltage.size(); ++k)
+        visit(list[r].sites.node_of(k), std::abs(buffers[r].driven_voltage[k] - at_sites[k]));
+    }
+  }
 
   /// Takes the states back to where the last advance_driven() found them.
   void undo();
@@ -110,6 +126,16 @@ public:
   /// Until show_end(), the states are those of that @p share of the last advance_driven().
   void show_between(double share);
   void show_end();
+
+  /// The states of a region at the two ends of the last advance_driven(), whichever are shown.
+  const std::vector<std::vector<double>> &states_at_start(const unsigned region) const
+  {
+    return buffers[region].spare_states;
+  }
+  const std::vector<std::vector<double>> &states_at_end(const unsigned region) const
+  {
+    return shows_between ? buffers[region].end_states : list[region].states;
+  }
 
   /// Saves or loads the states. Returns false if a checkpoint lacks one. Collective.
   bool serialize(Archive &archive);

@@ -1,7 +1,6 @@
 #include "membrane/recorded_states.h"
 
 #include "base/text.h"
-#include "membrane/site_sample.h"
 #include "membrane/variable_names.h"
 
 #include <algorithm>
@@ -148,6 +147,15 @@ std::vector<double> RecordedStates::at_node(const unsigned node, const std::vect
   const SiteSample sample(membrane, region, {site}, voltage.data());
   for (std::size_t k = 0; k < values.size(); ++k)
     compute(present[k].first, region, sample.patch(), &values[k]);
+  return values;
+}
+
+std::vector<std::vector<double>> RecordedStates::of(const SiteSample &sample) const
+{
+  std::vector<std::vector<double>> values(present.size(),
+                                          std::vector<double>(sample.sites.size(), NAN));
+  for (std::size_t k = 0; k < values.size(); ++k)
+    compute(present[k].first, sample.region, sample.patch(), values[k].data());
   return values;
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "membrane/membrane.h"
+#include "membrane/site_sample.h"
 
 #include <map>
 
@@ -26,6 +26,11 @@ public:
   const Arrays &unkept(const std::vector<double> &voltage);
 
   std::vector<double> at_node(unsigned node, const std::vector<double> &voltage);
+
+  /// For each of them, its values at the sites of a @p sample.
+  std::vector<std::vector<double>> of(const SiteSample &sample) const;
+
+  bool empty() const { return present.empty(); }
 
   /// Any such variable. Throws InputError for a name that fits none, or several.
   std::vector<double> of(const std::string &name, const std::vector<double> &voltage) const;

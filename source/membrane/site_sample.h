@@ -10,8 +10,9 @@ class SiteSample
 {
 public:
   /// @p at_nodes has v at all membrane nodes.
-  SiteSample(const Membrane &membrane, const unsigned region, const std::vector<unsigned> &sites,
+  SiteSample(const Membrane &membrane, const unsigned region, std::vector<unsigned> chosen,
              const double *at_nodes)
+      : region(region), sites(std::move(chosen))
   {
     const Membrane::Region &own = membrane.regions()[region];
     for (const unsigned site : sites)
@@ -30,6 +31,17 @@ public:
     return {voltage.size(), voltage.data(), state_pointers.data(), parameter_pointers.data()};
   }
 
+  /// Moves the states by that @p share of the way back to the start of the last long step.
+  void go_back(const Membrane &membrane, const double share)
+  {
+    for (std::size_t s = 0; s < state_pointers.size(); ++s)
+      for (std::size_t k = 0; k < sites.size(); ++k)
+        arrays[s][k] = share * membrane.states_at_start(region)[s][sites[k]] +
+                       (1 - share) * membrane.states_at_end(region)[s][sites[k]];
+  }
+
+  const unsigned region;
+  const std::vector<unsigned> sites;
   std::vector<double> voltage;
 
 private:

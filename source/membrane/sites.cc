@@ -1,5 +1,7 @@
 #include "membrane/sites.h"
 
+#include "base/assertions.h"
+
 #include <algorithm>
 #include <cmath>
 #include <numeric>
@@ -69,6 +71,21 @@ std::optional<std::size_t> Sites::site_of(const unsigned node) const
   if (k == members.size())
     return std::nullopt;
   return has_patches() ? std::upper_bound(ends.begin(), ends.end(), k) - ends.begin() : k;
+}
+
+std::vector<unsigned> Sites::sites_of(const std::vector<unsigned> &nodes) const
+{
+  Assert(!has_patches(), ExcMessage("Only sites that are single nodes ascend."));
+  std::vector<unsigned> sites;
+  auto next = members.begin();
+  for (const unsigned node : nodes)
+  {
+    if (next != members.end() && *next < node)
+      next = std::lower_bound(next, members.end(), node);
+    if (next != members.end() && *next == node)
+      sites.push_back(next++ - members.begin());
+  }
+  return sites;
 }
 
 double Sites::mean(const double *at_nodes, const std::size_t site) const

@@ -62,6 +62,9 @@ public:
   /// The site of a node, if it has one here. This searches through all.
   std::optional<std::size_t> site_of(unsigned node) const;
 
+  /// The sites of those of some ascending @p nodes that have one here. Not for patches.
+  std::vector<unsigned> sites_of(const std::vector<unsigned> &nodes) const;
+
   double mean(const double *at_nodes, std::size_t site) const;
 
   /// For each patch, the mean of the places of its @p nodes.

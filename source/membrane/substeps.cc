@@ -63,7 +63,7 @@ void Substeps::Copies::gather(const double *const *arrays, const std::size_t n_a
 }
 
 void Substeps::advance(IonicModel &model, const Problem &problem, const std::uint64_t n_ticks,
-                       const Settings &settings)
+                       const Settings &settings, const std::vector<unsigned> &left_out)
 {
   variables.assign(problem.states, problem.states + model.states.size());
   variables.push_back(problem.voltage);
@@ -73,6 +73,14 @@ void Substeps::advance(IonicModel &model, const Problem &problem, const std::uin
     negligible_sizes.push_back(model.negligible_size(s));
   const std::uint64_t n_units = n_ticks << tick_level;
   units_done.assign(problem.size, 0);
+  for (const unsigned site : left_out)
+    units_done[site] = n_units;
+  const auto drop_finished = [&](std::vector<unsigned> &sites)
+  {
+    sites.erase(std::remove_if(sites.begin(), sites.end(),
+                               [&](const unsigned site) { return units_done[site] == n_units; }),
+                sites.end());
+  };
   sites_at_level.resize(power_of_two_in(n_units) + 1);
   branches.resize(problem.size);
   has_branches = model.mark_branches(
@@ -83,7 +91,7 @@ void Substeps::advance(IonicModel &model, const Problem &problem, const std::uin
   {
     active.resize(std::min(sites_at_once, problem.size - first));
     std::iota(active.begin(), active.end(), first);
-    while (!active.empty())
+    for (drop_finished(active); !active.empty(); drop_finished(active))
     {
       // A sub-step starts at a multiple of its length, so that none passes the end.
       for (const unsigned site : active)
@@ -96,9 +104,6 @@ void Substeps::advance(IonicModel &model, const Problem &problem, const std::uin
           attempt(model, problem, sites, level, settings);
           sites.clear();
         }
-      active.erase(std::remove_if(active.begin(), active.end(),
-                                  [&](const unsigned site) { return units_done[site] == n_units; }),
-                   active.end());
     }
   }
 }

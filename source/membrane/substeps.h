@@ -49,9 +49,9 @@ public:
     bool stops_clock = false; ///< Whether the model's time stays at zero.
   };
 
-  /// @p n_ticks is a power of two.
+  /// @p n_ticks is a power of two. The ascending sites that are @p left_out stay as they are.
   void advance(IonicModel &model, const Problem &problem, std::uint64_t n_ticks,
-               const Settings &settings);
+               const Settings &settings, const std::vector<unsigned> &left_out = {});
 
 private:
   /// Copies of some sites' values, with one array for each variable.

@@ -21,6 +21,11 @@ double RunView::Probe::value() const
   return mpi::sum(communicator, summand());
 }
 
+RunView::Stepped RunView::stepped() const
+{
+  return {Selection::all(cells().size()), Selection::all(membrane_nodes().size()), {}};
+}
+
 const std::vector<CellOutline> &RunView::cells() const
 {
   lacks(__func__);

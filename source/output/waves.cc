@@ -34,11 +34,16 @@ public:
                   mpi::rank(run.communicator()) == 0);
   }
 
+  void record_tick(const RunView &run) override
+  {
+    follow_voltages(run);
+    recorder->record_tick(cell_voltages);
+  }
+
   void record(const RunView &run) override
   {
-    of_nodes->add(run.step(), run.voltage().data());
-    detail.record();
-    const std::vector<double> cell_voltages = run.cell_voltages();
+    follow_voltages(run);
+    detail.write_fields();
     picture->record(run, cell_voltages, recorder->record(cell_voltages));
     write_cores(false);
   }
@@ -87,6 +92,13 @@ public:
   }
 
 private:
+  void follow_voltages(const RunView &run)
+  {
+    of_nodes->add(run.step(), run.voltage().data(), run.stepped().nodes);
+    detail.follow_voltages();
+    run.update_cell_voltages(cell_voltages);
+  }
+
   void write_cores(const bool is_at_end)
   {
     for (const auto &[time, core, place] : recorder->cores.take_sightings(is_at_end))
@@ -100,6 +112,7 @@ private:
   std::optional<WaveRecorder> recorder;
   std::optional<BeatBook> of_nodes;
   std::optional<TimeSeries> cores;
+  std::vector<double> cell_voltages;
 };
 
 const bool has_waves = Registry<Output>::add<Waves>("maps");

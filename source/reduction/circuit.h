@@ -2,6 +2,7 @@
 
 #include "algebra/dense_matrix.h"
 #include "discretization/contact_terms.h"
+#include "resolution/cell_network.h"
 
 #include <emi/discretization/tissue.h>
 
@@ -105,6 +106,9 @@ struct Circuit
   std::function<void(const Vector &, const double *, double *)>
   junction_currents(const IndexLayout &layout, std::vector<unsigned> junction_of_link,
                     std::size_t n_junctions) const;
+
+  std::unique_ptr<CellNetwork> network(const IndexLayout &layout,
+                                       const std::vector<unsigned> &junction_of_link) const;
 
   std::vector<Cell> cells;
   std::vector<Link> links;

@@ -52,7 +52,7 @@ public:
     std::vector<GlobalIndex> indices;
     for (const Circuit::Cell &cell : circuit.cells)
     {
-      cells.push_back(cell.circuit.get());
+      cells.push_back({cell.circuit.get(), cell.first_hat, static_cast<unsigned>(indices.size())});
       for (unsigned p = 0; p < cell.circuit->n_patches(); ++p)
         indices.push_back(unknown_of(cell.id, p));
     }
@@ -91,14 +91,15 @@ public:
   }
 
   // As if v changed evenly from one end of the cell to the other, and with that of the hats.
-  std::vector<double> hidden_variances(const Vector &u) const override
+  void find_hidden_variances(const Vector &u, const Selection &chosen,
+                             double *variances) const override
   {
-    std::vector<double> variances(patches.size(), 0.);
     double lowest = 0;
     double highest = 0;
     const auto estimate = [&](const Patch &patch)
     {
       const double mean = patch.bath(u);
+      variances[patch.node] = 0;
       patch.for_each_tap([&](const unsigned hat, const double share)
                          { variances[patch.node] += share * (u[hat] - mean) * (u[hat] - mean); });
       const double v = u[patches[patch.node]] - mean;
@@ -110,8 +111,7 @@ public:
       for (unsigned node = patch.node - patch.number; node <= patch.node; ++node)
         variances[node] += step * step / 12;
     };
-    for_each_patch(estimate);
-    return variances;
+    chosen.for_each([&](const unsigned cell) { for_each_patch_of(cells[cell], estimate); });
   }
 
 private:
@@ -139,20 +139,28 @@ private:
     unsigned node;
   };
 
+  struct Cell
+  {
+    const CellCircuit *circuit;
+    unsigned first_hat;
+    unsigned first_node;
+  };
+
+  template <typename Visitor>
+  void for_each_patch_of(const Cell &cell, const Visitor &visit) const
+  {
+    for (unsigned p = 0, n = cell.circuit->n_patches(); p < n; ++p)
+      visit(Patch{*cell.circuit, hats.data() + cell.first_hat, p, cell.first_node + p});
+  }
+
   template <typename Visitor>
   void for_each_patch(const Visitor &visit) const
   {
-    const unsigned *own_hats = hats.data();
-    unsigned node = 0;
-    for (const CellCircuit *cell : cells)
-    {
-      for (unsigned p = 0, n = cell->n_patches(); p < n; ++p)
-        visit(Patch{*cell, own_hats, p, node++});
-      own_hats += cell->n_hats();
-    }
+    for (const Cell &cell : cells)
+      for_each_patch_of(cell, visit);
   }
 
-  std::vector<const CellCircuit *> cells;
+  std::vector<Cell> cells;
   std::vector<unsigned> patches; ///< Their positions.
   std::vector<unsigned> hats;    ///< Likewise, cell by cell.
   std::vector<Branch> branches;
@@ -205,6 +213,29 @@ std::unique_ptr<ContactTerms> Circuit::contact_terms(const IndexLayout &layout,
 std::unique_ptr<JunctionTerms> Circuit::junction_terms(const IndexLayout &layout) const
 {
   return std::make_unique<CircuitJunctions>(*this, layout);
+}
+
+std::unique_ptr<CellNetwork> Circuit::network(const IndexLayout &layout,
+                                              const std::vector<unsigned> &junction_of_link) const
+{
+  auto network = std::make_unique<CellNetwork>();
+  std::vector<GlobalIndex> ports;
+  const std::vector<unsigned> hats = layout.positions(cell_hats);
+  for (const Cell &cell : cells)
+  {
+    for (unsigned p = 0; p < cell.circuit->ports.size(); ++p)
+      ports.push_back(unknown_of(cell.id, p));
+    network->ports.start.push_back(ports.size());
+    std::copy_n(hats.begin() + cell.first_hat, cell.circuit->n_hats(),
+                std::back_inserter(network->hats.items));
+    network->hats.close();
+    network->taps.push_back(&cell.circuit->taps);
+  }
+  network->ports.items = layout.positions(ports);
+  network->links.reserve(links.size());
+  for (const auto &[plus, minus, conductance] : branches_of(*this, layout, {0, 0, 1}))
+    network->links.push_back({plus, minus, junction_of_link[network->links.size()], conductance});
+  return network;
 }
 
 std::function<void(const Vector &, const double *, double *)>

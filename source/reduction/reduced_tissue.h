@@ -48,6 +48,10 @@ public:
   {
     return circuit.junction_terms(layout);
   }
+  std::unique_ptr<CellNetwork> network(const IndexLayout &layout) const override
+  {
+    return circuit.network(layout, junctions_of_links());
+  }
   double gap_time_constant() const override { return least_time_constant; }
   void set_initial(Vector &u) const override;
   void visit_cell_potentials(Vector &u, const PotentialVisitor &visit) const override;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/contact_terms.h"
+#include "resolution/cell_network.h"
 #include "resolution/tissue_anatomy.h"
 
 namespace emi
@@ -18,6 +19,12 @@ public:
   virtual std::unique_ptr<ContactTerms> contact_terms(const IndexLayout &layout,
                                                       const MatrixFactors &b) const = 0;
   virtual std::unique_ptr<JunctionTerms> junction_terms(const IndexLayout &layout) const = 0;
+
+  /// Null unless its cells have few unknowns. It refers to this object.
+  virtual std::unique_ptr<CellNetwork> network(const IndexLayout & /*layout*/) const
+  {
+    return nullptr;
+  }
 
   /// The least R_g C_g of any gap junction, in ms.
   virtual double gap_time_constant() const = 0;

@@ -57,6 +57,10 @@ void add_costs(const TissueModel &model, Json &summary)
         {"output", spent(Timings::outputs) + spent(Timings::checkpoints)},
         {"total", model.timings.total()}})
     summary["seconds"][part] = mpi::sum(comm, seconds) / mpi::size(comm);
+  if (const double seconds =
+          mpi::sum(comm, spent(Timings::windows) + spent(Timings::ticks_in_windows));
+      seconds > 0)
+    summary["seconds"]["windows"] = seconds / mpi::size(comm);
   constexpr double mebibyte = 1 << 20;
   summary["peak_memory_mb"] = mpi::sum(comm, peak_memory()) / mebibyte;
   summary["peak_memory_per_rank_mb"] = mpi::max(comm, peak_memory()) / mebibyte;
@@ -101,6 +105,8 @@ void close_run(const Setup &setup, TissueModel &model, const std::string &status
   RunSummary summary;
   summary.data = describe(setup, model, status);
   setup.stop_rule.summarize(summary);
+  for (const auto &[name, value] : model.stepper->figures())
+    summary.set({"local_steps", name}, value);
   if (!error.empty())
     summary.data["error"] = error;
   {

@@ -44,7 +44,7 @@ std::uint64_t IsolatedPatch::advance(const std::uint64_t now, const std::uint64_
   TimeLevel &next = levels.next;
   const std::uint64_t n_ticks =
       control->advance(now, end - now,
-                       [&](bool)
+                       [&](bool, const auto &)
                        {
                          next.v[0] = v()[0] - next.length * next.current[0] / capacitance;
                          return !has_blown_up(next.v);

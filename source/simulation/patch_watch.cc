@@ -15,12 +15,17 @@ namespace
 class PatchWatch final : public Output
 {
 public:
-  PatchWatch(const Membrane &membrane, PatchVariances variances, PatchWarning warning)
-      : membrane(membrane), variances(std::move(variances)), warning(std::move(warning))
+  PatchWatch(PatchVariances variances, PatchWarning warning)
+      : variances(std::move(variances)), warning(std::move(warning))
   {
   }
 
-  void start(const RunView &) override { exposures.assign(membrane.n_sites(), 0.); }
+  void start(const RunView &run) override
+  {
+    present = exposures = std::vector<double>(run.membrane_nodes().size());
+  }
+
+  void record_tick(const RunView &run) override { record(run); }
 
   void record(const RunView &run) override
   {
@@ -33,19 +38,16 @@ public:
       return;
     const double elapsed = std::max(sampling_interval, step.length);
     const double decay = std::exp(-elapsed / memory);
-    const std::vector<double> present = variances();
-    const double *next = present.data();
+    variances(present);
     Finding worst;
-    double *exposure = exposures.data();
-    for (const Membrane::Region &region : membrane.regions())
-      for (std::size_t patch = 0; patch < region.sites.size(); ++patch, ++exposure)
-      {
-        const double variance = *next++;
-        *exposure = decay * *exposure + (1 - decay) * memory * variance;
-        largest_variance = std::max(largest_variance, variance);
-        if (*exposure > worst.exposure)
-          worst = {*exposure, variance, run.membrane_nodes()[region.sites.node_of(patch)].cell};
-      }
+    run.stepped().nodes.for_each(
+        [&](const unsigned node)
+        {
+          exposures[node] = decay * exposures[node] + (1 - decay) * memory * present[node];
+          largest_variance = std::max(largest_variance, present[node]);
+          if (exposures[node] > worst.exposure)
+            worst = {exposures[node], present[node], run.membrane_nodes()[node].cell};
+        });
 
     MPI_Comm comm = run.communicator();
 
@@ -78,19 +80,18 @@ private:
     std::int64_t cell = 0;
   };
 
-  const Membrane &membrane;
   PatchVariances variances;
   PatchWarning warning;
-  std::vector<double> exposures; ///< Of each patch.
+  std::vector<double> present;   ///< The variances.
+  std::vector<double> exposures; ///< At the same nodes.
   double largest_variance = 0;
 
   bool has_warned = false;
 };
 } // namespace
 
-std::unique_ptr<Output> patch_watch(const Membrane &membrane, PatchVariances variances,
-                                    PatchWarning warning)
+std::unique_ptr<Output> patch_watch(PatchVariances variances, PatchWarning warning)
 {
-  return std::make_unique<PatchWatch>(membrane, std::move(variances), std::move(warning));
+  return std::make_unique<PatchWatch>(std::move(variances), std::move(warning));
 }
 } // namespace emi

@@ -5,7 +5,7 @@
 #include "resolution/full_tissue.h"
 #include "simulation/memory_estimate.h"
 #include "simulation/patch_watch.h"
-#include "stepping/time_stepper.h"
+#include "views/tissue_view.h"
 
 namespace emi
 {
@@ -19,6 +19,9 @@ public:
 
   std::unique_ptr<DiscreteTissue> discretize(Setup &setup) const override
   {
+    if (setup.time.has_local_steps)
+      setup.parameters.subsection("Time").refuse("Local steps",
+                                                 "needs 'Tissue/Resolution = reduced'");
     auto tissue = std::make_unique<FullTissue>(
         setup.build_tissue(),
         Field([&setup](const Place &place) { return setup.membrane.initial_voltage(place); }));
@@ -36,17 +39,16 @@ public:
     return memory_of_full_run(setup, system);
   }
 
-  std::unique_ptr<Output> watch(const Membrane &membrane, const TimeStepper &stepper) const override
+  std::unique_ptr<Output> watch(const Membrane &membrane, const TissueView &view) const override
   {
     if (!membrane.has_patches())
       return nullptr;
-    const auto variances = [&membrane, &stepper]
+    const auto variances = [&membrane, &view](std::vector<double> &at_nodes)
     {
-      std::vector<double> values;
       for (const Membrane::Region &region : membrane.regions())
         for (std::size_t patch = 0; patch < region.sites.size(); ++patch)
-          values.push_back(region.sites.variance(stepper.levels().present.v.data(), patch));
-      return values;
+          at_nodes[region.sites.node_of(patch)] =
+              region.sites.variance(view.voltage().data(), patch);
     };
     const auto warning = [](const std::string &time, const double spread, const std::int64_t cell)
     {
@@ -55,7 +57,7 @@ public:
                          ". Raise 'Membrane/Patches per cell', or for a field across the cells "
                          "set it to 0.");
     };
-    return patch_watch(membrane, variances, warning);
+    return patch_watch(variances, warning);
   }
 
   void suggest_speed(const Setup &setup) const override
@@ -107,18 +109,10 @@ public:
     return memory_of_reduced_run(setup, system);
   }
 
-  std::unique_ptr<Output> watch(const Membrane &membrane, const TimeStepper &stepper) const override
+  std::unique_ptr<Output> watch(const Membrane &, const TissueView &view) const override
   {
-    const auto variances = [&membrane, &stepper]
-    {
-      const std::vector<double> at_nodes =
-          stepper.stage().contacts().hidden_variances(stepper.levels().present.u);
-      std::vector<double> values;
-      for (const Membrane::Region &region : membrane.regions())
-        for (std::size_t patch = 0; patch < region.sites.size(); ++patch)
-          values.push_back(at_nodes[region.sites.node_of(patch)]);
-      return values;
-    };
+    const auto variances = [&view](std::vector<double> &at_nodes)
+    { view.find_hidden_variances(at_nodes); };
     const auto warning = [](const std::string &time, double, const std::int64_t cell)
     {
       return concatenate("The reduced tissue has too few modes to be trusted: at ", time,
@@ -126,7 +120,7 @@ public:
                          ". Raise 'Tissue/Reduction/Level' until the answer settles, or use the "
                          "full resolution.");
     };
-    return patch_watch(membrane, variances, warning);
+    return patch_watch(variances, warning);
   }
 
 private:

@@ -8,7 +8,7 @@
 namespace emi
 {
 struct Setup;
-class TimeStepper;
+class TissueView;
 class UnassembledSystem;
 
 /// All that a run does differently by `Tissue/Resolution`.
@@ -34,8 +34,7 @@ public:
   virtual double estimate_memory(const Setup &setup, const UnassembledSystem &system) const = 0;
 
   /// An output that warns if the membrane is resolved too coarsely. Null if it cannot be.
-  virtual std::unique_ptr<Output> watch(const Membrane &membrane,
-                                        const TimeStepper &stepper) const = 0;
+  virtual std::unique_ptr<Output> watch(const Membrane &membrane, const TissueView &view) const = 0;
 
   /// Tells the user of settings that would make the run much faster.
   virtual void suggest_speed(const Setup & /*setup*/) const {}

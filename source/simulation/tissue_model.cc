@@ -36,14 +36,13 @@ bool TissueModel::build(Setup &setup, const bool is_resumed, const std::function
   { solver->initialize(system->matrix, std::exchange(system->retained, {})); };
   const auto set_up_steps = [&]
   {
-    stepper.emplace(*tissue, system->terms, *solver, setup.membrane, setup.stimuli, setup.time,
-                    timings);
+    stepper.emplace(*tissue, *system, *solver, setup.membrane, setup.stimuli, setup.time, timings);
     view.emplace(*tissue, *system, *stepper, setup.membrane, setup.stimuli, *setup.states,
                  setup.directory, is_resumed, setup.console);
     view->find_drawn_values = [this, &setup] {
       return values_drawn_for_cells(setup, tissue->cells(), tissue->nodes(), tissue->node_areas());
     };
-    if (std::unique_ptr<Output> watch = setup.resolution->watch(setup.membrane, *stepper))
+    if (std::unique_ptr<Output> watch = setup.resolution->watch(setup.membrane, *view))
       setup.outputs.push_back(std::move(watch));
   };
   if (!stage(Timings::solver_setup, set_up_solver) || !stage(Timings::matrices, set_up_steps))

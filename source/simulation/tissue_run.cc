@@ -69,8 +69,8 @@ const RunView &TissueRun::view()
   if (std::exchange(is_view_behind, false))
   {
     model.view->look_ahead(time());
-    setup.membrane.show_between((time() - model.stepper->step().time()) /
-                                model.stepper->levels().next.length);
+    model.stepper->show_states_at((time() - model.stepper->step().time()) /
+                                  model.stepper->levels().next.length);
   }
   return *model.view;
 }
@@ -178,6 +178,12 @@ bool TissueRun::is_asked(const std::function<bool()> &request) const
 void TissueRun::record()
 {
   const Timings::Scope scope(model.timings, Timings::outputs);
+  model.view->go_through_ticks(
+      [&]
+      {
+        for (const auto &output : setup.outputs)
+          output->record_tick(*model.view);
+      });
   model.view->refresh();
   for (const auto &output : setup.outputs)
     output->record(*model.view);

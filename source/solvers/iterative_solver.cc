@@ -45,6 +45,20 @@ SolveReport IterativeSolver::solve(const Vector &rhs, Vector &solution)
   return second;
 }
 
+SolveReport IterativeSolver::solve_from_guess(const Vector &rhs, Vector &solution)
+{
+  try
+  {
+    control.set_max_steps(std::min(patience().value_or(iteration_limit), iteration_limit));
+    iterate(cg, solution, rhs);
+    return {control.last_step(), cg.spectrum(), nullptr, control.last_value()};
+  }
+  catch (const dealii::SolverControl::NoConvergence &)
+  {
+    return solve(rhs, solution);
+  }
+}
+
 const Vector &IterativeSolver::as_if_whole(const Vector &rhs, const Vector &solution)
 {
   if (!deficit)

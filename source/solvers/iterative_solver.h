@@ -16,6 +16,7 @@ class IterativeSolver : public Solver
 {
 public:
   SolveReport solve(const Vector &rhs, Vector &solution) final;
+  SolveReport solve_from_guess(const Vector &rhs, Vector &solution) final;
 
 protected:
   /// Reads the entries of `Solver`. @p is_preconditioned is false if M⁻¹ is the identity.

@@ -88,6 +88,12 @@ public:
   /// Both vectors have equal copies. If K is singular, the solution is any one of many.
   virtual SolveReport solve(const Vector &rhs, Vector &solution) = 0;
 
+  /// The same, where @p solution comes in as a better guess than past solutions could give.
+  virtual SolveReport solve_from_guess(const Vector &rhs, Vector &solution)
+  {
+    return solve(rhs, solution);
+  }
+
   /// Completes a solution to all unknowns of the system.
   virtual void extend(Vector &whole, const Vector &solution) const { whole = solution; }
 

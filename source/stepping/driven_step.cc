@@ -21,6 +21,7 @@ void DrivenStep::find_ionic_current(const Interval &, TimeLevels &levels, bool)
     std::fill(total_current.begin(), total_current.end(), 0.);
   stimuli.add_to(total_current.data(), 1);
   membrane.advance_driven(present.v.data(), total_current.data(),
-                          std::llround(next.length / settings.tick), settings, next.current.data());
+                          std::llround(next.length / settings.tick), settings, next.current.data(),
+                          left_out);
 }
 } // namespace emi

@@ -18,6 +18,10 @@ public:
   DrivenStep(Membrane &membrane, const Stimuli &stimuli, const std::vector<Place> &nodes,
              const Substeps::Settings &settings);
 
+  /// Until the next call, the steps leave out these ascending nodes, and give them no ionic
+  /// current.
+  void leave_out(std::vector<unsigned> nodes) { left_out = std::move(nodes); }
+
 private:
   void find_ionic_current(const Interval &step, TimeLevels &levels, bool starts_at_kink) override;
 
@@ -25,5 +29,6 @@ private:
   Substeps::Settings settings;
   std::vector<double> capacitance;
   std::vector<double> total_current;
+  std::vector<unsigned> left_out;
 };
 } // namespace emi

@@ -23,7 +23,7 @@ public:
           {settings.time_at(now), settings.tick},
           [&](const Stimulus &stimulus) { return settings.level(stimulus, now); }, stimuli, levels);
     }
-    return find_potentials(starts_at_kink) ? 1 : 0;
+    return find_potentials(starts_at_kink, nullptr) ? 1 : 0;
   }
 
   void restart() override

@@ -1,5 +1,6 @@
 #include "stepping/gating.h"
 
+#include "base/indices.h"
 #include "base/text.h"
 
 namespace emi
@@ -55,7 +56,38 @@ void Gating::find_open_shares(const MembranePatch &faces, std::vector<double> &s
   else
     std::fill(shares.begin(), shares.end(), 1.);
   for (std::size_t k = 0; k < conductances.size(); ++k)
-    shares[k] *= largest_conductances[k] > 0 ? conductances[k] / largest_conductances[k] : 1;
+    shares[k] *= share_in_time(k);
+}
+
+double Gating::share_in_time(const std::size_t face) const
+{
+  return !conductances.empty() && largest_conductances[face] > 0
+             ? conductances[face] / largest_conductances[face]
+             : 1;
+}
+
+Gating::Arrays Gating::values_at(const std::vector<unsigned> &faces) const
+{
+  Arrays values(1);
+  for (const unsigned face : faces)
+    values[0].push_back(share_in_time(face));
+  for (const Arrays *arrays : {&states, &parameters})
+    for (const std::vector<double> &array : *arrays)
+      values.push_back(pick(array, faces));
+  return values;
+}
+
+void Gating::take(Ticked results)
+{
+  ticked = std::move(results);
+  for (std::size_t k = 0; k < ticked.faces.size(); ++k)
+    closed[ticked.faces[k]] = ticked.closed[k];
+}
+
+void Gating::add_sources(Vector &summand, const StageEquation &stage) const
+{
+  for (const auto &[position, current] : ticked.sources)
+    summand[position] += stage.shortest * current;
 }
 
 bool Gating::jumps(const TimeLevels &levels) const
@@ -67,6 +99,7 @@ bool Gating::jumps(const TimeLevels &levels) const
 
 void Gating::begin_attempt(const TimeLevels &levels, bool)
 {
+  ticked = {};
   step.length = levels.next.length;
   timed.go_to(time.scheme->time_of_coefficients(step));
   if (model.is_gated())
@@ -118,6 +151,9 @@ void Gating::accept(TimeLevels &levels)
     voltage[k] = (voltage[k] + end_voltage[k]) / 2;
   earlier_states = states;
   model.advance(patch(voltage, states), step.length);
+  for (std::size_t s = 0; s < ticked.states.size(); ++s)
+    for (std::size_t k = 0; k < ticked.faces.size(); ++k)
+      states[s][ticked.faces[k]] = ticked.states[s][k];
 }
 
 std::string Gating::name_of(const std::size_t state) const

@@ -29,6 +29,7 @@ public:
   std::uint64_t begin_step(TimeLevels &levels, std::uint64_t now, std::uint64_t most) override;
   bool jumps(const TimeLevels &levels) const override;
   void begin_attempt(const TimeLevels &levels, bool starts_at_kink) override;
+  void add_sources(Vector &summand, const StageEquation &stage) const override;
   bool has_deficit() const override { return true; }
   void add_deficit(Vector &summand, const Vector &x, double shortest) const override;
   void accept(TimeLevels &levels) override;
@@ -47,8 +48,34 @@ public:
 
   const std::vector<Place> &places() const { return junctions->places; }
 
-private:
+  /// @name For faces that take the ticks of a window
+  /// @{
+
   using Arrays = std::vector<std::vector<double>>;
+
+  JunctionModel &junction_model() const { return model; }
+
+  /// At some faces: the share of their largest conductance that the time leaves them, and then the
+  /// states and the parameters of the model.
+  Arrays values_at(const std::vector<unsigned> &faces) const;
+
+  /// What the ticks have made of some faces.
+  struct Ticked
+  {
+    std::vector<unsigned> faces;
+    Arrays states;                                    ///< At the end of the step.
+    std::vector<double> closed;                       ///< The mean of 1 − g.
+    std::vector<std::pair<unsigned, double>> sources; ///< Positions, each with a current into it.
+  };
+
+  /// They replace what the present attempt has for those faces.
+  void take(Ticked results);
+
+  /// @}
+
+private:
+  /// The present 1/R_g of a face, as a share of that which K has.
+  double share_in_time(std::size_t face) const;
 
   /// Valid until the next call.
   MembranePatch patch(const std::vector<double> &at_voltage, Arrays &with_states) const;
@@ -68,6 +95,7 @@ private:
   std::vector<double> voltage;
   std::vector<double> end_voltage;
   std::vector<double> closed; ///< 1 − g
+  Ticked ticked;
   Interval step{0, 0};
 
   // Only if 1/R_g varies in time: its present value on each face, and that which K has.

@@ -30,15 +30,19 @@ ImplicitStage::ImplicitStage(Solver &solver, std::unique_ptr<ContactTerms> conta
   method.set_deficit({[this](Vector &product, const Vector &x) { apply_deficit(product, x); }});
 }
 
+void ImplicitStage::clear_held(Vector &x) const
+{
+  for (const auto &term : terms)
+    term->clear_held(x);
+}
+
 void ImplicitStage::apply_deficit(Vector &product, const Vector &x)
 {
   free_part = x;
-  for (const auto &term : terms)
-    term->clear_held(free_part);
+  clear_held(free_part);
   product = 0.;
   equation.add_deficit(product, free_part);
-  for (const auto &term : terms)
-    term->clear_held(product);
+  clear_held(product);
   product.sum_copies();
 }
 
@@ -56,8 +60,32 @@ void ImplicitStage::find_right_hand_side(const Vector &old, const std::vector<do
   rhs.sum_copies();
 }
 
+const Vector &ImplicitStage::summand_of_tick(const Vector &old, const std::vector<double> &current)
+{
+  const StageEquation of_tick{equation.shortest, 0, 1, {}};
+  contact_terms->right_hand_side(old, 1, current.data(), equation.shortest, rhs);
+  for (const auto &term : terms)
+    term->add_sources(rhs, of_tick);
+  for (const auto &term : terms)
+    term->hold(rhs, of_tick);
+  return rhs;
+}
+
 void ImplicitStage::solve(const Vector &old, const std::vector<double> &current, const double h,
                           Vector &u, const double weight)
+{
+  solve_with(&Solver::solve, old, current, h, u, weight);
+}
+
+void ImplicitStage::solve_from_guess(const Vector &old, const std::vector<double> &current,
+                                     const double h, Vector &u)
+{
+  solve_with(&Solver::solve_from_guess, old, current, h, u, 1);
+}
+
+void ImplicitStage::solve_with(SolveReport (Solver::*way)(const Vector &, Vector &),
+                               const Vector &old, const std::vector<double> &current,
+                               const double h, Vector &u, const double weight)
 {
   Assert(h >= equation.shortest * (1 - 1e-12), ExcMessage("No step is shorter than a tick."));
   if (report.failure != nullptr)
@@ -68,7 +96,7 @@ void ImplicitStage::solve(const Vector &old, const std::vector<double> &current,
   find_right_hand_side(old, current, scale);
   const Timings::Scope scope(timings, Timings::solves);
   method.set_shift(equation.shift);
-  const SolveReport before = std::exchange(report, method.solve(rhs, u));
+  const SolveReport before = std::exchange(report, (method.*way)(rhs, u));
   report.iterations += before.iterations;
   if (!report.spectrum)
     report.spectrum = before.spectrum;

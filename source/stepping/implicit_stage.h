@@ -32,6 +32,16 @@ public:
   void solve(const Vector &old, const std::vector<double> &current, double h, Vector &u,
              double weight = 1);
 
+  /// The same, where @p u comes in as a good guess.
+  void solve_from_guess(const Vector &old, const std::vector<double> &current, double h, Vector &u);
+
+  /// This rank's summand of the right-hand side for h₀, as if there were no deficit. It is valid
+  /// until the next stage.
+  const Vector &summand_of_tick(const Vector &old, const std::vector<double> &current);
+
+  /// Sets the unknowns to zero that a term holds at given values.
+  void clear_held(Vector &x) const;
+
   /// The sum of the solves' iterations since the last call, and the last solve's other figures.
   SolveReport take_report();
 
@@ -46,6 +56,9 @@ public:
 
 private:
   void find_right_hand_side(const Vector &old, const std::vector<double> &current, double scale);
+
+  void solve_with(SolveReport (Solver::*way)(const Vector &, Vector &), const Vector &old,
+                  const std::vector<double> &current, double h, Vector &u, double weight);
 
   /// D x among the unknowns that no term holds.
   void apply_deficit(Vector &product, const Vector &x);

@@ -20,6 +20,6 @@ struct LinearSystem
 
   // Those of the terms that have something to show, or null.
   const Clamps *clamps = nullptr;
-  const Gating *gating = nullptr;
+  Gating *gating = nullptr;
 };
 } // namespace emi

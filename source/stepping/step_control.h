@@ -27,9 +27,11 @@ class StepControl
 public:
   /**
    * Sets `next.u` and `next.v` of the levels, from `next.current` and `next.length`. It is told
-   * whether the step starts at a kink, and returns on all ranks whether it has succeeded.
+   * whether the step starts at a kink, and returns on all ranks whether it has succeeded. It takes
+   * `next.u` from the scheme, unless it is given something to do @p instead.
    */
-  using FindPotentials = std::function<bool(bool starts_at_kink)>;
+  using FindPotentials =
+      std::function<bool(bool starts_at_kink, const std::function<void()> &instead)>;
 
   /// Fixed steps, or with a tolerance steps that adapt.
   static std::unique_ptr<StepControl> create(const StepSubject &subject);
@@ -43,6 +45,9 @@ public:
   virtual std::uint64_t advance(std::uint64_t now, std::uint64_t most,
                                 const FindPotentials &find_potentials) = 0;
 
+  /// The last level that advance() has computed is kept, and has become the present one.
+  virtual void accept() {}
+
   /// Forgets the past, as after a change from outside. The states then belong to the present time.
   virtual void restart() = 0;
 
@@ -52,6 +57,10 @@ public:
   /// How many steps were taken in vain.
   virtual std::uint64_t n_rejected() const { return 0; }
   virtual void forget_rejected() {}
+
+  /// What it tells of itself in the summary.
+  using Figures = std::vector<std::pair<std::string, double>>;
+  virtual Figures figures() const { return {}; }
 };
 
 std::unique_ptr<StepControl> fixed_steps(const StepSubject &subject);

@@ -1,7 +1,9 @@
 #pragma once
 
 #include "algebra/distributed/vector.h"
+#include "stepping/window_trace.h"
 
+#include <memory>
 #include <utility>
 
 namespace emi
@@ -26,6 +28,8 @@ struct TimeLevel
   std::vector<double> current;
 
   double length = 0; ///< Of the step. Zero at the start of a run.
+
+  std::shared_ptr<const WindowTrace> windows{}; ///< Of the step, if it had any on any rank.
 };
 
 /// A step reads the first two levels and writes the third. Until accept(), it can be taken again.
@@ -40,6 +44,7 @@ struct TimeLevels
   {
     std::swap(previous, present);
     std::swap(present, next);
+    previous.windows = nullptr;
   }
 
   TimeLevel previous;

@@ -40,6 +40,14 @@ TimeSettings::TimeSettings(const Parameters &root, const GapJunctions &gaps,
   scheme = is_first_order ? first_order_scheme() : second_order_scheme();
   if (!is_first_order && has_explicit_gaps)
     parameters.refuse("Scheme", "needs 'Gap junctions/Treatment = implicit'");
+  has_local_steps = parameters.flag(
+      "Local steps", false,
+      "With a tolerance and a reduced resolution: only the cells near a front take the shortest "
+      "steps. That is several times as fast in centimetres of tissue.");
+  if (has_local_steps && !adapts())
+    parameters.refuse("Local steps", "needs a 'Tolerance', such as 0.1 mV");
+  if (has_local_steps && !is_first_order)
+    parameters.refuse("Local steps", "needs 'Scheme = first order'");
   for (const Membrane::Region &region : membrane.regions())
     if (const double limit = scheme->longest_step(*region.model); tick > limit && !adapts())
       parameters.refuse("Scheme",

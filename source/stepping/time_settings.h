@@ -56,5 +56,6 @@ struct TimeSettings
   std::uint64_t longest_ticks = 1; ///< Of a step; a power of two.
   std::unique_ptr<const Scheme> scheme;
   bool has_explicit_gaps;
+  bool has_local_steps;
 };
 } // namespace emi

@@ -3,24 +3,31 @@
 #include "base/assertions.h"
 #include "base/nearest_points.h"
 #include "stepping/failures.h"
+#include "stepping/windows/local_steps.h"
+#include "stepping/within_step.h"
 
 namespace emi
 {
-TimeStepper::TimeStepper(const TissueEquations &tissue, const StepTerms &terms, Solver &solver,
+TimeStepper::TimeStepper(const TissueEquations &tissue, const LinearSystem &system, Solver &solver,
                          Membrane &membrane, Stimuli &stimuli, const TimeSettings &settings,
                          Timings &timings)
     : tissue(tissue),
       membrane(membrane),
       stimuli(stimuli),
       settings(settings),
-      terms(terms),
+      terms(system.terms),
+      timings(timings),
       implicit_stage(solver, tissue.contact_terms(solver.layout(), settings.right()), terms,
                      settings.left().stiffness, timings),
       clock(0, static_cast<double>(settings.n_ticks), 1),
-      past(initial_level()),
-      control(StepControl::create(
-          {settings, membrane, stimuli, past, tissue.nodes(), tissue.communicator(), timings}))
+      past(initial_level())
 {
+  const StepSubject subject{
+      settings, membrane, stimuli, past, tissue.nodes(), tissue.communicator(), timings};
+  if (settings.has_local_steps)
+    cell_network = tissue.network(solver.layout());
+  control = cell_network ? local_steps(subject, tissue, *cell_network, system, implicit_stage)
+                         : StepControl::create(subject);
   describe_step();
 }
 
@@ -93,9 +100,10 @@ std::uint64_t TimeStepper::propose(std::uint64_t most)
   for (const auto &term : terms)
     most = term->begin_step(past, now(), most);
   SolveReport report;
-  const std::uint64_t n_ticks = control->advance(
-      now(), most,
-      [&](const bool starts_at_kink) { return find_potentials(starts_at_kink, report); });
+  const std::uint64_t n_ticks =
+      control->advance(now(), most,
+                       [&](const bool starts_at_kink, const std::function<void()> &instead)
+                       { return find_potentials(starts_at_kink, instead, report); });
   if (n_ticks == 0)
   {
     const double time = settings.time_at(now() + 1);
@@ -107,12 +115,24 @@ std::uint64_t TimeStepper::propose(std::uint64_t most)
   return now() + n_ticks;
 }
 
+void TimeStepper::show_states_at(const double share)
+{
+  membrane.show_between(share);
+  if (!past.next.windows)
+    return;
+  const WithinStep step(past.present, past.next);
+  step.find_states(membrane, step.windows().nodes, step.ticks_in(share),
+                   [&](const SiteSample &sample)
+                   { membrane.set_sites(sample.region, sample.sites, sample.patch()); });
+}
+
 void TimeStepper::withdraw()
 {
   if (!proposal)
     return;
   Assert(proposal->n_ticks > 1, ExcMessage("Only a long step keeps the states at its start."));
   membrane.undo();
+  past.next.windows = nullptr;
   stimuli.restore_levels(std::exchange(proposal, std::nullopt)->earlier_levels);
 }
 
@@ -125,10 +145,12 @@ void TimeStepper::accept()
   past.accept();
   for (const auto &term : terms)
     term->accept(past);
+  control->accept();
   clock.advance_time();
 
   ++latest.number;
   describe_step();
+  latest.has_windows = past.present.windows != nullptr;
   latest.iterations = report.iterations;
   latest.condition_number.reset();
   if (report.spectrum)
@@ -136,18 +158,23 @@ void TimeStepper::accept()
   latest.seconds = seconds + watch.seconds();
 }
 
-bool TimeStepper::find_potentials(bool starts_at_kink, SolveReport &report)
+bool TimeStepper::find_potentials(bool starts_at_kink, const std::function<void()> &instead,
+                                  SolveReport &report)
 {
   for (const auto &term : terms)
     starts_at_kink = starts_at_kink || term->jumps(past);
   for (const auto &term : terms)
     term->begin_attempt(past, starts_at_kink);
-  settings.scheme->advance(past, starts_at_kink, implicit_stage);
+  if (instead)
+    instead();
+  else
+    settings.scheme->advance(past, starts_at_kink, implicit_stage);
   const unsigned spent_in_vain = report.iterations;
   report = implicit_stage.take_report();
   if (report.failure != nullptr)
     return false;
   report.iterations += spent_in_vain;
+  const Timings::Scope scope(timings, Timings::step_control);
   implicit_stage.contacts().voltage(past.next.u, past.next.v.data());
   return !mpi::any(tissue.communicator(), has_blown_up(past.next.v));
 }

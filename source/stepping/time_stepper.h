@@ -1,6 +1,7 @@
 #pragma once
 
 #include "resolution/tissue_equations.h"
+#include "stepping/linear_system.h"
 #include "stepping/step_control.h"
 
 #include <emi/base/step.h>
@@ -14,7 +15,7 @@ class TimeStepper
 {
 public:
   /// Starts at time zero. @p solver must be ready for the tissue's matrix.
-  TimeStepper(const TissueEquations &tissue, const StepTerms &terms, Solver &solver,
+  TimeStepper(const TissueEquations &tissue, const LinearSystem &system, Solver &solver,
               Membrane &membrane, Stimuli &stimuli, const TimeSettings &settings, Timings &timings);
 
   bool is_at_end() const { return clock.is_at_end(); }
@@ -30,6 +31,9 @@ public:
 
   /// Takes that step.
   void accept();
+
+  /// Until it is taken, the ionic states are those after that @p share of it.
+  void show_states_at(double share);
 
   /// Or drops it, if there is one. It must be longer than a tick.
   void withdraw();
@@ -54,6 +58,11 @@ public:
 
   const Step &step() const { return latest; }
   std::uint64_t n_rejected() const { return control->n_rejected(); }
+  StepControl::Figures figures() const { return control->figures(); }
+
+  /// Null without local steps.
+  const CellNetwork *network() const { return cell_network.get(); }
+
   const TimeLevels &levels() const { return past; }
   const ImplicitStage &stage() const { return implicit_stage; }
 
@@ -65,7 +74,8 @@ private:
   void spread(const std::vector<double> &at_nodes, Vector &u) const;
 
   /// Completes the next level, and adds to @p report. Returns whether that has succeeded.
-  bool find_potentials(bool starts_at_kink, SolveReport &report);
+  bool find_potentials(bool starts_at_kink, const std::function<void()> &instead,
+                       SolveReport &report);
 
   /// Sets the times and the counts of #latest from the clock.
   void describe_step();
@@ -75,7 +85,9 @@ private:
   Stimuli &stimuli;
   const TimeSettings &settings;
   const StepTerms &terms;
+  Timings &timings;
   ImplicitStage implicit_stage;
+  std::unique_ptr<const CellNetwork> cell_network;
 
   /// Counts in ticks. Sums of whole numbers are exact, so a step starts where a stimulus does.
   dealii::DiscreteTime clock;

@@ -110,13 +110,39 @@ void DetailView::match_junction_faces()
     }
 }
 
+void DetailView::note_windows(const Window *windows)
+{
+  const auto meets_windows = [&](const Expansion &expansion)
+  {
+    return std::any_of(expansion.sources.begin(), expansion.sources.end(),
+                       [&](const unsigned position)
+                       { return windows->slot_of[position] != no_index; });
+  };
+  takes_ticks =
+      windows != nullptr &&
+      mpi::any(communicator(), std::any_of(expansions.begin(), expansions.end(), meets_windows));
+}
+
+void DetailView::refresh_in_tick()
+{
+  if (takes_ticks)
+    refresh();
+  shows_tick = true;
+}
+
+RunView::Stepped DetailView::stepped() const
+{
+  return shows_tick == takes_ticks ? RunView::stepped() : Stepped();
+}
+
 void DetailView::refresh()
 {
+  shows_tick = false;
   u = 0.;
-  const Vector &source = solution.solution();
   for (const Expansion &expansion : expansions)
-    expansion.matrix.for_each([&](const unsigned i, const unsigned j, const double value)
-                              { u[expansion.targets[i]] += value * source[expansion.sources[j]]; });
+    expansion.matrix.for_each(
+        [&](const unsigned i, const unsigned j, const double value)
+        { u[expansion.targets[i]] += value * solution.value_at(expansion.sources[j]); });
   u.sum_copies();
   for (unsigned i = 0; i < u.size(); ++i)
     u[i] /= n_holders[i];

@@ -17,6 +17,12 @@ public:
   /// Takes the solution that the run shows now. Collective.
   void refresh();
 
+  /// Call it after each step, with its windows or null. Collective.
+  void note_windows(const Window *windows);
+
+  /// Takes the tick that the run shows now, if the windows reach this part. Collective.
+  void refresh_in_tick();
+
   const std::vector<CellOutline> &cells() const override { return part.cells(); }
   std::vector<Junction> junctions() const override { return part.junctions(); }
   const std::vector<Place> &membrane_nodes() const override { return part.nodes(); }
@@ -24,6 +30,7 @@ public:
   const Tissue &tissue() const override { return *part.meshes(); }
 
   const Step &step() const override { return run.step(); }
+  Stepped stepped() const override;
   const std::vector<double> &voltage() const override { return v; }
   std::vector<double> cell_voltages() const override { return at_cells(run.cell_voltages()); }
   std::vector<double> cell_potentials() const override { return at_cells(run.cell_potentials()); }
@@ -84,6 +91,8 @@ private:
   std::vector<unsigned> run_faces; ///< For each face of a gated junction, the run's that has it.
   std::vector<unsigned> run_nodes; ///< For each membrane node, the run's that has its states.
 
+  bool takes_ticks = false; ///< All of it does, if any of it is in a window.
+  bool shows_tick = false;
   Vector u;
   std::vector<double> v;
   mutable NamedArrays state_values;

@@ -17,7 +17,16 @@ void Potentials::show(const Vector &solution)
 {
   Assert(&solution.layout() == &solver.layout(), ExcMessage("It must be the solver's vector."));
   u = &solution;
+  within.reset();
   has_references = has_values = false;
+}
+
+void Potentials::show_tick(const WithinStep &step, const unsigned ticks)
+{
+  within.emplace(step);
+  n_ticks = ticks;
+  n_steps_with_windows += ticks == 1 ? 1 : 0;
+  has_references = false;
 }
 
 unsigned Potentials::body_at(const unsigned system_position) const
@@ -52,7 +61,7 @@ std::vector<Potentials::Term> Potentials::condense(Vector &whole) const
   return terms;
 }
 
-std::vector<Potentials::Term> Potentials::bath_means() const
+std::vector<Potentials::Sum> Potentials::bath_means() const
 {
   Vector weights(system.layout());
   std::vector<double> volumes(of_bodies.size(), 0.);
@@ -65,27 +74,24 @@ std::vector<Potentials::Term> Potentials::bath_means() const
       volumes[body] += integral.weights[k];
     }
   mpi::reduce(tissue.communicator(), MPI_SUM, volumes.data(), volumes.size());
-  std::vector<Term> terms = condense(weights);
-  for (Term &term : terms)
-    term.factor /= volumes[term.body];
-  return terms;
+  std::vector<Sum> sums(volumes.size());
+  for (const auto &[position, body, factor] : condense(weights))
+    sums[body].terms.push_back({position, body, factor / volumes[body]});
+  sums.erase(
+      std::remove_if(sums.begin(), sums.end(), [](const Sum &sum) { return sum.terms.empty(); }),
+      sums.end());
+  return sums;
 }
 
 const std::vector<double> &Potentials::references() const
 {
   if (std::exchange(has_references, true))
     return of_bodies;
-  if (!mean_terms)
-    mean_terms = bath_means();
+  if (!means)
+    means = bath_means();
   std::fill(of_bodies.begin(), of_bodies.end(), 0.);
-  for (auto term = mean_terms->begin(); term != mean_terms->end();)
-  {
-    const unsigned body = term->body;
-    double sum = 0;
-    for (; term != mean_terms->end() && term->body == body; ++term)
-      sum += term->factor * solution()[term->position];
-    of_bodies[body] += sum;
-  }
+  for (const Sum &mean : *means)
+    of_bodies[mean.terms[0].body] = value_of(mean);
   mpi::reduce(tissue.communicator(), MPI_SUM, of_bodies.data(), of_bodies.size());
   return of_bodies;
 }
@@ -121,17 +127,35 @@ std::vector<Potentials::Term> Potentials::owned_terms(const Combination &sum,
   return terms;
 }
 
-double Potentials::sum_of(const std::vector<Term> &terms) const
+double Potentials::value_of(const Sum &sum) const
 {
-  double sum = 0;
-  for (const Term &term : terms)
-    sum += term.factor * solution()[term.position];
-  return sum;
+  const auto add_up = [](const std::vector<Term> &terms, const auto *values)
+  {
+    double total = 0;
+    for (const Term &term : terms)
+      total += term.factor * values[term.position];
+    return total;
+  };
+  if (!within)
+    return add_up(sum.terms, solution().data());
+  const WindowTrace &windows = within->windows();
+  if (std::exchange(sum.step, n_steps_with_windows) != n_steps_with_windows)
+  {
+    sum.at_ends = {add_up(sum.terms, within->start.u.data()),
+                   add_up(sum.terms, within->end.u.data())};
+    sum.in_windows.clear();
+    for (const auto &[position, body, factor] : sum.terms)
+      if (windows.slot_of[position] != no_index)
+        sum.in_windows.push_back({windows.slot_of[position], body, factor});
+  }
+  const double share = within->share_of(n_ticks);
+  return (1 - share) * sum.at_ends[0] + share * sum.at_ends[1] +
+         add_up(sum.in_windows, windows.bends_after(n_ticks));
 }
 
 std::function<double()> Potentials::reader_of_voltage(const Combination &difference) const
 {
-  return [this, terms = owned_terms(difference, solver.layout())] { return sum_of(terms); };
+  return [this, sum = Sum{owned_terms(difference, solver.layout())}] { return value_of(sum); };
 }
 
 std::function<double()> Potentials::reader_of_sum(const Combination &terms) const
@@ -141,7 +165,7 @@ std::function<double()> Potentials::reader_of_sum(const Combination &terms) cons
   for (std::size_t k = 0; k < positions.size(); ++k)
     if (positions[k] != no_index)
       weights[positions[k]] += terms.weights[k];
-  return [this, condensed = condense(weights)] { return sum_of(condensed); };
+  return [this, sum = Sum{condense(weights)}] { return value_of(sum); };
 }
 
 std::function<double()> Potentials::reader_of_potential(const Combination &mean) const
@@ -153,10 +177,10 @@ std::function<double()> Potentials::reader_of_potential(const Combination &mean)
     weights[term.position] += term.factor;
     body = static_cast<int>(body_at(term.position));
   }
-  return [this, terms = condense(weights), body = mpi::max(tissue.communicator(), body)]
+  return [this, sum = Sum{condense(weights)}, body = mpi::max(tissue.communicator(), body)]
   {
     const double reference = references()[body];
-    return sum_of(terms) - (mpi::rank(tissue.communicator()) == 0 ? reference : 0);
+    return value_of(sum) - (mpi::rank(tissue.communicator()) == 0 ? reference : 0);
   };
 }
 } // namespace emi

@@ -2,6 +2,7 @@
 
 #include "resolution/tissue_sampling.h"
 #include "solvers/solver.h"
+#include "stepping/within_step.h"
 
 namespace emi
 {
@@ -19,7 +20,16 @@ public:
   /// The members below read @p solution from now on. Call it again when the values have changed.
   void show(const Vector &solution);
 
+  /// Until the next show(), value_at(), references() and the readers see the end of a tick of a
+  /// @p step with windows. The ticks must come in their order, from 1 on.
+  void show_tick(const WithinStep &step, unsigned ticks);
+
   const Vector &solution() const { return *u; }
+
+  double value_at(const unsigned position) const
+  {
+    return within ? within->potential(position, n_ticks) : solution()[position];
+  }
 
   /// One for each body. Collective.
   const std::vector<double> &references() const;
@@ -48,23 +58,38 @@ private:
     double factor;
   };
 
+  /// A sum of terms. In a tick, only those in windows are added anew.
+  struct Sum
+  {
+    std::vector<Term> terms;
+
+    // For one step with windows.
+    mutable std::uint64_t step = 0;
+    mutable std::array<double, 2> at_ends{};
+    mutable std::vector<Term> in_windows{}; ///< With slots for their positions.
+  };
+
   /// Bodies with a ground come last, as one.
   unsigned body_at(unsigned system_position) const;
   std::vector<Term> condense(Vector &whole) const;
-  std::vector<Term> bath_means() const;
+  /// One for each body that has a part of the bath on this rank.
+  std::vector<Sum> bath_means() const;
 
   /// The terms of @p sum whose unknowns this rank owns in @p layout.
   static std::vector<Term> owned_terms(const Combination &sum, const IndexLayout &layout);
-  double sum_of(const std::vector<Term> &terms) const;
+  double value_of(const Sum &sum) const;
 
   const TissueSampling &tissue;
   const UnassembledSystem &system;
   const Solver &solver;
   const Vector *u = nullptr;
+  std::optional<WithinStep> within; ///< While a tick is shown.
+  unsigned n_ticks = 0;
+  std::uint64_t n_steps_with_windows = 0;
 
   // Computed when they are first needed.
   mutable std::vector<std::vector<unsigned>> positions_of; ///< Each subdomain's, in the system.
-  mutable std::optional<std::vector<Term>> mean_terms;
+  mutable std::optional<std::vector<Sum>> means;
   mutable std::vector<double> of_bodies;
   mutable std::vector<std::vector<double>> values;
   mutable bool has_references = false;

@@ -29,7 +29,7 @@ TissueView::TissueView(const TissueSampling &tissue, const LinearSystem &system,
       console(console),
       solution(tissue, *system.matrix, stepper.stage().solver())
 {
-  show(stepper.levels().present, 0);
+  refresh();
 }
 
 void TissueView::show(const TimeLevel &level, const double share) const
@@ -37,40 +37,114 @@ void TissueView::show(const TimeLevel &level, const double share) const
   shown = &level;
   shown_share = share;
   solution.show(level.u);
-  for (DetailView &part : details)
-    part.refresh();
+  for (DetailView &detail : details)
+    detail.refresh();
 }
 
 void TissueView::look_ahead(const double time)
 {
   const auto &[previous, present, next] = stepper.levels();
   const double share = (time - stepper.step().time()) / next.length;
-  ahead.u.reinit(present.u, true);
-  ahead.u.set_sum(1 - share, present.u, share, next.u);
-  ahead.v.resize(present.v.size());
-  for (std::size_t i = 0; i < ahead.v.size(); ++i)
-    ahead.v[i] = (1 - share) * present.v[i] + share * next.v[i];
-  step_ahead = stepper.step();
-  step_ahead->time_reached = time;
-  show(ahead, 0);
+  const WithinStep step(present, next);
+  step.find_potentials(share, within.u);
+  step.find_voltage(share, within.v);
+  step_within = stepper.step();
+  step_within->time_reached = time;
+  show(within, 0);
+}
+
+void TissueView::go_through_ticks(const std::function<void()> &look)
+{
+  const WindowTrace *windows = stepper.levels().present.windows.get();
+  for (DetailView &detail : details)
+    detail.note_windows(windows);
+  if (windows == nullptr)
+    return;
+  std::vector<unsigned> touched;
+  for (const unsigned link : windows->links)
+    touched.push_back(stepper.network()->links[link].junction);
+  std::sort(touched.begin(), touched.end());
+  touched.erase(std::unique(touched.begin(), touched.end()), touched.end());
+  part = {Selection::of(windows->cells), Selection::of(windows->nodes), Selection::of(touched)};
+
+  const Step &whole = stepper.step();
+  step_within = whole;
+  step_within->length = whole.tick;
+  shown = &within;
+  for (shown_ticks = 1; shown_ticks <= windows->n_ticks; ++shown_ticks)
+  {
+    step_within->time_reached =
+        static_cast<double>(stepper.now() - windows->n_ticks + shown_ticks) * whole.tick;
+    last_step().find_windows(shown_ticks, within);
+    solution.show_tick(last_step(), shown_ticks);
+    for (DetailView &detail : details)
+      detail.refresh_in_tick();
+    look();
+  }
 }
 
 void TissueView::refresh()
 {
-  step_ahead.reset();
+  step_within.reset();
+  shown_ticks = 0;
+  const Window none;
+  const Window &windows =
+      stepper.levels().present.windows ? *stepper.levels().present.windows : none;
+  part = {Selection::all_but(cells().size(), windows.cells),
+          Selection::all_but(membrane_nodes().size(), windows.nodes),
+          {}};
   show(stepper.levels().present, 0);
+}
+
+void TissueView::find_hidden_variances(std::vector<double> &at_nodes) const
+{
+  stepper.stage().contacts().find_hidden_variances(shown->u, part.cells, at_nodes.data());
+}
+
+const RunView::NamedArrays &TissueView::recorded_states() const
+{
+  if (step_within)
+    return recorded.unkept(within.v);
+  const NamedArrays &on_lines = recorded.at(step().number, present_voltage(), shown_share);
+  if (shown_share == 0 || !step().has_windows || recorded.empty())
+    return on_lines;
+  earlier_states = on_lines;
+  const auto take = [&](const SiteSample &sample)
+  {
+    const std::vector<std::vector<double>> values = recorded.of(sample);
+    const Sites &sites = membrane.regions()[sample.region].sites;
+    for (std::size_t s = 0; s < values.size(); ++s)
+      for (std::size_t k = 0; k < sample.sites.size(); ++k)
+        earlier_states[s].second[sites.node_of(sample.sites[k])] = values[s][k];
+  };
+  last_step().find_states(membrane, last_step().windows().nodes,
+                          last_step().ticks_in(1 - shown_share), take);
+  return earlier_states;
+}
+
+std::vector<double> TissueView::recorded_at(const unsigned node) const
+{
+  if (shown_ticks == 0 || recorded.empty())
+    return recorded.at_node(node, present_voltage());
+  std::vector<double> values;
+  const auto take = [&](const SiteSample &sample)
+  {
+    for (const std::vector<double> &of_state : recorded.of(sample))
+      values.push_back(of_state[0]);
+  };
+  last_step().find_states(membrane, {node}, shown_ticks, take);
+  return values;
 }
 
 void TissueView::look_back(const double share, const std::function<void()> &look) const
 {
-  if (!(share >= 0 && share <= 1) || shown_share != 0 || step_ahead)
+  if (!(share >= 0 && share <= 1) || shown_share != 0 || step_within)
     throw Error(Status::other, "RunView::look_back() takes a share from 0 to 1, does not nest, and "
                                "needs the end of a step.");
   if (share == 0)
     return look();
-  const auto &[previous, present, next] = stepper.levels();
-  earlier.u.reinit(present.u, true);
-  earlier.u.set_sum(1 - share, present.u, share, previous.u);
+  const TimeLevel &present = stepper.levels().present;
+  last_step().find_potentials(1 - share, earlier.u);
   earlier.v.resize(present.v.size());
   stepper.stage().contacts().voltage(earlier.u, earlier.v.data());
   show(earlier, share);
@@ -114,16 +188,39 @@ void TissueView::junction_currents(std::vector<double> &currents) const
     read_currents = sampled.junction_currents(shown->u.layout());
   }
   currents.resize(n_junctions);
+  if (shown_ticks > 0)
+    return find_currents_in_windows(currents);
   read_currents(shown->u,
                 system.gating != nullptr ? system.gating->closed_shares().data() : nullptr,
                 currents.data());
 }
 
+void TissueView::find_currents_in_windows(std::vector<double> &currents) const
+{
+  part.junctions.for_each([&](const unsigned junction) { currents[junction] = 0; });
+  for (const unsigned face : last_step().windows().links)
+  {
+    const auto &[plus, minus, junction, conductance] = stepper.network()->links[face];
+    const double open = system.gating != nullptr ? 1 - system.gating->closed_shares()[face] : 1;
+    currents[junction] += open * conductance * (within.u[plus] - within.u[minus]);
+  }
+}
+
+const CellVoltages &TissueView::means_of_cells() const
+{
+  return voltages_of_cells ? *voltages_of_cells : voltages_of_cells.emplace(sampled, solution);
+}
+
 std::vector<double> TissueView::cell_voltages() const
 {
-  if (!voltages_of_cells)
-    voltages_of_cells.emplace(sampled, solution);
-  return voltages_of_cells->of(voltage());
+  std::vector<double> values;
+  means_of_cells().find(voltage(), Selection::all(cells().size()), values);
+  return values;
+}
+
+void TissueView::update_cell_voltages(std::vector<double> &values) const
+{
+  means_of_cells().find(voltage(), part.cells, values);
 }
 
 std::vector<double> TissueView::cell_potentials() const
@@ -131,7 +228,7 @@ std::vector<double> TissueView::cell_potentials() const
   if (!potentials_of_cells)
     potentials_of_cells.emplace(sampled, solution, true);
   std::vector<double> values(cells().size());
-  potentials_of_cells->fill_in(values);
+  potentials_of_cells->fill_in(values, Selection::all(values.size()));
   return values;
 }
 
@@ -215,7 +312,7 @@ RunView::BathProbe TissueView::bath_probe(Point &position) const
 
 const RunView *TissueView::detail(const Box &box) const
 {
-  std::optional<Detail> part = sampled.detail(box);
-  return part ? &details.emplace_back(*this, solution, std::move(*part)) : nullptr;
+  std::optional<Detail> found = sampled.detail(box);
+  return found ? &details.emplace_back(*this, solution, std::move(*found)) : nullptr;
 }
 } // namespace emi

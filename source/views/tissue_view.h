@@ -21,7 +21,14 @@ public:
   /// Call it after each step, and after loading a checkpoint. Collective.
   void refresh();
 
-  /// Until then: shows the potentials at a @p time in ms within the step that has been proposed.
+  /// Before that, after a step: calls @p look while it shows each tick of its windows. Collective.
+  void go_through_ticks(const std::function<void()> &look);
+
+  /// Sets the variance of v within the patches of a reduced tissue, for the cells of stepped().
+  void find_hidden_variances(std::vector<double> &at_nodes) const;
+
+  /// Until refresh(): shows the potentials at a @p time in ms within the step that has been
+  /// proposed.
   void look_ahead(double time);
 
   MPI_Comm communicator() const override { return sampled.communicator(); }
@@ -35,9 +42,11 @@ public:
   const Tissue *meshes() const override { return sampled.meshes(); }
   const Tissue &tissue() const override;
 
-  const Step &step() const override { return step_ahead ? *step_ahead : stepper.step(); }
+  const Step &step() const override { return step_within ? *step_within : stepper.step(); }
+  Stepped stepped() const override { return part; }
   const std::vector<double> &voltage() const override { return shown->v; }
   std::vector<double> cell_voltages() const override;
+  void update_cell_voltages(std::vector<double> &values) const override;
   std::vector<double> cell_potentials() const override;
   const std::vector<std::vector<double>> &potentials() const override
   {
@@ -47,19 +56,12 @@ public:
   {
     return recorded.of(name, present_voltage());
   }
-  const NamedArrays &recorded_states() const override
-  {
-    return step_ahead ? recorded.unkept(ahead.v)
-                      : recorded.at(step().number, present_voltage(), shown_share);
-  }
+  const NamedArrays &recorded_states() const override;
   std::vector<std::pair<std::string, std::string>> recorded_units() const override
   {
     return recorded.units();
   }
-  std::vector<double> recorded_at(const unsigned node) const override
-  {
-    return recorded.at_node(node, present_voltage());
-  }
+  std::vector<double> recorded_at(unsigned node) const override;
   std::vector<bool> excitable_cells(const std::vector<bool> &has_fired) const override;
   void junction_currents(std::vector<double> &currents) const override;
   std::vector<Place> junction_faces() const override;
@@ -93,8 +95,12 @@ private:
   /// That which goes with the ionic states.
   const std::vector<double> &present_voltage() const
   {
-    return step_ahead ? ahead.v : stepper.levels().present.v;
+    return step_within ? within.v : stepper.levels().present.v;
   }
+
+  WithinStep last_step() const { return {stepper.levels().previous, stepper.levels().present}; }
+  const CellVoltages &means_of_cells() const;
+  void find_currents_in_windows(std::vector<double> &currents) const;
 
   /// @p level lies that @p share of the last step back.
   void show(const TimeLevel &level, double share) const;
@@ -113,8 +119,13 @@ private:
   mutable const TimeLevel *shown = nullptr; ///< The present level, unless look_back() is at work.
   mutable double shown_share = 0;
   mutable TimeLevel earlier;
-  TimeLevel ahead;
-  std::optional<Step> step_ahead;
+  mutable NamedArrays earlier_states;
+  Stepped part;
+
+  // While it shows a time within the proposed step, or a tick of the last one.
+  TimeLevel within;
+  std::optional<Step> step_within;
+  unsigned shown_ticks = 0;
 
   // Made when they are first needed.
   mutable std::optional<CellVoltages> voltages_of_cells;

@@ -25,6 +25,9 @@ struct Step
   double end_time = 0; ///< At which the run ends, in ms.
   bool adapts = false; ///< Whether the steps of the run vary in length.
 
+  /// Whether some cells have taken its ticks one by one, with `Time/Local steps`.
+  bool has_windows = false;
+
   /// The time reached, in ms.
   double time() const { return time_reached.value_or(static_cast<double>(number) * length); }
 

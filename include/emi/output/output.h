@@ -2,6 +2,7 @@
 
 #include <emi/base/archive.h>
 #include <emi/base/cell_outline.h>
+#include <emi/base/selection.h>
 #include <emi/base/step.h>
 #include <emi/discretization/tissue.h>
 
@@ -89,11 +90,26 @@ public:
   /// The latest step.
   virtual const Step &step() const = 0;
 
+  /// The part of the tissue that has taken a step as one.
+  struct Stepped
+  {
+    Selection cells;     ///< Of cells().
+    Selection nodes;     ///< Of membrane_nodes().
+    Selection junctions; ///< Only in a tick: those of junctions() that touch a window.
+  };
+
+  /// That of step(). It is all, except with Step::has_windows: in Output::record_tick() it is then
+  /// the windows, and in Output::record() the rest.
+  virtual Stepped stepped() const;
+
   /// v at the membrane nodes, in mV.
   virtual const std::vector<double> &voltage() const = 0;
 
   /// Each cell's mean of v, or its cell_potentials() if it has no membrane. Collective.
   virtual std::vector<double> cell_voltages() const;
+
+  /// Sets those of such @p values that belong to the cells of stepped(), or all. Collective.
+  virtual void update_cell_voltages(std::vector<double> &values) const { values = cell_voltages(); }
 
   /// Each cell's mean potential on its contacts, in mV; NaN without any. Collective.
   virtual std::vector<double> cell_potentials() const;
@@ -142,7 +158,8 @@ public:
 
   /**
    * Calls @p look while the view shows the run as it was that @p share of the last step ago. The
-   * values are interpolated linearly; step(), state() and clamp_currents() stay. Collective.
+   * values are interpolated linearly, in windows between the ticks; step(), state() and
+   * clamp_currents() stay. Collective.
    */
   virtual void look_back(double share, const std::function<void()> &look) const;
 
@@ -249,6 +266,14 @@ public:
   /// Called at time zero and after each step. A resumed run does not repeat the step it starts
   /// from.
   virtual void record(const RunView &run) = 0;
+
+  /**
+   * With Step::has_windows: called for each tick of the step, before record(). The view's step() is
+   * then the tick. Its probes, recorded_at(), and for the part that has stepped() also voltage(),
+   * update_cell_voltages() and junction_currents(), show the end of the tick. Nothing else is
+   * valid.
+   */
+  virtual void record_tick(const RunView & /*run*/) {}
 
   /// Saves to, or loads from, a checkpoint what the output needs to go on after a restart.
   virtual void serialize(const RunView & /*run*/, Archive & /*archive*/) {}

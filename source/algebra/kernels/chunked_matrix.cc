@@ -55,7 +55,7 @@ using Row = std::vector<std::pair<double, unsigned>>; ///< The values, with thei
 class ValueStore
 {
 public:
-  explicit ValueStore(const SparseMatrix &matrix) : shares(has_few_values(matrix)) {}
+  explicit ValueStore(const bool shares) : shares(shares) {}
 
   /// Returns where the row's values start. It may reorder the row.
   unsigned add(Row &row)
@@ -89,7 +89,7 @@ private:
 } // namespace
 
 ChunkedMatrix::ChunkedMatrix(const SparseMatrix &matrix, const Product product,
-                             const std::vector<unsigned> &targets)
+                             const std::vector<unsigned> &targets, const Use use)
     : product(product)
 {
   std::vector<unsigned> order = order_of_rows(matrix, product == Product::adds);
@@ -102,7 +102,7 @@ ChunkedMatrix::ChunkedMatrix(const SparseMatrix &matrix, const Product product,
   std::vector<unsigned> value_offsets;
   std::vector<unsigned> all_columns;
   all_columns.reserve(matrix.columns.size() + matrix.columns.size() / 4);
-  ValueStore store(matrix);
+  ValueStore store(use == Use::lasting && has_few_values(matrix));
   Row row;
   for (std::size_t r = 0; r < order.size(); ++r)
   {

@@ -22,11 +22,17 @@ public:
     adds      ///< out += A in, which spares the rows that are empty
   };
 
+  enum class Use
+  {
+    lasting,
+    brief ///< Looking for equal rows would take longer than it saves.
+  };
+
   ChunkedMatrix() = default;
 
   /// Row i of a product goes to `targets[i]`, if those are given.
   explicit ChunkedMatrix(const SparseMatrix &matrix, Product product = Product::replaces,
-                         const std::vector<unsigned> &targets = {});
+                         const std::vector<unsigned> &targets = {}, Use use = Use::lasting);
 
   /// For as many interleaved vectors as the kernels are wide.
   void vmult(const BlockKernels<double> &kernels, const double *in, double *out) const

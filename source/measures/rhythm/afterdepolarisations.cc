@@ -19,7 +19,7 @@ Afterdepolarisations::Afterdepolarisations(const std::size_t n)
 }
 
 void Afterdepolarisations::add(const Step &step, const double *voltage, const double *pushes,
-                               const BeatDetector &beats)
+                               const BeatDetector &beats, const Selection &signals)
 {
   for (const auto &[signal, time] : beats.started)
   {
@@ -27,7 +27,7 @@ void Afterdepolarisations::add(const Step &step, const double *voltage, const do
     pushed[signal] = NAN;
   }
   const double now = step.time();
-  for (unsigned i = 0; i < low.size(); ++i)
+  const auto follow = [&](const unsigned i)
   {
     const double v = voltage[i];
     // Neighbours that stop loading a cell raise it as well as those that feed it.
@@ -47,7 +47,8 @@ void Afterdepolarisations::add(const Step &step, const double *voltage, const do
       load[i] = std::fmax(-pushes[i] / step.length, 0.);
       pushed[i] = now - activation[i] >= end_of_notch && !std::isnan(pushes[i]) ? 0 : NAN;
     }
-  }
+  };
+  signals.for_each(follow);
 }
 
 void Afterdepolarisations::serialize(const Exchange &exchange)

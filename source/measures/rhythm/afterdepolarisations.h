@@ -16,11 +16,11 @@ public:
   explicit Afterdepolarisations(std::size_t n_signals);
 
   /**
-   * Takes the voltages at the end of a step, which @p beats has seen too. @p pushes has the part
-   * of each one's change that came from neighbours, in mV; NaN where a stimulus acts.
+   * Takes some @p signals at the end of their step, which @p beats has seen too. @p pushes has the
+   * part of each one's change that came from neighbours, in mV; NaN where a stimulus acts.
    */
-  void add(const Step &step, const double *voltage, const double *pushes,
-           const BeatDetector &beats);
+  void add(const Step &step, const double *voltage, const double *pushes, const BeatDetector &beats,
+           const Selection &signals);
 
   /// Each signal with the time at which its hump has ended. The caller empties it.
   std::vector<BeatDetector::Crossing> found;

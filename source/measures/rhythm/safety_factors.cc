@@ -19,9 +19,9 @@ SafetyFactors::SafetyFactors(std::vector<double> capacitances)
 }
 
 void SafetyFactors::add(const Step &step, const double *voltage, const JunctionFlows &flows,
-                        const BeatDetector &beats)
+                        const BeatDetector &beats, const Selection &cells)
 {
-  for (unsigned c = 0; c < previous.size(); ++c)
+  const auto follow = [&](const unsigned c)
   {
     const double rise = voltage[c] - previous[c];
     previous[c] = voltage[c];
@@ -29,7 +29,7 @@ void SafetyFactors::add(const Step &step, const double *voltage, const JunctionF
     {
       foot[c] = voltage[c];
       charge_in[c] = charge_out[c] = 0;
-      continue;
+      return;
     }
     charge_in[c] += step.length * flows.in[c];
     charge_out[c] += step.length * flows.out[c];
@@ -41,7 +41,8 @@ void SafetyFactors::add(const Step &step, const double *voltage, const JunctionF
           {c, step.time(), (stored + std::min(charge_out[c], charge_in[c])) / charge_in[c]});
       is_firing[c] = 0;
     }
-  }
+  };
+  cells.for_each(follow);
   for (const auto &[cell, time] : beats.started)
     is_firing[cell] = capacitances[cell] > 0 && is_driven(cell) ? 1 : 0;
 }

@@ -31,9 +31,9 @@ public:
     double value;
   };
 
-  /// Takes the cells' voltages at the end of a step, which @p beats has seen too.
+  /// Takes the voltages of some @p cells at the end of their step, which @p beats has seen too.
   void add(const Step &step, const double *voltage, const JunctionFlows &flows,
-           const BeatDetector &beats);
+           const BeatDetector &beats, const Selection &cells);
 
   /// For a cell that has just fired: whether its neighbours have brought it towards its threshold.
   bool is_driven(unsigned cell) const;

@@ -9,9 +9,9 @@ BeatBook::BeatBook(std::vector<unsigned> cells, std::unique_ptr<Shelf> shelf)
 {
 }
 
-void BeatBook::add(const Step &step, const double *voltage)
+void BeatBook::add(const Step &step, const double *voltage, const Selection &signals)
 {
-  finder.add(step, voltage);
+  finder.add(step, voltage, signals);
   waiting.insert(waiting.end(), finder.finished.begin(), finder.finished.end());
 }
 

@@ -19,7 +19,7 @@ public:
   /// @p cell_of has the cell of each voltage, as an index of RunView::cells().
   BeatBook(std::vector<unsigned> cell_of, std::unique_ptr<Shelf> shelf);
 
-  void add(const Step &step, const double *voltage);
+  void add(const Step &step, const double *voltage, const Selection &signals);
 
   /// What the last add() has found.
   const BeatDetector &detector() const { return finder; }

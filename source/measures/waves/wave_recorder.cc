@@ -52,68 +52,82 @@ BeatBook WaveRecorder::book_for_nodes(const RunView &part, std::unique_ptr<Shelf
   return {std::move(cell_of), std::move(shelf)};
 }
 
-const BeatDetector &WaveRecorder::find_onsets(const std::vector<double> &cell_voltages)
+const BeatDetector &WaveRecorder::find_onsets(const std::vector<double> &cell_voltages,
+                                              const Selection &cells)
 {
   if (!of_peaks)
     return of_cells.detector();
-  std::vector<double> values = cell_voltages;
-  for (unsigned c = 0; c < values.size(); ++c)
-    if (const CellOutline &cell = run.cells()[c]; is_fibre(cell))
-      for (unsigned i = cell.first_node; i < cell.end_node; ++i)
-        values[c] = std::max(values[c], run.voltage()[i]);
-  of_peaks->add(run.step(), values.data());
+  peaks.resize(cell_voltages.size());
+  cells.for_each(
+      [&](const unsigned c)
+      {
+        peaks[c] = cell_voltages[c];
+        if (const CellOutline &cell = run.cells()[c]; is_fibre(cell))
+          for (unsigned i = cell.first_node; i < cell.end_node; ++i)
+            peaks[c] = std::max(peaks[c], run.voltage()[i]);
+      });
+  of_peaks->add(run.step(), peaks.data(), cells);
   return *of_peaks;
 }
 
-void WaveRecorder::find_flows()
+void WaveRecorder::find_flows(const Selection &cells, const Selection &junctions)
 {
   run.junction_currents(currents);
-  flows.in.assign(graph.size(), 0.);
-  flows.out.assign(graph.size(), 0.);
-  for (std::size_t j = 0; j < currents.size(); ++j)
+  for (std::vector<double> *values : {&flows.in, &flows.out})
   {
-    const auto [a, b] = graph.junctions()[j];
-    const double forwards = std::max(currents[j], 0.);
-    const double backwards = forwards - currents[j];
-    flows.out[a] += forwards;
-    flows.in[b] += forwards;
-    flows.in[a] += backwards;
-    flows.out[b] += backwards;
+    values->resize(graph.size());
+    cells.for_each([&](const unsigned c) { (*values)[c] = 0; });
+    std::fill(values->begin() + graph.n_own(), values->end(), 0.);
   }
+  junctions.for_each(
+      [&](const unsigned j)
+      {
+        const auto [a, b] = graph.junctions()[j];
+        const double forwards = std::max(currents[j], 0.);
+        const double backwards = forwards - currents[j];
+        flows.out[a] += forwards;
+        flows.in[b] += forwards;
+        flows.in[a] += backwards;
+        flows.out[b] += backwards;
+      });
   graph.add_ghosts(flows.in);
   graph.add_ghosts(flows.out);
 }
 
-void WaveRecorder::follow_cells(const std::vector<double> &cell_voltages)
+void WaveRecorder::follow_cells(const std::vector<double> &cell_voltages, const Selection &cells,
+                                const Selection &junctions)
 {
   const Step &step = run.step();
-  of_cells.add(step, cell_voltages.data());
+  of_cells.add(step, cell_voltages.data(), cells);
   for (const Beat &beat : of_cells.detector().finished)
     recent.add_duration(beat.signal, beat.apd90);
 
-  find_flows();
-  safety.add(step, cell_voltages.data(), flows, of_cells.detector());
+  find_flows(cells, junctions);
+  safety.add(step, cell_voltages.data(), flows, of_cells.detector(), cells);
   const bool is_any_on = pulses.is_any_on();
-  for (unsigned c = 0; c < pushes.size(); ++c)
-    pushes[c] = capacitances[c] == 0 || (is_any_on && pulses.is_on_at(c))
-                    ? NAN
-                    : step.length * (flows.in[c] - flows.out[c]) / capacitances[c];
-  humps.add(step, cell_voltages.data(), pushes.data(), of_cells.detector());
+  cells.for_each(
+      [&](const unsigned c)
+      {
+        pushes[c] = capacitances[c] == 0 || (is_any_on && pulses.is_on_at(c))
+                        ? NAN
+                        : step.length * (flows.in[c] - flows.out[c]) / capacitances[c];
+      });
+  humps.add(step, cell_voltages.data(), pushes.data(), of_cells.detector(), cells);
+  note_events(cell_voltages, cells);
 }
 
-std::array<double, 2> WaveRecorder::record(const std::vector<double> &cell_voltages)
+void WaveRecorder::note_events(const std::vector<double> &cell_voltages, const Selection &cells)
 {
-  const Step &step = run.step();
-  if (step.number > 0)
-    pulses.observe(step.time() - step.length, step.length);
-  follow_cells(cell_voltages);
-
-  const BeatDetector &detector = find_onsets(cell_voltages);
-  std::array<double, 2> counts{static_cast<double>(detector.started.size()),
-                               static_cast<double>(detector.recovered.size())};
-  mpi::reduce(run.communicator(), MPI_SUM, counts.data(), counts.size());
-  if (counts[0] > 0)
-    graph.fill_ghosts(with_ghosts = cell_voltages);
+  const BeatDetector &detector = find_onsets(cell_voltages, cells);
+  std::array<double, 2> found{static_cast<double>(detector.started.size()),
+                              static_cast<double>(detector.recovered.size())};
+  mpi::reduce(run.communicator(), MPI_SUM, found.data(), found.size());
+  if (found[0] > 0)
+  {
+    with_ghosts.resize(graph.size());
+    cells.for_each([&](const unsigned c) { with_ghosts[c] = cell_voltages[c]; });
+    graph.fill_ghosts(with_ghosts);
+  }
   for (const auto &[cell, time] : detector.started)
     events.push_back({cell, true, safety.is_driven(cell), onsets[cell] = time,
                       safety.is_outweighed(cell, graph.capacitive_charge(cell, with_ghosts))});
@@ -122,7 +136,24 @@ std::array<double, 2> WaveRecorder::record(const std::vector<double> &cell_volta
     events.push_back({cell, false, false, time});
     cores.note_duration(cell, time - onsets[cell]);
   }
-  has_events = has_events || counts[0] + counts[1] > 0;
+  has_events = has_events || found[0] + found[1] > 0;
+  counts = {counts[0] + found[0], counts[1] + found[1]};
+}
+
+void WaveRecorder::record_tick(const std::vector<double> &cell_voltages)
+{
+  const Step &tick = run.step();
+  pulses.observe(tick.time() - tick.length, tick.length);
+  const RunView::Stepped windows = run.stepped();
+  follow_cells(cell_voltages, windows.cells, windows.junctions);
+}
+
+std::array<double, 2> WaveRecorder::record(const std::vector<double> &cell_voltages)
+{
+  const Step &step = run.step();
+  if (step.number > 0 && !step.has_windows)
+    pulses.observe(step.time() - step.length, step.length);
+  follow_cells(cell_voltages, run.stepped().cells, Selection::all(graph.junctions().size()));
 
   if (step.number % steps_per_batch == 0)
   {
@@ -133,7 +164,7 @@ std::array<double, 2> WaveRecorder::record(const std::vector<double> &cell_volta
       cores.look(tracker, step.time());
     shelve();
   }
-  return counts;
+  return std::exchange(counts, {});
 }
 
 void WaveRecorder::file_activation(const CellEvent &event)

@@ -35,6 +35,9 @@ public:
   /// From now on it files the beats of @p book too. The caller gives that its voltages.
   void attend(BeatBook &book) { books.push_back(&book); }
 
+  /// Takes a tick of the windows. See Output::record_tick().
+  void record_tick(const std::vector<double> &cell_voltages);
+
   /// Takes the step that the run has just made. Returns how many cells have fired in it, and how
   /// many have recovered.
   std::array<double, 2> record(const std::vector<double> &cell_voltages);
@@ -62,10 +65,14 @@ public:
 
 private:
   /// Where the mean of a cell would hide a spike that runs along it, its highest v is followed.
-  const BeatDetector &find_onsets(const std::vector<double> &cell_voltages);
+  const BeatDetector &find_onsets(const std::vector<double> &cell_voltages, const Selection &cells);
 
-  void find_flows();
-  void follow_cells(const std::vector<double> &cell_voltages);
+  /// Sets #flows for some @p cells, from all @p junctions that touch them.
+  void find_flows(const Selection &cells, const Selection &junctions);
+
+  void follow_cells(const std::vector<double> &cell_voltages, const Selection &cells,
+                    const Selection &junctions);
+  void note_events(const std::vector<double> &cell_voltages, const Selection &cells);
   void file_activation(const CellEvent &event);
   void file_findings();
   void assign_events();
@@ -81,15 +88,17 @@ private:
   WaveTable facts;
   std::vector<BeatBook *> books{&of_cells};
 
-  std::vector<CellEvent> events; ///< That have no wave yet.
-  std::vector<double> onsets;    ///< Each cell's latest.
-  bool has_events = false;       ///< On any rank.
+  std::vector<CellEvent> events;  ///< That have no wave yet.
+  std::vector<double> onsets;     ///< Each cell's latest.
+  bool has_events = false;        ///< On any rank.
+  std::array<double, 2> counts{}; ///< Of the present step, for record().
   unsigned n_waves_when_shelved = 0;
 
   // Scratch.
   std::vector<double> currents;
   JunctionFlows flows;
   std::vector<double> pushes;
+  std::vector<double> peaks;
   std::vector<double> with_ghosts;
 };
 

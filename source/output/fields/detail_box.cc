@@ -96,12 +96,16 @@ void DetailBox::start(const RunView &run, WaveRecorder &recorder)
   recorder.attend(of_nodes.emplace(recorder.book_for_nodes(*view, files->shelf("nodes", true))));
 }
 
-void DetailBox::record()
+void DetailBox::follow_voltages()
 {
-  if (view == nullptr)
-    return;
-  fields->record(*view);
-  of_nodes->add(view->step(), view->voltage().data());
+  if (view != nullptr)
+    of_nodes->add(view->step(), view->voltage().data(), view->stepped().nodes);
+}
+
+void DetailBox::write_fields()
+{
+  if (view != nullptr)
+    fields->record(*view);
 }
 
 void DetailBox::serialize(Archive &whole)

@@ -17,7 +17,10 @@ public:
   /// Its waves are those of the @p recorder.
   void start(const RunView &run, WaveRecorder &recorder);
 
-  void record();
+  /// In each tick of a window, and after each step.
+  void follow_voltages();
+
+  void write_fields();
   void serialize(Archive &whole);
   void finish(unsigned n_waves, Summary &summary);
 

@@ -51,6 +51,12 @@ public:
 
   void record(const RunView &run) override
   {
+    if (!run.step().has_windows)
+      record_tick(run);
+  }
+
+  void record_tick(const RunView &run) override
+  {
     std::vector<double> values(probes.size());
     for (std::size_t p = 0; p < probes.size(); ++p)
       values[p] = probes[p].summand();

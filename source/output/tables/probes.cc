@@ -44,6 +44,12 @@ public:
 
   void record(const RunView &run) override
   {
+    if (!run.step().has_windows)
+      record_tick(run);
+  }
+
+  void record_tick(const RunView &run) override
+  {
     values.clear();
     for (const RunView::Probe &probe : readers)
       values.push_back(probe.summand());

@@ -1,0 +1,174 @@
+#include "stepping/windows/tick_solver.h"
+
+namespace emi
+{
+namespace
+{
+const unsigned history_length = getenv("XH") ? atoi(getenv("XH")) : 5;
+
+/// Common steps are faster than ticks with more.
+constexpr unsigned most_iterations = 300;
+
+/// Inverts a small positive definite matrix in place, by Gauss and Jordan. For a few rows, LAPACK's
+/// calls take several times as long. A cell that is joined to nothing is singular, and gets zeros
+/// for its last unknown.
+void invert_in_place(const unsigned n, const std::size_t stride, double *a)
+{
+  double scale = 0;
+  for (unsigned k = 0; k < n; ++k)
+    scale = std::max(scale, a[k * stride + k]);
+  for (unsigned k = 0; k < n; ++k)
+  {
+    double *pivot = a + k * stride;
+    const double inverse = pivot[k] > 1e-14 * scale ? 1 / pivot[k] : 0;
+    pivot[k] = 1;
+    for (unsigned i = 0; i < n; ++i)
+      pivot[i] *= inverse;
+    for (unsigned j = 0; j < n; ++j)
+      if (double *column = a + j * stride; j != k)
+        for (auto [i, factor] = std::pair(0U, std::exchange(column[k], 0.)); i < n; ++i)
+          column[i] -= factor * pivot[i];
+  }
+}
+} // namespace
+
+TickSolver::TickSolver(const IndexLayout &layout, const WindowProblem &problem,
+                       const std::vector<unsigned> &rows, const double tolerance,
+                       FurtherTerm further)
+    : matrix(problem.matrix, ChunkedMatrix::Product::adds, rows, ChunkedMatrix::Use::brief),
+      further(std::move(further)),
+      tolerance(tolerance),
+      inverse_diagonal(layout),
+      history(history_length),
+      r(layout),
+      z(layout),
+      p(layout)
+{
+  invert_blocks(problem, rows);
+}
+
+void TickSolver::invert_blocks(const WindowProblem &problem, const std::vector<unsigned> &rows)
+{
+  const SparseMatrix &summand = problem.matrix;
+  Vector &diagonal = inverse_diagonal;
+  summand.for_each([&](const unsigned i, const unsigned j, const double value)
+                   { diagonal[j] += rows[i] == j ? value : 0; });
+  diagonal.sum_copies();
+
+  // Other cells add to a block's diagonal only.
+  block_positions = pick(rows, problem.blocks.items);
+  Vector is_in_block(diagonal.layout());
+  std::vector<unsigned> place(diagonal.size(), no_index);
+  for (unsigned k = 0; k < block_positions.size(); ++k)
+  {
+    place[block_positions[k]] = k;
+    is_in_block[block_positions[k]] = 1;
+  }
+  for (unsigned block = 0; block < problem.blocks.size(); ++block)
+  {
+    const unsigned first = problem.blocks.start[block];
+    const unsigned n = problem.blocks.start[block + 1] - first;
+    const std::size_t stride = round_up(n, block_row_step);
+    shapes.push_back({inverses.size(), n});
+    inverses.resize(inverses.size() + n * stride, 0.);
+    double *values = &inverses[shapes.back().first_value];
+    for (unsigned i = 0; i < n; ++i)
+    {
+      const unsigned row = problem.blocks.items[first + i];
+      for (unsigned k = summand.row_start[row]; k < summand.row_start[row + 1]; ++k)
+        if (const unsigned j = place[summand.columns[k]] - first; j < n)
+          values[i * stride + j] = summand.values[k];
+      values[i * stride + i] = diagonal[rows[row]];
+    }
+    invert_in_place(n, stride, values);
+  }
+
+  is_in_block.sum_copies();
+  for (unsigned i = 0; i < diagonal.size(); ++i)
+    diagonal[i] = i < diagonal.layout().n_owned() && is_in_block[i] == 0 && diagonal[i] > 0
+                      ? 1 / diagonal[i]
+                      : 0;
+}
+
+void TickSolver::multiply(Vector &product, const Vector &x) const
+{
+  product = 0.;
+  matrix.vmult(block_kernels<double>(1), x.data(), product.data());
+  if (further)
+    further(x, product);
+  product.sum_copies();
+}
+
+std::array<double, 2> TickSolver::precondition()
+{
+  for (unsigned i = 0, n = z.size(); i < n; ++i)
+    z[i] = inverse_diagonal[i] * r[i];
+  kernels().add_block_products(
+      {shapes.size(), shapes.data(), block_positions.data(), inverses.data()}, r.data(), z.data());
+  z.sum_copies();
+  const unsigned n_owned = z.layout().n_owned();
+  const bool is_large =
+      std::any_of(z.data(), z.data() + n_owned,
+                  [&](const double value) { return std::abs(value) > tolerance; });
+  std::array<double, 2> sums{kernels().dot(n_owned, r.data(), z.data()), is_large ? 1. : 0.};
+  mpi::reduce(z.layout().communicator(), MPI_SUM, sums.data(), sums.size());
+  return sums;
+}
+
+const Vector &TickSolver::without_further_term(const Vector &rhs, const Vector &x)
+{
+  if (!further)
+    return rhs;
+  whole_rhs.reinit(rhs);
+  further(x, whole_rhs);
+  whole_rhs.sum_copies();
+  whole_rhs.sadd(-1, 1, rhs);
+  return whole_rhs;
+}
+
+void TickSolver::guess(const Vector &rhs, Vector &solution)
+{
+  // The ticks of one step are too few for rounding to grow by more.
+  constexpr double harmless_growth = 1e7;
+  if (further)
+    history.guess(solution, without_further_term(rhs, solution));
+  const Vector &whole = without_further_term(rhs, solution);
+  const bool has_product = history.guess_with_product(solution, z, whole, harmless_growth);
+  solution.layout().copy_from_owners(solution.data());
+  if (has_product && !further)
+    solution.layout().copy_from_owners(z.data());
+  else
+    multiply(z, solution);
+  r.set_sum(1, rhs, -1, z);
+}
+
+std::optional<unsigned> TickSolver::solve(Vector &rhs, Vector &solution)
+{
+  // What the last tick has left unsolved comes now, so its errors are delays and do not add up.
+  if (!getenv("XC"))
+    rhs.add(1, r);
+  guess(rhs, solution);
+  double last_energy = 0;
+  for (unsigned iterations = 0; iterations < most_iterations; ++iterations)
+  {
+    const auto [energy, n_too_large] = precondition();
+    if (!std::isfinite(energy))
+      break;
+    if (n_too_large == 0)
+    {
+      history.add(solution, without_further_term(rhs, solution), r);
+      return iterations;
+    }
+    if (iterations == 0)
+      p.swap(z);
+    else
+      p.sadd(energy / last_energy, 1, z);
+    last_energy = energy;
+    multiply(z, p);
+    const double length = energy / (p * z);
+    solution.add(length, p);
+    r.add(-length, z);
+  }
+  return std::nullopt;
+}
+} // namespace emi
