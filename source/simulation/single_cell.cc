@@ -23,7 +23,7 @@ public:
     const bool is_stimulated = std::any_of(stimuli.items().begin(), stimuli.items().end(),
                                            [](const auto &item) { return item.level != 0; });
     const double push = is_stimulated ? NAN : 0;
-    humps.add(step, &v, &push, signal.present());
+    humps.add(step, &v, &push, signal.present(), Selection::all(1));
   }
 
   std::size_t n_beats() const { return signal.n_beats(); }

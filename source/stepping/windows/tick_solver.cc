@@ -4,7 +4,8 @@ namespace emi
 {
 namespace
 {
-const unsigned history_length = getenv("XH") ? atoi(getenv("XH")) : 5;
+const unsigned degree = getenv("XH") ? atoi(getenv("XH")) : 2;
+const double damping = getenv("XP") ? atof(getenv("XP")) : 1;
 
 /// Common steps are faster than ticks with more.
 constexpr unsigned most_iterations = 300;
@@ -39,7 +40,7 @@ TickSolver::TickSolver(const IndexLayout &layout, const WindowProblem &problem,
       further(std::move(further)),
       tolerance(tolerance),
       inverse_diagonal(layout),
-      history(history_length),
+      correction(layout),
       r(layout),
       z(layout),
       p(layout)
@@ -115,39 +116,23 @@ std::array<double, 2> TickSolver::precondition()
   return sums;
 }
 
-const Vector &TickSolver::without_further_term(const Vector &rhs, const Vector &x)
+// The polynomial through the last few solutions. At the start, the deviations were zero.
+void TickSolver::guess(Vector &solution)
 {
-  if (!further)
-    return rhs;
-  whole_rhs.reinit(rhs);
-  further(x, whole_rhs);
-  whole_rhs.sum_copies();
-  whole_rhs.sadd(-1, 1, rhs);
-  return whole_rhs;
+  if (differences.size() < degree)
+    differences.emplace_back(solution.layout());
+  // They are the backward differences, and all but the highest move on by a tick.
+  for (std::size_t k = differences.size() - 1; k > 0; --k)
+    differences[k - 1].add(k + 1 == differences.size() ? damping : 1, differences[k]);
+  solution.add(1, differences[0]);
 }
 
-void TickSolver::guess(const Vector &rhs, Vector &solution)
+std::optional<unsigned> TickSolver::solve(const Vector &rhs, Vector &solution)
 {
-  // The ticks of one step are too few for rounding to grow by more.
-  constexpr double harmless_growth = 1e7;
-  if (further)
-    history.guess(solution, without_further_term(rhs, solution));
-  const Vector &whole = without_further_term(rhs, solution);
-  const bool has_product = history.guess_with_product(solution, z, whole, harmless_growth);
-  solution.layout().copy_from_owners(solution.data());
-  if (has_product && !further)
-    solution.layout().copy_from_owners(z.data());
-  else
-    multiply(z, solution);
-  r.set_sum(1, rhs, -1, z);
-}
-
-std::optional<unsigned> TickSolver::solve(Vector &rhs, Vector &solution)
-{
-  // What the last tick has left unsolved comes now, so its errors are delays and do not add up.
-  if (!getenv("XC"))
-    rhs.add(1, r);
-  guess(rhs, solution);
+  guess(solution);
+  multiply(r, solution);
+  r.sadd(-1, 1, rhs);
+  correction = 0.;
   double last_energy = 0;
   for (unsigned iterations = 0; iterations < most_iterations; ++iterations)
   {
@@ -156,7 +141,15 @@ std::optional<unsigned> TickSolver::solve(Vector &rhs, Vector &solution)
       break;
     if (n_too_large == 0)
     {
-      history.add(solution, without_further_term(rhs, solution), r);
+      if (getenv("XZ"))
+        correction.add(atof(getenv("XZ")), z);
+      solution.add(1, correction);
+      if (differences.size() > 1)
+        differences.back().equ(damping, differences.back());
+      for (Vector &difference : differences)
+        difference.add(1, correction);
+      if (getenv("XI"))
+        fprintf(stderr, "%u ", iterations);
       return iterations;
     }
     if (iterations == 0)
@@ -166,7 +159,7 @@ std::optional<unsigned> TickSolver::solve(Vector &rhs, Vector &solution)
     last_energy = energy;
     multiply(z, p);
     const double length = energy / (p * z);
-    solution.add(length, p);
+    correction.add(length, p);
     r.add(-length, z);
   }
   return std::nullopt;

@@ -3,7 +3,7 @@
 #include "algebra/kernels/chunked_matrix.h"
 #include "stepping/windows/window_problem.h"
 
-#include <emi/solvers/solution_history.h>
+#include <optional>
 
 namespace emi
 {
@@ -25,19 +25,16 @@ public:
   TickSolver(const IndexLayout &layout, const WindowProblem &problem,
              const std::vector<unsigned> &rows, double tolerance, FurtherTerm further);
 
-  /// Returns the iterations, or nothing if it has failed. It changes @p rhs.
-  std::optional<unsigned> solve(Vector &rhs, Vector &solution);
+  /// Takes the last tick's @p solution. Returns the iterations, or nothing if it has failed.
+  std::optional<unsigned> solve(const Vector &rhs, Vector &solution);
 
 private:
   void invert_blocks(const WindowProblem &problem, const std::vector<unsigned> &rows);
   void multiply(Vector &product, const Vector &x) const;
-  void guess(const Vector &rhs, Vector &solution);
+  void guess(Vector &solution);
 
   /// Sets #z from #r. Returns r·z, and how many entries of z are above the tolerance.
   std::array<double, 2> precondition();
-
-  /// @p rhs less what the further term makes of @p x. The history needs one matrix throughout.
-  const Vector &without_further_term(const Vector &rhs, const Vector &x);
 
   ChunkedMatrix matrix;
   FurtherTerm further;
@@ -48,7 +45,7 @@ private:
   std::vector<double> inverses;
   Vector inverse_diagonal; ///< Zero in the blocks, and at the copies.
 
-  SolutionHistory history;
-  Vector r, z, p, whole_rhs;
+  std::vector<Vector> differences;
+  Vector correction, r, z, p;
 };
 } // namespace emi
