@@ -13,7 +13,8 @@ import reduced
 import scaling
 from runs import (BLOCK, BUILD, DENSE, FIGURES, IRREGULAR, LARGE_IRREGULAR, MULTIGRID, PETSC,
                   QUICKSTART, RANDOM, RANDOM_BEAT, REPEATS, Run, SHARED, SHEET, WORK, best_ml,
-                  cell_table, fastest, has_instructions, in_turns, is_here, least, row, run, table)
+                  cell_table, fastest, has_instructions, in_turns, is_here, least, release, row, run,
+                  table)
 from stretches import stretches
 
 
@@ -262,13 +263,31 @@ def large_beat() -> None:
 
 
 def random_beat() -> None:
-    table("A beat of 1,000 random cells", "ranks", "unknowns", "steps", "set-up, s", "total, s",
-          "MiB", "cells that fired")
-    for ranks in (1, 2):
-        result = run(RANDOM_BEAT, ranks=ranks)
-        row(ranks, result.summary["dofs"], result.summary["steps"], result.seconds("setup"),
-            result.seconds("total"), result.summary["peak_memory_mb"],
-            result.summary["beats"]["1"]["activated_cells"])
+    table("A beat of random cells", "run", "cells", "steps", "set-up, s", "total, s",
+          "times as fast", "ms a step for 1,000 cells", "MiB", "activation off by, ms",
+          "APD90 off by, ms")
+    earlier = run(RANDOM_BEAT, build=release("1.1.0"))
+    expected = cell_table()
+
+    def report(name: str, result: Run) -> None:
+        summary = result.summary
+        if summary["beats"]["1"]["activated_cells"] != summary["cells"]:
+            sys.exit(f"Not all cells have fired in the run '{name}'.")
+        cells = cell_table()
+        is_alike = len(cells) == len(expected)
+        in_steps = result.seconds("total") - result.seconds("setup")
+        row(name, summary["cells"], summary["steps"], result.seconds("setup"),
+            result.seconds("total"),
+            earlier.seconds("total") / result.seconds("total") if is_alike else "",
+            1e6 * in_steps / summary["steps"] / summary["cells"], summary["peak_memory_mb"],
+            *(f"{abs(cells[column] - expected[column]).max():.1g}" if is_alike else ""
+              for column in ("activation_ms", "apd90_ms")))
+
+    report("release 1.1.0", earlier)
+    report("amg", run(RANDOM_BEAT, *MULTIGRID["ML"]))
+    report("**bddc**", run(RANDOM_BEAT))
+    report("bddc on two ranks", run(RANDOM_BEAT, ranks=2))
+    report("the same", run(RANDOM_BEAT, "Tissue/Random tissue/Cells=10,20,25", ranks=2))
 
 
 def changes() -> None:

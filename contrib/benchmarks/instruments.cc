@@ -1,5 +1,6 @@
 // Plugins that measure: the voltages for comparing methods, and our kernels beside the machine.
 
+#include "algebra/kernels/machine_rates.h"
 #include "base/file.h"
 #include "base/machine.h"
 #include "bddc/access.h"
@@ -31,42 +32,7 @@ public:
   }
 };
 
-/// The shortest of some repetitions, in seconds.
-double best_time(const std::function<void()> &work)
-{
-  double best = Box::far;
-  for (const Stopwatch total; total.seconds() < 0.5;)
-  {
-    const Stopwatch watch;
-    work();
-    best = std::min(best, watch.seconds());
-  }
-  return best;
-}
-
-double memory_bandwidth()
-{
-  const AlignedVector<double> a(std::size_t{1} << 25, 1.);
-  const AlignedVector<double> b(a.size(), 2.);
-  return 16. * static_cast<double>(a.size()) /
-         best_time([&] { kernels().dot(a.size(), a.data(), b.data()); });
-}
-
-/// Of a dense product in the first-level cache, in multiply-adds a second.
-template <typename Number>
-double arithmetic_peak()
-{
-  const BlockKernels<Number> &lanes = block_kernels<Number>(all_lanes);
-  const PanelMatrix<Number> matrix(DenseMatrix(128, 16));
-  AlignedVector<Number> work(std::size_t{256} * lanes.width, 0);
-  constexpr unsigned repeats = 1000;
-  const auto multiply = [&]
-  {
-    for (unsigned k = 0; k < repeats; ++k)
-      lanes.gather_product(matrix.view(), work.data(), &work[128 * lanes.width]);
-  };
-  return repeats * lanes.width * matrix.cost().multiplications / best_time(multiply);
-}
+constexpr double seconds_per_figure = 0.5;
 
 /// The method bddc, which also prints a line on each of its operators.
 class TimedBddc final : public BddcSolver
@@ -84,17 +50,18 @@ private:
     for (unsigned i = 0; i < x.size(); ++i)
       x[i] = std::sin(i);
     Vector residual(layout());
-    const double bandwidth = memory_bandwidth();
+    const double bandwidth = memory_bandwidth(seconds_per_figure);
     const auto print =
         [&](const char *name, const double seconds, const Cost &cost, const double peak)
     {
       std::cout << "kernel " << name << " " << seconds << " " << cost.bytes << " "
                 << cost.multiplications << " " << bandwidth << " " << peak << "\n";
     };
-    print("S", best_time([&] { condensed->schur.vmult(residual, x); }), condensed->schur.cost(),
-          arithmetic_peak<double>());
-    print("M⁻¹", best_time([&] { BddcAccess::method(bddc).vmult(x, residual); }),
-          BddcAccess::method(bddc).cost(), arithmetic_peak<float>());
+    print("S", best_time([&] { condensed->schur.vmult(residual, x); }, seconds_per_figure),
+          condensed->schur.cost(), arithmetic_peak<double>(seconds_per_figure));
+    print("M⁻¹",
+          best_time([&] { BddcAccess::method(bddc).vmult(x, residual); }, seconds_per_figure),
+          BddcAccess::method(bddc).cost(), arithmetic_peak<float>(seconds_per_figure));
 
     const bddc::CoarseProblem &coarse = BddcAccess::method(bddc).coarse_problem();
     Vector values(coarse.layout());
@@ -103,7 +70,8 @@ private:
       std::copy_n(residual.data(), values.size(), values.data());
       coarse.solver().solve(values);
     };
-    print("coarse", best_time(solve_coarse), coarse.solver().cost(), arithmetic_peak<float>());
+    print("coarse", best_time(solve_coarse, seconds_per_figure), coarse.solver().cost(),
+          arithmetic_peak<float>(seconds_per_figure));
   }
 };
 

@@ -68,6 +68,7 @@ FIGURES = ["set-up, s", "of it the solver, s", "ms a step", "iterations", "MiB"]
 
 # Other work on the machine only ever adds time, so a ratio takes the fastest of some runs.
 REPEATS = 3
+ENOUGH = 60  # Seconds. Runs that take longer even out the load by themselves.
 
 
 def fastest(runs: list[Run]) -> Run:
@@ -97,6 +98,23 @@ def run(case: list[str], *more: str, ranks: int = 1, count_messages: bool = Fals
     return Run(json.loads((WORK / folder / "summary.json").read_text()),
                [line.split() for line in result.stdout.splitlines() if line],
                numpy.fromfile(WORK / folder / "voltages.bin") if ranks == 1 else None)
+
+
+def release(version: str) -> Path:
+    """The build directory of an earlier release, which is made from the history at first use."""
+    folder = WORK / f"release-{version}"
+    if not (folder / "build/emi").exists():
+        folder.mkdir(exist_ok=True)
+        commit = {"1.1.0": "055691c"}[version]
+        archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True)
+        if archive.returncode != 0:
+            sys.exit(f"Release {version} is built from commit {commit}, which this clone lacks.")
+        subprocess.run(["tar", "-x"], input=archive.stdout, cwd=folder, check=True)
+        for command in (["cmake", "-B", "build", "-G", "Ninja", "-DEMI_BUILD_TESTS=OFF",
+                         "-DEMI_BUILD_BENCHMARKS=ON"],
+                        ["cmake", "--build", "build", "-j", "2", "--target", "benchmarks"]):
+            subprocess.run(command, cwd=folder, check=True, stdout=sys.stderr)
+    return folder / "build"
 
 
 def cell_table() -> Any:
@@ -131,8 +149,9 @@ def is_here(case: list[str]) -> bool:
 
 def in_turns(case: list[str], *methods: list[str], instructions: str = "") -> list[list[Run]]:
     """For each method its runs. They take turns, so that all meet the same load on the machine."""
-    rounds = [[run(case, *entries, instructions=instructions) for entries in methods]
-              for _ in range(REPEATS)]
+    rounds: list[list[Run]] = []
+    while len(rounds) < REPEATS and sum(each.seconds("total") for each in sum(rounds, [])) < ENOUGH:
+        rounds.append([run(case, *entries, instructions=instructions) for entries in methods])
     return [list(runs) for runs in zip(*rounds)]
 
 

@@ -4,6 +4,24 @@
 
 namespace emi
 {
+namespace
+{
+double distance(const Vector &a, const Vector &b)
+{
+  // Several sums, which need not wait for each other.
+  std::array<double, 8> sums{};
+  const unsigned n = a.layout().n_owned();
+  unsigned i = 0;
+  for (; i + sums.size() <= n; i += sums.size())
+    for (unsigned k = 0; k < sums.size(); ++k)
+      sums[k] += (a[i + k] - b[i + k]) * (a[i + k] - b[i + k]);
+  for (; i < n; ++i)
+    sums[0] += (a[i] - b[i]) * (a[i] - b[i]);
+  return std::sqrt(
+      mpi::sum(a.layout().communicator(), std::accumulate(sums.begin(), sums.end(), 0.)));
+}
+} // namespace
+
 IterativeSolver::IterativeSolver(const Parameters &parameters, const bool is_preconditioned)
     : tolerance(parameters.real("Tolerance", 1e-6, "", {0, 0.1, true},
                                 "An iteration stops when the preconditioned residual is this "
@@ -72,8 +90,6 @@ const Vector &IterativeSolver::as_if_whole(const Vector &rhs, const Vector &solu
 // side. That part is the last solution's at first, and then that of the first guess.
 void IterativeSolver::guess(const Vector &rhs, Vector &solution)
 {
-  if (!deficit && has_costly_product())
-    return guess_with_product(rhs, solution);
   if (!deficit)
     return history.guess(solution, rhs, shift);
   if (whole_rhs.data() == nullptr)
@@ -86,14 +102,14 @@ void IterativeSolver::guess(const Vector &rhs, Vector &solution)
   history.guess(solution, as_if_whole(rhs, solution), shift);
 }
 
-void IterativeSolver::guess_with_product(const Vector &rhs, Vector &solution)
+bool IterativeSolver::guess_with_product(const Vector &rhs, Vector &solution)
 {
   // The rounding of one product moves a solution by up to this share of its size.
   constexpr double rounding = 1e-12;
   product.reinit(rhs, true);
   if (!history.guess_with_product(solution, product, rhs, 0.01 * control.tolerance() / rounding,
                                   shift))
-    return;
+    return false;
   layout().copy_from_owners(product.data());
   if (shift != 0)
   {
@@ -101,24 +117,32 @@ void IterativeSolver::guess_with_product(const Vector &rhs, Vector &solution)
     apply_mass(mass_product, solution);
     product.add(shift, mass_product);
   }
-  cg.offer_product(product);
+  return true;
+}
+
+// While guesses are good enough, the history stays as it is, and their errors keep their shape. The
+// residual then tells the error without a preconditioner. That is checked again every few steps.
+bool IterativeSolver::is_surely_good_enough(const double residual)
+{
+  constexpr unsigned most_unchecked = 3;
+  constexpr double margin = 2;
+  if (++n_unchecked <= most_unchecked &&
+      margin * error_per_residual * residual <= control.tolerance())
+    return true;
+  n_unchecked = 0;
+  return false;
 }
 
 // The errors of the steps add up. As a share of each step's change, they stay a share of the whole
 // change, however slow that is and however little of the tissue it takes place in.
 void IterativeSolver::choose_tolerance(const Vector &guess)
 {
-  static const double share_of_change = getenv("XE") ? atof(getenv("XE")) : 0.004;
+  constexpr double share_of_change = 0.004;
   if (slack == 1)
     return;
   if (last_solution.data() == nullptr)
     last_solution = guess;
-  last_solution.add(-1, guess);
-  const unsigned n = layout().n_owned();
-  std::array squares{kernels().dot(n, last_solution.data(), last_solution.data()),
-                     kernels().dot(n, guess.data(), guess.data())};
-  mpi::reduce(layout().communicator(), MPI_SUM, squares.data(), squares.size());
-  const double change = std::sqrt(squares[0] / squares[1]);
+  const double change = distance(guess, last_solution) / guess.l2_norm();
   control.set_tolerance(
       std::fmin(std::fmax(share_of_change * change, tolerance), slack * tolerance));
 }
@@ -126,12 +150,24 @@ void IterativeSolver::choose_tolerance(const Vector &guess)
 SolveReport IterativeSolver::attempt(const Vector &rhs, Vector &solution,
                                      const unsigned most_iterations)
 {
-  guess(rhs, solution);
+  const bool may_have_product = !deficit && has_costly_product();
+  const bool has_product = may_have_product && guess_with_product(rhs, solution);
+  if (!may_have_product)
+    guess(rhs, solution);
   // Copies on different ranks can differ in their rounding. No residual shows that, and
   // extrapolating from step to step would make it grow.
   layout().copy_from_owners(solution.data());
 
   choose_tolerance(solution);
+  const double residual = has_product && slack > 1 ? distance(rhs, product) : NAN;
+  if (is_surely_good_enough(residual))
+  {
+    last_solution = solution;
+    return {0, std::nullopt, nullptr, error_per_residual * residual};
+  }
+  error_per_residual = NAN;
+  if (has_product)
+    cg.offer_product(product);
   control.set_max_steps(most_iterations);
   try
   {
@@ -142,7 +178,9 @@ SolveReport IterativeSolver::attempt(const Vector &rhs, Vector &solution,
     return {control.last_step(), std::nullopt, &cg.error_estimate(), control.last_value()};
   }
 
-  if (control.last_step() > 0)
+  if (control.last_step() == 0)
+    error_per_residual = control.last_value() / residual;
+  else
   {
     null_space.project_out(solution.data());
     if (history_length > 0 && system->can_shift())

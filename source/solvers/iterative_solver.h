@@ -32,7 +32,11 @@ protected:
   virtual bool has_costly_product() const { return true; }
 
   /// A method that overrides this must call it.
-  void follow_shift() override { cg.forget_rates(); }
+  void follow_shift() override
+  {
+    cg.forget_rates();
+    error_per_residual = NAN;
+  }
 
   /// If there is a safer preconditioner: the iterations after which the present one has failed.
   virtual std::optional<unsigned> patience() const { return std::nullopt; }
@@ -48,7 +52,11 @@ protected:
 private:
   SolveReport attempt(const Vector &rhs, Vector &solution, unsigned most_iterations);
   void guess(const Vector &rhs, Vector &solution);
-  void guess_with_product(const Vector &rhs, Vector &solution);
+  /// Returns whether it has set #product too.
+  bool guess_with_product(const Vector &rhs, Vector &solution);
+
+  /// For a guess with a @p residual of that size, or NaN.
+  bool is_surely_good_enough(double residual);
 
   /// Call it once after each solve, with the @p guess for the next.
   void choose_tolerance(const Vector &guess);
@@ -62,6 +70,8 @@ private:
   SolutionHistory history;
   dealii::SolverControl control;
   ConjugateGradients<Vector> cg;
+  double error_per_residual = NAN; ///< Of the last guess that was checked, if it was good enough.
+  unsigned n_unchecked = 0;
   Vector last_solution; ///< Only if the tolerance varies.
   Vector product;       ///< Of the matrix and the guess.
   Vector mass_product;

@@ -34,8 +34,12 @@ TEST(CoarseSolvers, HaveFactorsOfTheEstimatedSizeAndHalfThatIn16Bits)
     const double in_floats = exact->coarse_problem().solver().cost().bytes / 2 * 36 / 68;
     EXPECT_NEAR(std::log2(bddc::coarse_factor_bytes(n_unknowns, dimension) / in_floats), 0, 0.5)
         << file;
-    const auto choice = [&, dimension = dimension](const int n_ranks, const double bytes) {
-      return bddc::cheapest_coarse_solver({50 * n_unknowns, n_unknowns, dimension, n_ranks, bytes});
+    const auto choice = [&, dimension = dimension](const int n_ranks, const double bytes)
+    {
+      return bddc::cheapest_coarse_solver({50 * n_unknowns, n_unknowns, dimension, n_ranks, bytes},
+                                          [] {
+                                            return MachineRates{4e10, 6e10, 1e6};
+                                          });
     };
     EXPECT_EQ(choice(1, 5 * in_floats), bddc::CoarseSolverType::bddc) << file;
     EXPECT_EQ(choice(1, 20 * in_floats), bddc::CoarseSolverType::direct) << file;
@@ -44,6 +48,34 @@ TEST(CoarseSolvers, HaveFactorsOfTheEstimatedSizeAndHalfThatIn16Bits)
     settings.single_precision = true;
     const auto rounded = bddc::Preconditioner::create(system.schur, settings);
     EXPECT_LT(rounded->coarse_problem().solver().cost().bytes / 2, 0.65 * in_floats) << file;
+  }
+}
+
+TEST(CoarseSolvers, AreChosenByTheMachineOnlyWhereThatMatters)
+{
+  unsigned n_measured = 0;
+  const auto choice = [&](const double n_unknowns, const MachineRates &rates)
+  {
+    return bddc::cheapest_coarse_solver({30 * n_unknowns, n_unknowns, 3, 1, 1e12},
+                                        [&] { return ++n_measured, rates; });
+  };
+  const MachineRates computes_fast{1e10, 5e10, 1e6};
+  const MachineRates reads_fast{4e10, 2e10, 1e6};
+  EXPECT_EQ(choice(5e3, reads_fast), bddc::CoarseSolverType::direct);
+  EXPECT_EQ(choice(5e6, computes_fast), bddc::CoarseSolverType::bddc);
+  EXPECT_EQ(n_measured, 0U);
+  EXPECT_EQ(choice(1e5, computes_fast), bddc::CoarseSolverType::direct);
+  EXPECT_EQ(choice(1e5, reads_fast), bddc::CoarseSolverType::bddc);
+  EXPECT_EQ(n_measured, 2U);
+}
+
+TEST(ParallelCoarseSolvers, SeeTheSameMachineOnAllRanks)
+{
+  const MachineRates rates = MachineRates::measure(MPI_COMM_WORLD);
+  for (const double rate : {rates.bytes, rates.multiply_adds, rates.reductions})
+  {
+    EXPECT_TRUE(rate > 0 && std::isfinite(rate));
+    EXPECT_EQ(mpi::max(MPI_COMM_WORLD, rate), rate);
   }
 }
 

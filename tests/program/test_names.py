@@ -10,7 +10,7 @@ HALF = "Membrane/Regions/right half/"
 # Cells apart, each of which rises by its own amplitude, and fires when that has come to −20 mV.
 RISING = [FIBRE, "Membrane/Model=passive", "Membrane/Passive/Conductance=0", "Time/End=10",
           "Gap junctions/Closed=1", "Gap junctions/Capacitance=0", "Stimuli/left end/Duration=10",
-          "Stimuli/left end/Upper corner="]
+          "Stimuli/left end/Upper corner=", "Solver/Slack=1"]
 
 
 class Names(ProgramTest):
@@ -124,7 +124,7 @@ class Names(ProgramTest):
 
     def test_only_the_ends_are_axial(self):
         sheet = [FIBRE, "Tissue/Framed lattice/Cells=8, 2", "Output/Probes=A: 700, 20",
-                 "Tissue/Framed lattice/Elements per cell=5, 2", "Time/End=3"]
+                 "Tissue/Framed lattice/Elements per cell=5, 2", "Time/End=3", "Solver/Slack=1"]
         for entries in ([], [REDUCED]):
             self.emi(*sheet, *entries, "Gap junctions/Closed=1 - axial + 0 * random", ranks=2)
             cell, other, conductance = self.table("drawn-junctions.csv").T

@@ -36,15 +36,18 @@ void check_entries(const SparseMatrix &matrix, const std::size_t number)
     if (!(diagonal[i] > 0) || !std::isfinite(diagonal[i]))
       throw InputError("Row ", i, " of local problem ", number, " has the diagonal entry ",
                        diagonal[i], ", which must be positive.");
+  // The mirror images of the entries come up in the order of their rows.
+  std::vector<unsigned> next(matrix.row_start.begin(), matrix.row_start.end() - 1);
   matrix.for_each(
       [&](const unsigned i, const unsigned j, const double value)
       {
         if (j <= i)
           return;
-        const auto last = matrix.columns.begin() + matrix.row_start[j + 1];
-        const auto at = std::lower_bound(matrix.columns.begin() + matrix.row_start[j], last, i);
+        unsigned &at = next[j];
+        while (at < matrix.row_start[j + 1] && matrix.columns[at] < i)
+          ++at;
         const double mirrored =
-            at != last && *at == i ? matrix.values[at - matrix.columns.begin()] : 0;
+            at < matrix.row_start[j + 1] && matrix.columns[at] == i ? matrix.values[at] : 0;
         if (!(std::abs(value - mirrored) <= 1e-8 * (diagonal[i] + diagonal[j])))
           throw InputError("Local problem ", number, " is not symmetric at (", i, ", ", j, ").");
       });
@@ -64,7 +67,7 @@ std::vector<Piece> connected_pieces(const std::shared_ptr<const SparseMatrix> &m
   matrix->for_each(
       [&](const unsigned i, const unsigned j, const double value)
       {
-        if (value != 0)
+        if (j > i && value != 0)
           sets.unite(i, j);
       });
   unsigned n_pieces = 0;

@@ -1,38 +1,79 @@
 #include "bddc/coarse/coarse_choice.h"
 
+#include <algorithm>
+#include <array>
 #include <cmath>
 
 namespace emi::bddc
 {
-// The constants are fits to what `contrib/benchmarks/run coarse` measures.
+namespace
+{
+/// What one coarse solve takes of a rank, with its share of the set-up.
+struct Work
+{
+  double seconds(const MachineRates &rates) const
+  {
+    return bytes / rates.bytes + multiply_adds / rates.multiply_adds +
+           reductions / rates.reductions;
+  }
+
+  double bytes;
+  double multiply_adds;
+  double reductions;
+};
+
+/// A set-up is spread over so many solves.
+constexpr double solves = 300;
+
+// The counts grow as those of nested dissection. Their factors are fits to what
+// `contrib/benchmarks/run coarse` measures.
+Work direct_work(const ProblemSize &size)
+{
+  const double n = size.n_coarse_unknowns;
+  const double factorisation = size.dimension == 2 ? 600 * std::pow(n, 1.5) : 33 * n * n;
+  // A few ranks share the work. Many each repeat all of it.
+  const double share = size.n_ranks <= 4 ? 1. / size.n_ranks : 1;
+  // Two sweeps read a factor of 16-bit numbers.
+  return {share * 1.2 * coarse_factor_bytes(n, size.dimension), share * factorisation / solves, 1};
+}
+
+Work further_level_work(const ProblemSize &size)
+{
+  const double for_each_coarse_unknown =
+      size.dimension == 2 ? 2000 + 3.2e5 / solves : 5200 + 1.2e6 / solves;
+  // It costs a fifth more iterations, which read about 500 bytes for each unknown.
+  const double for_each_unknown = 100;
+  return {(for_each_coarse_unknown * size.n_coarse_unknowns + for_each_unknown * size.n_unknowns) /
+              size.n_ranks,
+          0, 20};
+}
+} // namespace
 double coarse_factor_bytes(const double n_unknowns, const unsigned dimension)
 {
   const double size = n_unknowns / 90000;
   return dimension == 2 ? 75e6 * std::pow(size, 1.14) : 210e6 * std::pow(size, 4. / 3);
 }
 
-CoarseSolverType cheapest_coarse_solver(const ProblemSize &size)
+CoarseSolverType cheapest_coarse_solver(const ProblemSize &size,
+                                        const std::function<MachineRates()> &measure)
 {
   // Computing the factor takes five times its size in floats, and the subdomains need the other
   // half.
-  const double n = size.n_coarse_unknowns;
-  const double bytes = coarse_factor_bytes(n, size.dimension);
-  if (10 * bytes > size.bytes_per_rank)
+  if (10 * coarse_factor_bytes(size.n_coarse_unknowns, size.dimension) > size.bytes_per_rank)
     return CoarseSolverType::bddc;
 
-  // Seconds for one solve, with a set-up spread over this many.
-  constexpr double solves = 300;
-  const bool is_flat = size.dimension == 2;
-  const double factorisation = is_flat ? 1e-8 * std::pow(n, 1.5) : 5.5e-10 * n * n;
-  // A few ranks share the direct solver's work. Many each repeat all of it.
-  const double direct =
-      (3e-11 * bytes + factorisation / solves) / (size.n_ranks <= 4 ? size.n_ranks : 1);
-
-  const double further_level = n * (is_flat ? 5e-8 + 8e-6 / solves : 1.3e-7 + 3e-5 / solves);
-  const double more_iterations = 0.2 * 1.2e-8 * size.n_unknowns;
-  constexpr double more_messages = 1e-4;
-  return (further_level + more_iterations) / size.n_ranks + more_messages < direct
-             ? CoarseSolverType::bddc
-             : CoarseSolverType::direct;
+  const auto choice_on = [&](const MachineRates &rates)
+  {
+    return further_level_work(size).seconds(rates) < direct_work(size).seconds(rates)
+               ? CoarseSolverType::bddc
+               : CoarseSolverType::direct;
+  };
+  // Machines with little and with much arithmetic for their memory, and a fast and a slow network.
+  constexpr std::array<MachineRates, 4> extremes{
+      {{4e10, 2e10, 1e6}, {4e10, 2e10, 3e4}, {1e10, 5e10, 1e6}, {1e10, 5e10, 3e4}}};
+  const bool is_clear = std::all_of(extremes.begin(), extremes.end(),
+                                    [&](const MachineRates &rates)
+                                    { return choice_on(rates) == choice_on(extremes[0]); });
+  return choice_on(is_clear ? extremes[0] : measure());
 }
 } // namespace emi::bddc

@@ -1,5 +1,7 @@
 #pragma once
 
+#include "algebra/kernels/machine_rates.h"
+
 #include <emi/bddc/settings.h>
 
 namespace emi::bddc
@@ -20,6 +22,8 @@ struct ProblemSize
 /**
  * The choice of `auto`: the solver with the least estimated time, of those that fit. That is never
  * ML, which took over ten times as long as a further level on every problem that was measured.
+ * It calls @p measure only if the choice depends on the machine.
  */
-CoarseSolverType cheapest_coarse_solver(const ProblemSize &size);
+CoarseSolverType cheapest_coarse_solver(const ProblemSize &size,
+                                        const std::function<MachineRates()> &measure);
 } // namespace emi::bddc

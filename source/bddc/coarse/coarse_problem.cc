@@ -29,7 +29,8 @@ CoarseSolverType choose_solver(const IndexLayout &coarse, const IndexLayout &fin
     return settings.coarse_solver;
   return cheapest_coarse_solver({static_cast<double>(fine.global_size()),
                                  static_cast<double>(coarse.global_size()), settings.dimension,
-                                 mpi::size(comm), total_memory(comm) / mpi::size(comm)});
+                                 mpi::size(comm), total_memory(comm) / mpi::size(comm)},
+                                [comm] { return MachineRates::measure(comm); });
 }
 } // namespace
 
