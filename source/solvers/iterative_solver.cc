@@ -65,10 +65,14 @@ SolveReport IterativeSolver::solve(const Vector &rhs, Vector &solution)
 
 SolveReport IterativeSolver::solve_from_guess(const Vector &rhs, Vector &solution)
 {
+  choose_tolerance(solution);
+  error_per_residual = NAN;
+  control.set_max_steps(std::min(patience().value_or(iteration_limit), iteration_limit));
   try
   {
-    control.set_max_steps(std::min(patience().value_or(iteration_limit), iteration_limit));
     iterate(cg, solution, rhs);
+    if (slack > 1)
+      last_solution = solution;
     return {control.last_step(), cg.spectrum(), nullptr, control.last_value()};
   }
   catch (const dealii::SolverControl::NoConvergence &)

@@ -1,4 +1,5 @@
 #include "bddc/coarse/coarse_choice.h"
+#include "bddc/coarse/shared_factor.h"
 #include "bddc/interface_system.h"
 #include "bddc/local/constrained_solver.h"
 #include "bddc/preconditioner.h"
@@ -36,7 +37,8 @@ TEST(CoarseSolvers, HaveFactorsOfTheEstimatedSizeAndHalfThatIn16Bits)
         << file;
     const auto choice = [&, dimension = dimension](const int n_ranks, const double bytes)
     {
-      return bddc::cheapest_coarse_solver({50 * n_unknowns, n_unknowns, dimension, n_ranks, bytes},
+      return bddc::cheapest_coarse_solver({50 * n_unknowns, n_unknowns, dimension, n_ranks, bytes,
+                                           (dimension == 2 ? 50 : 80) * n_unknowns},
                                           [] {
                                             return MachineRates{4e10, 6e10, 1e6};
                                           });
@@ -56,7 +58,7 @@ TEST(CoarseSolvers, AreChosenByTheMachineOnlyWhereThatMatters)
   unsigned n_measured = 0;
   const auto choice = [&](const double n_unknowns, const MachineRates &rates)
   {
-    return bddc::cheapest_coarse_solver({30 * n_unknowns, n_unknowns, 3, 1, 1e12},
+    return bddc::cheapest_coarse_solver({30 * n_unknowns, n_unknowns, 3, 1, 1e12, 80 * n_unknowns},
                                         [&] { return ++n_measured, rates; });
   };
   const MachineRates computes_fast{1e10, 5e10, 1e6};
@@ -77,6 +79,47 @@ TEST(ParallelCoarseSolvers, SeeTheSameMachineOnAllRanks)
     EXPECT_TRUE(rate > 0 && std::isfinite(rate));
     EXPECT_EQ(mpi::max(MPI_COMM_WORLD, rate), rate);
   }
+}
+
+// A grid of 36³ with 27 entries in a row is large enough to be cut. Each rank has every row.
+TEST(ParallelCoarseSolvers, ShareALargeFactorAndSolveExactly)
+{
+  constexpr int side = 36;
+  const int rank = mpi::rank(MPI_COMM_WORLD);
+  const int n_ranks = mpi::size(MPI_COMM_WORLD);
+  constexpr unsigned n = side * side * side;
+  std::vector<SparseMatrix::Entry> entries;
+  for (unsigned i = rank; i < n; i += n_ranks)
+  {
+    entries.push_back({i, i, 0.01});
+    for (int k = 14; k < 27; ++k)
+    {
+      const int x = static_cast<int>(i) % side + k % 3 - 1;
+      const int y = static_cast<int>(i) / side % side + k / 3 % 3 - 1;
+      const int z = static_cast<int>(i) / side / side + k / 9 - 1;
+      if (const unsigned j = x + side * (y + side * z);
+          std::min({x, y, z}) >= 0 && std::max({x, y, z}) < side)
+        entries.insert(entries.end(), {{i, i, 1}, {j, j, 1}, {i, j, -1}, {j, i, -1}});
+    }
+  }
+  const SparseMatrix summand(n, n, entries);
+  std::vector<double> exact(n);
+  for (unsigned i = 0; i < n; ++i)
+    exact[i] = std::sin(i);
+  std::vector<double> values(n);
+  for (unsigned i = 0; i < n; ++i)
+    values[i] = summand.row_times(i, exact.data());
+
+  const bddc::SharedFactor<double> factor(
+      MPI_COMM_WORLD, {summand, consecutive(0, n), std::vector<double>(n, 1.)}, n);
+  std::vector<double> passengers{1};
+  factor.solve(values.data(), passengers);
+  EXPECT_THAT(values, testing::Pointwise(testing::DoubleNear(1e-9), exact));
+  EXPECT_EQ(passengers[0], n_ranks);
+  const double bytes = factor.cost().bytes;
+  const bddc::SharedFactor<double> repeated(
+      MPI_COMM_WORLD, {summand, consecutive(0, n), std::vector<double>(n, 1.)}, n, false);
+  EXPECT_LT(bytes, (n_ranks == 1 ? 1.2 : 0.7) * repeated.cost().bytes);
 }
 
 using Allocator = void *(*)(std::size_t);

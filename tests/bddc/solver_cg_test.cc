@@ -107,6 +107,49 @@ TEST(ParallelSolverCG, TakesOneApplicationAStepWithTheProjectedGuess)
                dealii::SolverControl::NoConvergence);
 }
 
+TEST(ParallelSolverCG, GetsTheFirstProductFromTheHistory)
+{
+  std::pair<GlobalIndex, GlobalIndex> range;
+  const std::vector<LocalProblem> problems = local_problems("", small_tissue(3, true), &range);
+  dealii::IndexSet owned(mpi::max(MPI_COMM_WORLD, range.second));
+  owned.add_range(range.first, range.second);
+  PreconditionBDDC bddc;
+  bddc.initialize(problems, owned, MPI_COMM_WORLD, {3});
+  const std::vector<GlobalIndex> indices = bddc.interface_indices();
+
+  dealii::SolverControl control(100, 1e-6);
+  ConjugateGradients<VectorType> cg(control);
+  SolutionHistory history;
+  VectorType exact = bddc.interface_vector();
+  VectorType x = exact;
+  VectorType rhs = exact;
+  VectorType product = exact;
+  VectorType error = exact;
+  unsigned n_spared = 0;
+  constexpr unsigned n_steps = 100;
+  for (unsigned step = 0; step < n_steps; ++step)
+  {
+    for (unsigned i = 0; i < indices.size(); ++i)
+      exact.begin()[i] = std::sin(indices[i] * (1 + 1e-5 * step));
+    exact.add(-exact.mean_value());
+    bddc.schur_complement().vmult(rhs, exact);
+    if (history.guess_with_product(x, product, rhs, 1e4))
+    {
+      bddc.schur_complement().vmult(error, x);
+      error -= product;
+      ASSERT_LT(error.l2_norm(), 1e-9 * rhs.l2_norm()) << step;
+      cg.offer_product(product);
+      ++n_spared;
+    }
+    cg.solve(bddc.schur_complement(), x, rhs, bddc.interface_preconditioner());
+    x.add(-x.mean_value());
+    history.add(x, rhs, cg.residual());
+    exact -= x;
+    ASSERT_LT(exact.l2_norm(), 1e-6 * x.l2_norm()) << step;
+  }
+  EXPECT_GT(n_spared, n_steps / 2);
+}
+
 TEST(ParallelSolverCG, TakesAShiftedBddcForALongerStep)
 {
   const std::unique_ptr<Tissue> tissue =

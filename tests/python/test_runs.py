@@ -52,6 +52,23 @@ class Runs(ProgramTest):
             assert_allclose(run.state("I_Kr"), fine.state("I_Kr"), atol=0.02)
             self.assertAlmostEqual(run.probes["A"], fine.probes["A"], delta=0.5)
 
+    def test_arrays_within_a_step_with_windows_are_those_of_their_tick(self):
+        long_fibre = {**REDUCED, "Tissue/Framed lattice/Cells": "400, 1", "Time/End": 20}
+        run = emi.Simulation(FIBRE, {**long_fibre, "Time/Local steps": True})
+        fine = emi.Simulation(FIBRE, long_fibre)
+        for time in (5.1, 5.3, 12.34, 15):
+            for own in (run, fine):
+                own.advance(time)
+            assert_allclose(run.voltage, fine.voltage, atol=1)
+            assert_allclose(run.state("m"), fine.state("m"), atol=0.02)
+            if time == 12.34:
+                for own in (run, fine):
+                    own.set(MODEL + "G_Na", "0.5 * default")
+        results = run.finish()
+        self.assertGreater(results.summary["local_steps"]["time_ms"], 18)
+        assert_allclose(results.cells["activation_ms"], fine.finish().cells["activation_ms"],
+                        atol=0.01)
+
     def test_arrays_outlive_their_run(self):
         run = emi.Simulation(FIBRE)
         voltage, cells = run.voltage, run.cells

@@ -66,6 +66,24 @@ TEST(Methods, MeetTheirToleranceWithAHistory)
   EXPECT_LT(difference(run(example("strand"), {"Solver/Tolerance=1e-9"}).probes, direct), 1e-5);
 }
 
+TEST(Methods, HaveSlackWhereTheUserHasAllowedAnErrorAndAsksForNoSmallSignal)
+{
+  const Overrides beat{"Output/Bath probes=", "Tissue/Embedded lattice/Cells=10,2,1"};
+  const Result exact = run(example("quickstart"), beat + Overrides{"Solver/Method=direct"});
+  for (const std::string method : {"Solver/Method=bddc", "Solver/Method=amg"})
+  {
+    const auto with = [&](const Overrides &more)
+    { return run(example("quickstart"), beat + Overrides{method} + more); };
+    const Result loose = with({});
+    const double usual = with({"Solver/Slack=1"})["iterations/mean"];
+    EXPECT_LT(loose["iterations/mean"], 0.8 * usual) << method;
+    EXPECT_NEAR(loose["probes/C/activation_ms"], exact["probes/C/activation_ms"], 0.001);
+    EXPECT_NEAR(loose["probes/C/apd90_ms"], exact["probes/C/apd90_ms"], 0.05);
+    for (const char *entry : {"Solver/Tolerance=1e-6", "Output/Bath probes=E: 685,0,0"})
+      EXPECT_EQ(with({entry})["iterations/mean"], usual) << entry;
+  }
+}
+
 /// The method bddc on a small tissue, with a right-hand side whose solution is known.
 struct KnownSolution : BddcSolver
 {

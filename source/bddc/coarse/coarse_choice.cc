@@ -39,10 +39,12 @@ Work direct_work(const ProblemSize &size)
 
 Work further_level_work(const ProblemSize &size)
 {
-  const double for_each_coarse_unknown =
-      size.dimension == 2 ? 2000 + 3.2e5 / solves : 5200 + 1.2e6 / solves;
-  // It costs a fifth more iterations, which read about 500 bytes for each unknown.
-  const double for_each_unknown = 100;
+  // Irregular cells have more primal quantities, and so fuller rows than the 80 entries of a
+  // lattice.
+  const double fullness = size.n_entries / std::max(size.n_coarse_unknowns, 1.) / 80;
+  const double for_each_coarse_unknown = 5200 * fullness + 1.2e6 * fullness * fullness / solves;
+  // It also costs more iterations.
+  const double for_each_unknown = 100 * fullness;
   return {(for_each_coarse_unknown * size.n_coarse_unknowns + for_each_unknown * size.n_unknowns) /
               size.n_ranks,
           0, 20};

@@ -17,6 +17,7 @@ struct ProblemSize
   unsigned dimension;
   int n_ranks;
   double bytes_per_rank;
+  double n_entries; ///< Of the subdomains' coarse matrices.
 };
 
 /**

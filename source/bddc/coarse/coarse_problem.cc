@@ -16,6 +16,7 @@ namespace emi::bddc
 namespace
 {
 CoarseSolverType choose_solver(const IndexLayout &coarse, const IndexLayout &fine,
+                               const std::vector<const DenseMatrix *> &matrices,
                                const Settings &settings, const unsigned level)
 {
   MPI_Comm comm = coarse.communicator();
@@ -27,9 +28,13 @@ CoarseSolverType choose_solver(const IndexLayout &coarse, const IndexLayout &fin
                : CoarseSolverType::direct;
   if (settings.coarse_solver != CoarseSolverType::automatic)
     return settings.coarse_solver;
+  double n_entries = 0;
+  for (const DenseMatrix *matrix : matrices)
+    n_entries += static_cast<double>(matrix->values.size());
   return cheapest_coarse_solver({static_cast<double>(fine.global_size()),
                                  static_cast<double>(coarse.global_size()), settings.dimension,
-                                 mpi::size(comm), total_memory(comm) / mpi::size(comm)},
+                                 mpi::size(comm), total_memory(comm) / mpi::size(comm),
+                                 mpi::sum(comm, n_entries)},
                                 [comm] { return MachineRates::measure(comm); });
 }
 } // namespace
@@ -41,7 +46,7 @@ CoarseProblem::CoarseProblem(const Interface &interface, const PrimalConstraints
     : settings(settings), level(level)
 {
   number_unknowns(interface, constraints);
-  type = choose_solver(unknowns, interface.system().layout(), settings, level);
+  type = choose_solver(unknowns, interface.system().layout(), local_matrices, settings, level);
   std::optional<Aggregation> aggregation;
   if (type == CoarseSolverType::bddc)
     mpi::collectively(unknowns.communicator(),

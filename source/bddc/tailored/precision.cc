@@ -82,8 +82,11 @@ choose_precision(const SchurComplement &schur, const Settings &settings,
   // a rounding error of 0.005, and can break down at 0.03. The limit on their product lies between.
   constexpr double usual_condition = 3;
   constexpr double most_rounding_times_condition = 0.04;
-  // Below this there is too little to gain for building a second preconditioner.
-  constexpr double harmless_condition = 8;
+  // Below this there is too little to gain for building a second preconditioner. Each further level
+  // adds about as much again.
+  const auto n_levels =
+      static_cast<double>(1 + single->coarse_problem().solver().further_levels().size());
+  const double harmless_condition = 8 * n_levels;
   // Above it, the condition number may be the method's own. It is if double precision does not
   // lower it by more than this factor.
   constexpr double negligible_gain = 1.05;

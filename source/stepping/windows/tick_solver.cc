@@ -4,9 +4,6 @@ namespace emi
 {
 namespace
 {
-const unsigned degree = getenv("XH") ? atoi(getenv("XH")) : 2;
-const double damping = getenv("XP") ? atof(getenv("XP")) : 1;
-
 /// Common steps are faster than ticks with more.
 constexpr unsigned most_iterations = 300;
 
@@ -40,7 +37,9 @@ TickSolver::TickSolver(const IndexLayout &layout, const WindowProblem &problem,
       further(std::move(further)),
       tolerance(tolerance),
       inverse_diagonal(layout),
-      correction(layout),
+      earlier_solution(layout),
+      image(layout),
+      earlier_image(layout),
       r(layout),
       z(layout),
       p(layout)
@@ -116,23 +115,27 @@ std::array<double, 2> TickSolver::precondition()
   return sums;
 }
 
-// The polynomial through the last few solutions. At the start, the deviations were zero.
-void TickSolver::guess(Vector &solution)
+// The line through the last two solutions. A higher degree, or the best combination of several,
+// amplifies the smooth errors that the iterations leave, and takes five times as many of them.
+void TickSolver::guess(const Vector &rhs, Vector &solution)
 {
-  if (differences.size() < degree)
-    differences.emplace_back(solution.layout());
-  // They are the backward differences, and all but the highest move on by a tick.
-  for (std::size_t k = differences.size() - 1; k > 0; --k)
-    differences[k - 1].add(k + 1 == differences.size() ? damping : 1, differences[k]);
-  solution.add(1, differences[0]);
+  const auto extrapolate = [](Vector &last, Vector &before)
+  {
+    before.sadd(-1, 2, last);
+    last.swap(before);
+  };
+  extrapolate(solution, earlier_solution);
+  // A further term may have changed the matrix.
+  if (further)
+    multiply(image, solution);
+  else
+    extrapolate(image, earlier_image);
+  r.set_sum(1, rhs, -1, image);
 }
 
 std::optional<unsigned> TickSolver::solve(const Vector &rhs, Vector &solution)
 {
-  guess(solution);
-  multiply(r, solution);
-  r.sadd(-1, 1, rhs);
-  correction = 0.;
+  guess(rhs, solution);
   double last_energy = 0;
   for (unsigned iterations = 0; iterations < most_iterations; ++iterations)
   {
@@ -141,15 +144,7 @@ std::optional<unsigned> TickSolver::solve(const Vector &rhs, Vector &solution)
       break;
     if (n_too_large == 0)
     {
-      if (getenv("XZ"))
-        correction.add(atof(getenv("XZ")), z);
-      solution.add(1, correction);
-      if (differences.size() > 1)
-        differences.back().equ(damping, differences.back());
-      for (Vector &difference : differences)
-        difference.add(1, correction);
-      if (getenv("XI"))
-        fprintf(stderr, "%u ", iterations);
+      image.set_sum(1, rhs, -1, r);
       return iterations;
     }
     if (iterations == 0)
@@ -159,7 +154,7 @@ std::optional<unsigned> TickSolver::solve(const Vector &rhs, Vector &solution)
     last_energy = energy;
     multiply(z, p);
     const double length = energy / (p * z);
-    correction.add(length, p);
+    solution.add(length, p);
     r.add(-length, z);
   }
   return std::nullopt;

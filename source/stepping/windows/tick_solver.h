@@ -31,7 +31,8 @@ public:
 private:
   void invert_blocks(const WindowProblem &problem, const std::vector<unsigned> &rows);
   void multiply(Vector &product, const Vector &x) const;
-  void guess(Vector &solution);
+  /// Also sets #r.
+  void guess(const Vector &rhs, Vector &solution);
 
   /// Sets #z from #r. Returns r·z, and how many entries of z are above the tolerance.
   std::array<double, 2> precondition();
@@ -45,7 +46,8 @@ private:
   std::vector<double> inverses;
   Vector inverse_diagonal; ///< Zero in the blocks, and at the copies.
 
-  std::vector<Vector> differences;
-  Vector correction, r, z, p;
+  Vector earlier_solution;
+  Vector image, earlier_image; ///< The matrix times the last two solutions.
+  Vector r, z, p;
 };
 } // namespace emi

@@ -15,10 +15,10 @@ constexpr int least_reach = 2;
 constexpr double largest_share = 0.5;
 
 // What things cost for each cell, as multiples of a common tick.
-constexpr double cost_of_long_step = 2;
-constexpr double cost_of_window = 4;
-constexpr double cost_of_tick = 0.25;
-constexpr double cost_of_iteration = 0.08;
+constexpr double cost_of_long_step = 2.5;
+constexpr double cost_of_window = 3;
+constexpr double cost_of_tick = 0.4;
+constexpr double cost_of_iteration = 0.07;
 
 /// A step of another length needs other matrices, so it must be this much cheaper.
 constexpr double worth_a_change = 0.9;

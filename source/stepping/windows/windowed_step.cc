@@ -44,7 +44,7 @@ std::optional<std::uint64_t> WindowedStep::find_potentials(WindowTrace &window)
   WindowProblem dealt = sharing.deal(own);
 
   scope.emplace(subject.timings, Timings::ticks_in_windows);
-  static const double share_of_tolerance = getenv("XT") ? atof(getenv("XT")) : 0.02;
+  static const double share_of_tolerance = getenv("XT") ? atof(getenv("XT")) : 0.1;
   std::optional<TickResults> results = take_ticks(subject.comm, dealt, terms, window.n_ticks,
                                                   share_of_tolerance * subject.settings.tolerance);
   if (!results)
