@@ -14,8 +14,8 @@ import reduced
 import scaling
 from runs import (BLOCK, BUILD, DENSE, FIGURES, IRREGULAR, LARGE_IRREGULAR, MULTIGRID, PETSC,
                   QUICKSTART, RANDOM, RANDOM_BEAT, REPEATS, Run, SHARED, SHEET, WORK, best_ml,
-                  cell_table, fastest, has_instructions, in_turns, is_here, least, release, row, run,
-                  table)
+                  cell_table, fastest, has_instructions, in_turns, is_here, least, release, row,
+                  run, table)
 from stretches import stretches
 
 
@@ -264,9 +264,8 @@ def large_beat() -> None:
 
 
 def random_beat() -> None:
-    table("A beat of random cells", "run", "cells", "steps", "set-up, s", "total, s",
-          "times as fast", "ms a step for 1,000 cells", "MiB", "activation off by, ms",
-          "APD90 off by, ms")
+    table("A beat of 1,000 random cells", "run", "steps", "set-up, s", "total, s", "times as fast",
+          "MiB", "activation off by, ms", "APD90 off by, ms")
     earlier = run(RANDOM_BEAT, build=release("1.1.0"))
     expected = cell_table()
 
@@ -275,20 +274,27 @@ def random_beat() -> None:
         if summary["beats"]["1"]["activated_cells"] != summary["cells"]:
             sys.exit(f"Not all cells have fired in the run '{name}'.")
         cells = cell_table()
-        is_alike = len(cells) == len(expected)
-        in_steps = result.seconds("total") - result.seconds("setup")
-        row(name, summary["cells"], summary["steps"], result.seconds("setup"),
-            result.seconds("total"),
-            earlier.seconds("total") / result.seconds("total") if is_alike else "",
-            1e6 * in_steps / summary["steps"] / summary["cells"], summary["peak_memory_mb"],
-            *(f"{abs(cells[column] - expected[column]).max():.1g}" if is_alike else ""
+        row(name, summary["steps"], result.seconds("setup"), result.seconds("total"),
+            earlier.seconds("total") / result.seconds("total"), summary["peak_memory_mb"],
+            *(f"{abs(cells[column] - expected[column]).max():.1g}"
               for column in ("activation_ms", "apd90_ms")))
 
     report("release 1.1.0", earlier)
     report("amg", run(RANDOM_BEAT, *MULTIGRID["ML"]))
     report("**bddc**", run(RANDOM_BEAT))
     report("bddc on two ranks", run(RANDOM_BEAT, ranks=2))
-    report("the same", run(RANDOM_BEAT, "Tissue/Random tissue/Cells=10,20,25", ranks=2))
+
+
+def random_growth() -> None:
+    table("Beats of random cells on two ranks", "cells", "coarse solver", "steps", "set-up, s",
+          "total, s", "µs a cell and step", "with the set-up", "MiB")
+    for cells in ("10,10,10", "10,20,25"):
+        result = run(RANDOM_BEAT, f"Tissue/Random tissue/Cells={cells}", ranks=2)
+        summary = result.summary
+        total, setup = result.seconds("total"), result.seconds("setup")
+        scale = 1e6 / summary["steps"] / summary["cells"]
+        row(summary["cells"], summary["coarse_solver"], summary["steps"], setup, total,
+            scale * (total - setup), scale * total, summary["peak_memory_mb"])
 
 
 def changes() -> None:
@@ -357,7 +363,8 @@ def main() -> None:
         "ionic": ionic, "quickstart-beat": lambda: whole_beats("The quick start", QUICKSTART),
         "irregular-beats": irregular_beats, "large-beat": large_beat,
         "changes": changes, "stretches": stretches,
-        "discs": discs, "random-beat": random_beat, "random-anatomy": random_anatomy,
+        "discs": discs, "random-beat": random_beat, "random-growth": random_growth,
+        "random-anatomy": random_anatomy,
         **reduced.PARTS, **local_steps.PARTS, **scaling.PARTS}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(parts)}; by default all")

@@ -59,7 +59,7 @@ def wide_spiral() -> None:
     """Common steps would take over an hour, all of them ticks. So only some are timed."""
     table("100 ms of a spiral in a million cells, on two ranks", "run", *COLUMNS)
     short = run(WIDE_SPIRAL, "Time/End=2", ranks=2)
-    seconds = numpy.genfromtxt(WORK / "output/steps.csv", delimiter=",", names=True)["seconds"]
+    seconds = numpy.loadtxt(WORK / "output/steps.csv", delimiter=",", skiprows=1, usecols=3)
     n_ticks = 5000
     for_outputs = short.seconds("output") / len(seconds)
     estimate = short.seconds("setup") + n_ticks * (seconds[len(seconds) // 2:].mean() + for_outputs)

@@ -19,8 +19,8 @@ print(time.perf_counter() - start)
 
 def stretches() -> None:
     def seconds(manner: str, file: str, *entries: str) -> float:
-        return float(subprocess.run([sys.executable, "-c", SCRIPT, ROOT / file, manner, *entries],
-                                    cwd=BUILD / "python", check=True, stdout=subprocess.PIPE).stdout)
+        return float(subprocess.check_output(
+            [sys.executable, "-c", SCRIPT, ROOT / file, manner, *entries], cwd=BUILD / "python"))
 
     table("Stretches of 1 ms from Python, with the probes read after each", "run", "whole, s",
           "in stretches, s", "ratio")
@@ -31,5 +31,5 @@ def stretches() -> None:
             ("108 random cells", ["prm/random-tissue.prm", "Tissue/Random tissue/Cells=12,3,3"])):
         rounds = [[seconds(manner, *case) for manner in ("whole", "stretches")]
                   for _ in range(REPEATS)]
-        whole, divided = map(min, zip(*rounds))
+        whole, divided = (min(pair[k] for pair in rounds) for k in (0, 1))
         row(name, whole, divided, divided / whole)

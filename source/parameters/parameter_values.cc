@@ -139,7 +139,7 @@ double Parameters::real(const std::string &name, const double fallback, const st
 Field Parameters::field(const std::string &name, const double fallback, const std::string &unit,
                         const Range &range, const std::string &doc) const
 {
-  const Field value =
+  Field value =
       read_field(name, fallback, unit, range, doc.empty() ? doc : doc + " May be an expression.");
   if (value.varies_in_time())
     refuse(name, time_is_refused);
@@ -161,7 +161,7 @@ Field Parameters::read_field(const std::string &name, const double fallback,
   std::string text = declare(name, format_number(fallback), with_unit(doc, unit));
   if (const auto values = attached<std::vector<double>>(name))
   {
-    const Field array = field_of_cells(values, {describe(name), 0, fallback, unit, range});
+    Field array = field_of_cells(values, {describe(name), 0, fallback, unit, range});
     ParameterMeanings::set_digest(*this, name,
                                   concatenate("values with the digest ", mix_all(*values)));
     tree->declared(path_to(name)).value = ParameterFile::in_memory;
@@ -189,7 +189,7 @@ Field Parameters::read_field(const std::string &name, const double fallback,
   }
 
   const Vocabulary::Expansion expansion = tree->vocabulary.expand(*this, name, text);
-  const Field value = compile_expression(
+  Field value = compile_expression(
       expansion.source, {describe(name), random_seed(), fallback, unit, range, dimension()});
   ParameterMeanings::set(*this, name, expansion.meaning);
   tree->vocabulary.note_if_drawn(join(path, "/"), value);

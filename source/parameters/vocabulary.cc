@@ -72,7 +72,7 @@ CellValues *Vocabulary::open_table(const Parameters &root)
 
 std::string Vocabulary::expand_constant(const Parameters &root, const std::string &name)
 {
-  const std::string key = fold(name);
+  std::string key = fold(name);
   if (constants.count(key) != 0)
     return key;
   const Parameters section = root.subsection(constants_section);

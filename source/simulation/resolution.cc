@@ -88,6 +88,10 @@ public:
     if (!material.cleft_width.is_constant() || material.cleft_width({}) > 0)
       parameters.refuse("Resolution", "does not take clefts, across which v varies by tens of mV. "
                                       "Use the full resolution, or no 'Gap junctions/Cleft width'");
+    for (const Stimuli::Item &item : setup.stimuli.items())
+      if (setup.time.has_local_steps && item.stimulus->kind() == Stimulus::Kind::cell_potential)
+        setup.parameters.subsection("Time").refuse("Local steps",
+                                                   "does not take the clamp '" + item.name + "'");
     MeshSource source = setup.tissue_builder.stream(setup.comm, setup.console);
     if (constexpr double many = 2e7; source.outline.n_vertices > many)
       setup.console.say("Reducing meshes with about ", format_number(source.outline.n_vertices, 2),

@@ -23,7 +23,7 @@ double distance(const Vector &a, const Vector &b)
 } // namespace
 
 IterativeSolver::IterativeSolver(const Parameters &parameters, const bool is_preconditioned)
-    : tolerance(parameters.real("Tolerance", 1e-6, "", {0, 0.1, true},
+    : tolerance(parameters.real("Tolerance", default_tolerance, "", {0, 0.1, true},
                                 "An iteration stops when the preconditioned residual is this "
                                 "fraction of the preconditioned right-hand side.")),
       slack(parameters.real(

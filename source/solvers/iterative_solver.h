@@ -18,6 +18,8 @@ public:
   SolveReport solve(const Vector &rhs, Vector &solution) final;
   SolveReport solve_from_guess(const Vector &rhs, Vector &solution) final;
 
+  double looseness() const final { return tolerance / default_tolerance; }
+
 protected:
   /// Reads the entries of `Solver`. @p is_preconditioned is false if M⁻¹ is the identity.
   IterativeSolver(const Parameters &parameters, bool is_preconditioned);
@@ -50,6 +52,7 @@ protected:
   NullSpace null_space;
 
 private:
+  static constexpr double default_tolerance = 1e-6;
   SolveReport attempt(const Vector &rhs, Vector &solution, unsigned most_iterations);
   void guess(const Vector &rhs, Vector &solution);
   /// Returns whether it has set #product too.

@@ -100,6 +100,9 @@ public:
   /// Gives the f_Γ with f_Γ·x = f·extend(x). Both have equal copies.
   virtual void condense(Vector &functional, const Vector &whole) const { functional = whole; }
 
+  /// Its tolerance over the default one.
+  virtual double looseness() const { return 1; }
+
   virtual SolverFacts facts() const { return {}; }
 
 protected:

@@ -36,6 +36,14 @@ void ImplicitStage::clear_held(Vector &x) const
     term->clear_held(x);
 }
 
+bool ImplicitStage::respond(Vector currents, Vector &response) const
+{
+  clear_held(currents);
+  response = 0.;
+  method.set_shift(0);
+  return method.solve_from_guess(currents, response).failure == nullptr;
+}
+
 void ImplicitStage::apply_deficit(Vector &product, const Vector &x)
 {
   free_part = x;
@@ -58,17 +66,6 @@ void ImplicitStage::find_right_hand_side(const Vector &old, const std::vector<do
   for (const auto &term : terms)
     term->hold(rhs, equation);
   rhs.sum_copies();
-}
-
-const Vector &ImplicitStage::summand_of_tick(const Vector &old, const std::vector<double> &current)
-{
-  const StageEquation of_tick{equation.shortest, 0, 1, {}};
-  contact_terms->right_hand_side(old, 1, current.data(), equation.shortest, rhs);
-  for (const auto &term : terms)
-    term->add_sources(rhs, of_tick);
-  for (const auto &term : terms)
-    term->hold(rhs, of_tick);
-  return rhs;
 }
 
 void ImplicitStage::solve(const Vector &old, const std::vector<double> &current, const double h,

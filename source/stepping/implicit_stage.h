@@ -35,9 +35,8 @@ public:
   /// The same, where @p u comes in as a good guess.
   void solve_from_guess(const Vector &old, const std::vector<double> &current, double h, Vector &u);
 
-  /// This rank's summand of the right-hand side for h₀, as if there were no deficit. It is valid
-  /// until the next stage.
-  const Vector &summand_of_tick(const Vector &old, const std::vector<double> &current);
+  /// Solves K @p response = @p currents, apart from any step. Returns whether that has succeeded.
+  bool respond(Vector currents, Vector &response) const;
 
   /// Sets the unknowns to zero that a term holds at given values.
   void clear_held(Vector &x) const;

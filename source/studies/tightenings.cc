@@ -60,6 +60,11 @@ std::vector<Trial> tightenings_of(const Trial &base, const double bytes)
   if (base.number("Time/Tolerance") > 0)
     add("tolerance", {times(base, "Time/Tolerance", 0.25)});
 
+  const bool has_local_steps = base.meaning("Time/Local steps") == "true";
+  const Changes::value_type common_steps{"Time/Local steps", "false"};
+  if (has_local_steps)
+    add("windows", {common_steps});
+
   const bool is_reduced = base.meaning("Tissue/Resolution") == "reduced";
   const std::string patches = "Membrane/Patches per cell";
   if (is_reduced)
@@ -68,7 +73,8 @@ std::vector<Trial> tightenings_of(const Trial &base, const double bytes)
     add("patches", {{patches, "0"}});
   // The levels approach the full model slowly, so that is the better check where it fits.
   if (is_reduced && base.bytes_in_full < 0.8 * bytes)
-    add("reduction", {{"Tissue/Resolution", "full"}});
+    add("reduction", has_local_steps ? Changes{{"Tissue/Resolution", "full"}, common_steps}
+                                     : Changes{{"Tissue/Resolution", "full"}});
   else if (is_reduced)
     add("reduction",
         {{"Tissue/Reduction/Level", format_number(base.number("Tissue/Reduction/Level") + 1)}});

@@ -2,27 +2,34 @@
 
 #include "base/assertions.h"
 #include "base/indices.h"
+#include "views/lead_field.h"
 
 #include <utility>
 
 namespace emi
 {
 Potentials::Potentials(const TissueSampling &tissue, const UnassembledSystem &system,
-                       const Solver &solver)
-    : tissue(tissue), system(system), solver(solver), of_bodies(system.null_space().dimension() + 1)
+                       const TimeStepper &stepper)
+    : tissue(tissue),
+      system(system),
+      stepper(stepper),
+      solver(stepper.stage().solver()),
+      of_bodies(system.null_space().dimension() + 1)
 {
 }
 
-void Potentials::show(const Vector &solution)
+void Potentials::show(const Vector &solution, const bool is_of_step_with_windows)
 {
   Assert(&solution.layout() == &solver.layout(), ExcMessage("It must be the solver's vector."));
   u = &solution;
+  has_windows = is_of_step_with_windows;
   within.reset();
   has_references = has_values = false;
 }
 
 void Potentials::show_tick(const WithinStep &step, const unsigned ticks)
 {
+  has_windows = true;
   within.emplace(step);
   n_ticks = ticks;
   n_steps_with_windows += ticks == 1 ? 1 : 0;
@@ -83,14 +90,34 @@ std::vector<Potentials::Sum> Potentials::bath_means() const
   return sums;
 }
 
+const std::vector<Potentials::Sum> &Potentials::means_of_bodies() const
+{
+  return means ? *means : means.emplace(bath_means());
+}
+
+Potentials::Sum Potentials::by_voltages(const Sum &potential, const unsigned body) const
+{
+  Vector functional(solver.layout());
+  for (const Term &term : potential.terms)
+    functional[term.position] += term.factor;
+  for (const Sum &mean : means_of_bodies())
+    for (const Term &term : mean.terms)
+      functional[term.position] -= term.body == body ? term.factor : 0;
+  functional.sum_copies();
+  express_by_voltages(functional, *stepper.network(), system, stepper.stage());
+  Sum sum;
+  for (unsigned i = 0; i < solver.layout().n_owned(); ++i)
+    if (functional[i] != 0)
+      sum.terms.push_back({i, body, functional[i]});
+  return sum;
+}
+
 const std::vector<double> &Potentials::references() const
 {
   if (std::exchange(has_references, true))
     return of_bodies;
-  if (!means)
-    means = bath_means();
   std::fill(of_bodies.begin(), of_bodies.end(), 0.);
-  for (const Sum &mean : *means)
+  for (const Sum &mean : means_of_bodies())
     of_bodies[mean.terms[0].body] = value_of(mean);
   mpi::reduce(tissue.communicator(), MPI_SUM, of_bodies.data(), of_bodies.size());
   return of_bodies;
@@ -177,8 +204,13 @@ std::function<double()> Potentials::reader_of_potential(const Combination &mean)
     weights[term.position] += term.factor;
     body = static_cast<int>(body_at(term.position));
   }
-  return [this, sum = Sum{condense(weights)}, body = mpi::max(tissue.communicator(), body)]
+  body = mpi::max(tissue.communicator(), body);
+  const Sum sum{condense(weights)};
+  return [this, sum, body,
+          with_windows = stepper.network() != nullptr ? by_voltages(sum, body) : Sum()]
   {
+    if (has_windows)
+      return value_of(with_windows);
     const double reference = references()[body];
     return value_of(sum) - (mpi::rank(tissue.communicator()) == 0 ? reference : 0);
   };

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "resolution/tissue_sampling.h"
-#include "solvers/solver.h"
+#include "stepping/time_stepper.h"
 #include "stepping/within_step.h"
 
 namespace emi
@@ -15,10 +15,11 @@ namespace emi
 class Potentials
 {
 public:
-  Potentials(const TissueSampling &tissue, const UnassembledSystem &system, const Solver &solver);
+  Potentials(const TissueSampling &tissue, const UnassembledSystem &system,
+             const TimeStepper &stepper);
 
   /// The members below read @p solution from now on. Call it again when the values have changed.
-  void show(const Vector &solution);
+  void show(const Vector &solution, bool is_of_step_with_windows);
 
   /// Until the next show(), value_at(), references() and the readers see the end of a tick of a
   /// @p step with windows. The ticks must come in their order, from 1 on.
@@ -78,11 +79,17 @@ private:
   /// The terms of @p sum whose unknowns this rank owns in @p layout.
   static std::vector<Term> owned_terms(const Combination &sum, const IndexLayout &layout);
   double value_of(const Sum &sum) const;
+  const std::vector<Sum> &means_of_bodies() const;
+
+  /// What stands for a @p potential less the reference of its @p body in a step with windows.
+  Sum by_voltages(const Sum &potential, unsigned body) const;
 
   const TissueSampling &tissue;
   const UnassembledSystem &system;
+  const TimeStepper &stepper;
   const Solver &solver;
   const Vector *u = nullptr;
+  bool has_windows = false;
   std::optional<WithinStep> within; ///< While a tick is shown.
   unsigned n_ticks = 0;
   std::uint64_t n_steps_with_windows = 0;

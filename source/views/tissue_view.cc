@@ -27,7 +27,7 @@ TissueView::TissueView(const TissueSampling &tissue, const LinearSystem &system,
       directory(std::move(directory)),
       resumes(is_resumed),
       console(console),
-      solution(tissue, *system.matrix, stepper.stage().solver())
+      solution(tissue, *system.matrix, stepper)
 {
   refresh();
 }
@@ -36,7 +36,8 @@ void TissueView::show(const TimeLevel &level, const double share) const
 {
   shown = &level;
   shown_share = share;
-  solution.show(level.u);
+  const TimeLevels &levels = stepper.levels();
+  solution.show(level.u, (&level == &within ? levels.next : levels.present).windows != nullptr);
   for (DetailView &detail : details)
     detail.refresh();
 }

@@ -92,7 +92,8 @@ void parse(const fs::path &file)
   }
   if (file.extension() == ".csv")
   {
-    Parameters::from_text("", {"Cell table=" + file.string(), "a=g + h"}).field("a", 0, "", Range::any(), "")({{}, 1, 1});
+    Parameters::from_text("", {"Cell table=" + file.string(), "a=g + h"})
+        .field("a", 0, "", Range::any(), "")({{}, 1, 1});
     return;
   }
   const bool is_list = file.extension() == ".intra" || file.extension() == ".extra";

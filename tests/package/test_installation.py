@@ -21,7 +21,8 @@ class Installation(InstalledTest):
         script = (f"import emi; emi.Simulation('{SHARE}/prm/strand.prm', output='output').run();"
                   "print(open('/proc/self/maps').read())")
         folder = PREFIX / "lib/python3/dist-packages"
-        maps = subprocess.run([sys.executable, "-c", script], cwd=self.folder, check=True, text=True,
+        maps = subprocess.run([sys.executable, "-c", script], cwd=self.folder, check=True,
+                              text=True,
                               env=os.environ | {"PYTHONPATH": str(folder)}, capture_output=True)
         self.assertRegex(maps.stdout, f"{re.escape(str(PREFIX))}/.*libemi.so")
         self.assertEqual(self.summary()["status"], "finished")

@@ -81,7 +81,8 @@ class Dishes(ProgramTest):
         self.assertAlmostEqual(self.summary()["membrane_area_um2"], 59 * 1600 + 4 * 400, places=5)
         for entries in ([], ["Solver/BDDC/Split bath=false"]):
             self.emi(*raised, *entries, ranks=2)
-            numpy.testing.assert_allclose(self.table("cells.csv")[:, :7], expected[:, :7], atol=1e-3)
+            numpy.testing.assert_allclose(self.table("cells.csv")[:, :7], expected[:, :7],
+                                          atol=1e-3)
         numpy.save(self.folder / "cells.npy", numpy.stack([self.labels, 0 * self.labels]))
         self.emi(*PICTURE, IMAGE + "Area correction=false")
         numpy.testing.assert_allclose(self.table("cells.csv")[:, :7], expected[:, :7], atol=1e-3)
@@ -121,7 +122,8 @@ class Dishes(ProgramTest):
         self.assertLess(abs(layered - padded).max(), 0.03 * abs(padded[:, 1]).max())
 
     def test_a_bath_layer_around_random_tissue(self):
-        tissue = ["dish.prm", "Tissue/Geometry=random tissue", "Tissue/Random tissue/Cells=10, 2, 2",
+        tissue = ["dish.prm", "Tissue/Geometry=random tissue",
+                  "Tissue/Random tissue/Cells=10, 2, 2",
                   "Tissue/Random tissue/Element size=10"]
         self.emi(*tissue)
         bare = self.summary()

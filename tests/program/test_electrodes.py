@@ -1,6 +1,6 @@
 """Electrodes in the bath and beyond it."""
 
-from harness import FIBRE, ROOT, STRAND, ProgramTest, main
+from harness import FIBRE, STRAND, ProgramTest, main
 from numpy.testing import assert_allclose
 
 LATTICE = "Tissue/Framed lattice/"

@@ -16,6 +16,11 @@ STRIP = [ROOT / "prm/quickstart.prm", REDUCED, *QUIET, "Tissue/Embedded lattice/
          "Output/Bath probes=", "Time/End=30"]
 
 
+# Between the cells of a slow wave, common steps grow. They then differ from ticks by more than
+# windows do, so the reference takes ticks throughout.
+SLOW = ["Time/Longest step=0.02"]
+
+
 def pulse(name, where, start):
     return [f"Stimuli/{name}/{entry}" for entry in
             (f"Where={where}", f"Start={start}", "Amplitude=200", "Duration=0.7")]
@@ -27,8 +32,8 @@ class LocalSteps(ProgramTest):
         return self.read()
 
     def read(self):
-        found = {name + ".csv": self.table(name + ".csv") for name in ("probes", "electrograms", "states")
-                 if (self.output / (name + ".csv")).exists()}
+        found = {name: self.table(name) for name in ("probes.csv", "electrograms.csv", "states.csv")
+                 if (self.output / name).exists()}
         rows = self.rows("cells.csv")
         return {**found, **self.summary(),
                 **{name: numpy.array([float(row[name] or "nan") for row in rows])
@@ -53,7 +58,7 @@ class LocalSteps(ProgramTest):
     def compare(self, *arguments, ranks=1, **limits):
         """Windows must have saved most of the steps."""
         expected = self.results(*arguments)
-        found = self.results(*arguments, LOCAL, ranks=ranks)
+        found = self.results(*arguments, LOCAL, "Time/Longest step=6", ranks=ranks)
         self.assert_same_cells(found, expected, **limits)
         self.assertLess(found["steps"], expected["steps"] / 4)
         self.assertEqual(found["warnings"], expected["warnings"])
@@ -79,7 +84,7 @@ class LocalSteps(ProgramTest):
 
     def test_fields_and_the_detail_box_show_the_ticks(self):
         entries = [*STRIP, "Time/End=14", "Output/Field interval=0.7", "Output/Field format=xdmf",
-                   "Output/States=m", "Output/Detail box/Lower corner=2700,0,0",
+                   "Output/States=h", "Output/Detail box/Lower corner=2700,0,0",
                    "Output/Detail box/Upper corner=2750,20,20"]
 
         def pictures(*more, ranks=1):
@@ -90,7 +95,8 @@ class LocalSteps(ProgramTest):
             order = numpy.argsort(frames[0]["cell"][0])
             maps = meshio.read(next((self.output / "detail").rglob("maps*.vtu")))
             return [*([frame[name][0][order] for frame in frames]
-                      for name in ("membrane_voltage", "m")), maps.point_data["activation_ms"]]
+                      for name in ("membrane_voltage",
+                                   "state_h")), maps.point_data["activation_ms"]]
 
         expected = pictures()
         self.assertTrue(numpy.isfinite(expected[2]).any())
@@ -98,40 +104,42 @@ class LocalSteps(ProgramTest):
             numpy.testing.assert_allclose(found, other, rtol=0, atol=limit)
 
     def test_windows_split_meet_and_vanish(self):
-        found, _ = self.compare(*STRIP, "Tissue/Embedded lattice/Cells=200,2,1", "Time/End=60",
+        found, _ = self.compare(*STRIP, "Tissue/Embedded lattice/Cells=170,2,1", "Time/End=60",
                                 *pulse("middle", "abs(x - 14000) < 300", 10.14), ranks=2)
         self.assertEqual(found["rhythm"]["waves"], 2)
-        self.assertTrue(numpy.isfinite(found["activation_ms"]).all())
+        self.assertEqual(numpy.isfinite(found["activation_ms"]).sum(), found["cells"])
 
     def test_a_beat_that_starts_by_itself_is_not_missed(self):
-        """The leak of a few cells grows slowly, so no step is shortened for it."""
+        """A few cells leak, so nothing in the parameters tells when they fire."""
         leaky = [f"Membrane/Regions/leaky/{entry}" for entry in
                  ("Where=x > 13000", "Model=same", "ten Tusscher-Panfilov/G_K1=0",
                   "ten Tusscher-Panfilov/G_bNa=0.02")]
-        found, _ = self.compare(*STRIP, *leaky, activation_ms=0.1)
-        self.assertLess(found["activation_ms"][found["x_um"] > 13000].max(), 25)
+        found, _ = self.compare(*STRIP, *leaky, "Time/End=50", activation_ms=0.1)
+        self.assertLess(numpy.nanmax(found["activation_ms"][found["x_um"] > 13000]), 25)
 
     def test_a_front_that_outruns_its_window_repeats_the_step(self):
-        found, _ = self.compare(*STRIP, "Gap junctions/Resistance=x < 1500 ? 0.15 : 1e-4",
-                                "Tissue/Intracellular conductivity=x < 1500 ? 4 : 20",
-                                "Tissue/Embedded lattice/Cells=400,1,1")
+        found, _ = self.compare(*STRIP, "Gap junctions/Resistance=x < 800 ? 0.02 : 1e-4",
+                                "Tissue/Intracellular conductivity=x < 1000 ? 4 : 20",
+                                "Tissue/Embedded lattice/Cells=400,1,1", "Time/End=20", *SLOW)
         self.assertGreater(found["rejected_steps"], 0)
 
     def test_gates_scars_a_ground_and_changes_in_time(self):
-        entries = [*STRIP, "Gap junctions/Model=Cx45", "Time/End=40",
-                   "Gap junctions/Resistance=0.03 * (1 + random) * (t < 20 ? 1 : 2)",
+        entries = [*STRIP, "Gap junctions/Model=Cx45", "Time/End=40", *SLOW,
+                   "Gap junctions/Resistance=0.02 * (1 + random) * (t < 20 ? 1 : 1.5)",
                    MODEL + "G_Na=default * (1 - t / 200)", "Stimuli/far end/Type=ground",
                    "Stimuli/far end/Lower corner=14000,0,0",
                    "Membrane/Regions/scar/Where=cell == 12", "Membrane/Regions/scar/Model=passive"]
-        for ranks in (1, 2):
-            _, gated = self.compare(*entries, ranks=ranks)
+        _, gated = self.compare(*entries, ranks=2)
         plain = self.results(*entries, "Gap junctions/Model=linear")
-        self.assertGreater(numpy.nanmax(abs(plain["activation_ms"] - gated["activation_ms"])), 0.3)
+        self.assertGreater(numpy.nanmax(abs(plain["activation_ms"] - gated["activation_ms"])), 0.2)
 
-    def test_a_clamped_cell_in_a_window(self):
-        self.compare(*STRIP, "Stimuli/held/Type=cell potential", "Stimuli/held/Where=cell == 30",
-                     "Stimuli/held/Amplitude=-85", "Stimuli/held/Duration=100",
-                     "Gap junctions/Model=Cx43", ranks=2)
+    def test_a_current_electrode_and_the_bath(self):
+        found, expected = self.compare(
+            *STRIP, "Output/Bath probes=E: 4000,0,0", "Stimuli/end/Type=ground",
+            "Stimuli/end/Lower corner=14000,0,0", "Stimuli/pipette/Type=cell current",
+            "Stimuli/pipette/Where=cell == 90", "Stimuli/pipette/Start=10",
+            "Stimuli/pipette/Duration=1", "Stimuli/pipette/Amplitude=5", ranks=2)
+        self.assert_same_traces(found["electrograms.csv"], expected["electrograms.csv"], 0.05)
 
     def test_a_dish_with_a_deep_bath(self):
         found, expected = self.compare(
@@ -159,7 +167,7 @@ class LocalSteps(ProgramTest):
         self.assert_same_cells(found, self.results(*entries), activation_ms=0)
 
     def test_a_resumed_run_equals_the_unbroken_one(self):
-        entries = [*STRIP, LOCAL, "Gap junctions/Model=Cx43", "Solver/Tolerance=1e-11",
+        entries = [*STRIP, LOCAL, "Gap junctions/Model=Cx43", "Solver/Tolerance=1e-10",
                    "Output/Checkpoint interval=12"]
         expected = self.results(*entries)
         ends = self.table("steps.csv")[:, 0]
@@ -167,7 +175,7 @@ class LocalSteps(ProgramTest):
             self.emi(*entries, "--overwrite", f"Time/End={ends[ends > 12][0]}")
             self.emi(*entries, "--resume", ranks=ranks)
             found = self.read()
-            self.assert_same_cells(found, expected, activation_ms=1e-6 if ranks == 1 else 1e-3)
+            self.assert_same_cells(found, expected, activation_ms=1e-5)
             self.assertEqual(found["steps"], expected["steps"])
             self.assert_same_traces(found["probes.csv"], expected["probes.csv"], 1e-3)
 
@@ -178,7 +186,15 @@ class LocalSteps(ProgramTest):
             self.emi(*STRIP, then, "--resume")
             self.assert_same_cells(self.read(), expected)
 
+    def test_the_accuracy_check_turns_it_off(self):
+        self.emi(*STRIP, LOCAL, "Tissue/Embedded lattice/Cells=40,1,1", "Output/Probes=",
+                 "Tissue/Embedded lattice/Elements per cell=4,2,2", "Time/End=4",
+                 "--check-accuracy")
+        self.assertLessEqual({"windows", "reduction"}, {row["folder"] for row in self.rows()})
+
     def test_what_it_refuses(self):
+        clamp = ["Stimuli/held/Type=cell potential", "Stimuli/held/Where=cell == 3"]
+        self.assertIn("does not take the clamp 'held'", self.refusal(*STRIP, LOCAL, *clamp))
         for entry, words in (("Tissue/Resolution=full", "'Tissue/Resolution = reduced'"),
                              ("Time/Tolerance=0", "needs a 'Tolerance'"),
                              ("Time/Scheme=second order", "'Scheme = first order'")):

@@ -48,7 +48,8 @@ class Names(ProgramTest):
         entries = [*RISING, "Cell table=t.csv", "Stimuli/left end/Amplitude=light_level"]
         for more, ranks in (([], 1), ([REDUCED], 2)):
             self.emi(*entries, *more, ranks=ranks)
-            numpy.testing.assert_allclose(self.of_cells("activation_ms"), 65 / amplitudes, rtol=1e-4)
+            numpy.testing.assert_allclose(self.of_cells("activation_ms"), 65 / amplitudes,
+                                          rtol=1e-4)
 
         self.emi(self.output / "parameters.prm", "Output/Directory=again")
         self.write("t.csv", "cell,light level\n" + "".join(f"{c},1\n" for c in range(1, 31)))
@@ -138,9 +139,11 @@ class Names(ProgramTest):
 
     def test_coarse_clefts_are_located(self):
         self.emi(FIBRE, "Dimension=3", "Tissue/Framed lattice/Cells=3, 1, 1", "Output/Probes=",
-                 "Tissue/Framed lattice/Elements per cell=4, 3, 1", "Stimuli/left end/Upper corner=",
+                 "Tissue/Framed lattice/Elements per cell=4, 3, 1",
+                 "Stimuli/left end/Upper corner=",
                  "Gap junctions/Cleft width=0.015", "Time/End=0", ranks=2)
-        self.assertRegex(self.warnings(), r"2 of 2 clefts .* cells 0 and 1, at \(1\d\d, .* along z,")
+        self.assertRegex(self.warnings(),
+                         r"2 of 2 clefts .* cells 0 and 1, at \(1\d\d, .* along z,")
 
     def test_a_wave_that_the_capacitance_carries(self):
         for entries, ranks in (([], 1), ([REDUCED], 2)):

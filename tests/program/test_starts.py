@@ -171,7 +171,8 @@ class Starts(ProgramTest):
                 ("probes.far end.apd90_ms > limit or quiet", arrival + duration, duration + 10),
                 ("probes.A.apd90_ms < 100 || t >= 400", 400, 406),
                 ("(beats.1.activated_cells) >= 30", arrival, 5),
-                ("conduction_velocity.between_probes_m_per_s.A to far end", arrival, arrival + 0.13)):
+                ("conduction_velocity.between_probes_m_per_s.A to far end", arrival,
+                 arrival + 0.13)):
             self.emi(FIBRE, named, "Time/Stop when=" + condition, "Constants/limit=100", ranks=2)
             self.assertTrue(earliest <= self.summary()["end_ms"] <= latest, condition)
         self.emi(FIBRE, "--single-cell", "Time/Stop when=probes.v.activation_ms")
@@ -190,7 +191,8 @@ class Starts(ProgramTest):
         found = self.column(PULSE + "Amplitude")
         numpy.testing.assert_allclose(
             found, [numpy.nan, *(-6.5 / numpy.expm1(-numpy.array([2, 5, 20]) / 10))], rtol=4e-3)
-        self.assertEqual([answer["value"] for answer in self.summary()["answers"][1:]], [*found[1:]])
+        self.assertEqual([answer["value"] for answer in self.summary()["answers"][1:]],
+                         [*found[1:]])
 
         ends = numpy.array([float(row["end_ms"]) for row in self.rows("searches.csv")])
         self.assertEqual((ends == 600).sum(), 8)

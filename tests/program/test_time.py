@@ -122,14 +122,16 @@ class Time(ProgramTest):
         t, a, _ = self.run_pair(*pulse, "Stimuli/s/Amplitude=100 * (t > 50 && t < 50.05)", ADAPTS)
         self.assertAlmostEqual(a[-1], -80, places=4)
         for entries in ([ADAPTS], [ADAPTS, REDUCED], [SECOND]):
-            t, a, b = self.run_pair(*pulse, "Stimuli/s/Amplitude=5 * (abs(t - 30 * (cell + 1)) < 1)",
-                                    *entries, ranks=2)
+            t, a, b = self.run_pair(
+                *pulse, "Stimuli/s/Amplitude=5 * (abs(t - 30 * (cell + 1)) < 1)",
+                *entries, ranks=2)
             numpy.testing.assert_allclose(a, -85 + 5 * numpy.clip(t - 29, 0, 2), atol=1e-3)
             numpy.testing.assert_allclose(b, -85 + 5 * numpy.clip(t - 59, 0, 2), atol=1e-3)
 
     def test_a_clamp_follows_a_ramp(self):
         t, a, _ = self.run_pair(
-            "Stimuli/s/Type=cell potential", "Stimuli/s/Duration=1000", "Stimuli/s/Amplitude=-85 + t",
+            "Stimuli/s/Type=cell potential", "Stimuli/s/Duration=1000",
+            "Stimuli/s/Amplitude=-85 + t",
             "Stimuli/s/Holding potential=-85", "Time/End=100", ADAPTS)
         numpy.testing.assert_allclose(a, -85 + t, atol=0.03)
         self.assertLess(len(t), 300)

@@ -29,7 +29,8 @@ class Manual(ProgramTest):
         return variables
 
     def test_the_readme(self):
-        self.assertGreater(self.example("README.md", 0)["run"].finish().cells["apd90_ms"].min(), 330)
+        self.assertGreater(self.example("README.md", 0)["run"].finish().cells["apd90_ms"].min(),
+                           330)
 
     def test_the_fit(self):
         resistance, g_kr = numpy.exp(self.example("doc/python.md", 0)["fit"].x)

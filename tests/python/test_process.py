@@ -90,7 +90,8 @@ class Process(ProgramTest):
                 ("import emi, numpy; options = {}", 3),
                 ("from mpi4py import MPI; import emi, numpy; options = {}", 2),
                 ("import emi, numpy; emi.rank(); from mpi4py import MPI; options = {}", 2),
-                ("import emi, numpy; from mpi4py import MPI; options = {'comm': MPI.COMM_SELF}", 2)):
+                ("import emi, numpy; from mpi4py import MPI; options = {'comm': MPI.COMM_SELF}",
+                 2)):
             with self.subTest(start):
                 self.assertEqual(self.python(start, EXPERIMENT, ranks=ranks), expected)
 
@@ -128,7 +129,8 @@ class Process(ProgramTest):
                 with futures.ThreadPoolExecutor(3) as pool:
                     found |= set(pool.map(duration, range(6)))
                 for method in ("spawn", "fork"):
-                    with futures.ProcessPoolExecutor(2, multiprocessing.get_context(method)) as pool:
+                    with futures.ProcessPoolExecutor(2,
+                                                     multiprocessing.get_context(method)) as pool:
                         found |= set(pool.map(duration, range(3)))
                 assert len(found) == 1
             """)
@@ -156,7 +158,8 @@ class Process(ProgramTest):
         for name in {*emi.__all__, "BDDC"} - {"__version__"}:
             item = getattr(emi, name)
             members = vars(item) if isinstance(item, type) else {}
-            for own in (item, *(m for key, m in members.items() if key[0] != "_" and m is not None)):
+            for own in (item,
+                        *(m for key, m in members.items() if key[0] != "_" and m is not None)):
                 self.assertTrue(own.__doc__, (name, own))
 
 

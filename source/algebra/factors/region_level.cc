@@ -58,10 +58,8 @@ void RegionLevel::set_shift(const double shift)
   {
     if (constexpr std::size_t large = 1000000; matrix.values.size() > large)
       release_gaps();
-    return std::make_unique<Multigrid>(
-        layout, plus_multiple(matrix, own_shift, mass), null_space,
-        Multigrid::Settings{getenv("XM") ? atof(getenv("XM")) : 0.02, getenv("XG") != nullptr,
-                            getenv("XS") ? (unsigned)atoi(getenv("XS")) : 1U});
+    return std::make_unique<Multigrid>(layout, plus_multiple(matrix, own_shift, mass), null_space,
+                                       Multigrid::Settings());
   };
   cycle = &cycles.get(layout.communicator(), own_shift, build);
 }

@@ -207,7 +207,10 @@ ConstrainedSolvers<Number>::ConstrainedSolvers(const LocalSchurs &exact,
     {
       const LocalSchur &own = *exact.of_part[p];
       if (const DenseMatrix *&matrix = known[own.matrix.get()]; matrix == nullptr)
-        matrix = &keep(own.matrix.get())->add(1, own_coarse);
+      {
+        DenseMatrix *difference = keep(own.matrix.get());
+        matrix = &difference->add(1, own_coarse);
+      }
       if (const DenseMatrix *&mass = known[own.mass.get()]; mass == nullptr)
         mass = keep(own.mass.get());
       of_part[p] = solver;

@@ -24,11 +24,11 @@ public:
   // From the meshes of the image.
   SubdomainMesh cell(SubdomainMesh mesh) const
   {
-    return layers ? extruded(mesh, layers->of_cells) : mesh;
+    return layers ? extruded(mesh, layers->of_cells) : std::move(mesh);
   }
   SubdomainMesh bath_between(SubdomainMesh mesh) const
   {
-    return layers ? extruded(mesh, layers->all()) : mesh;
+    return layers ? extruded(mesh, layers->all()) : std::move(mesh);
   }
   SubdomainMesh bath_above(SubdomainMesh cell) const;
 

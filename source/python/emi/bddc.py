@@ -72,7 +72,7 @@ class BDDC(LinearOperator):  # type: ignore[misc]
 
     def _matvec(self, vector: Array) -> Array:
         if numpy.iscomplexobj(vector):
-            return self._matvec(vector.real) + 1j * self._matvec(vector.imag)
+            return numpy.asarray(self._matvec(vector.real) + 1j * self._matvec(vector.imag))
         return numpy.frombuffer(self._core.apply(numbers_in(vector, "The vector").ravel()))
 
     def _adjoint(self) -> "BDDC":

@@ -71,7 +71,7 @@ class Simulation:
 
     @property
     def cells(self) -> Array:
-        """A row for each cell by its number: `cell`, `tag`, and its centre `x_um`, `y_um`, `z_um`."""
+        """A row for each cell by its number: `cell`, `tag`, and `x_um`, `y_um`, `z_um`."""
         return self._cells.copy()
 
     @property
@@ -102,7 +102,7 @@ class Simulation:
     def measure(self, name: str) -> float:
         """A measure as far as the run has come, such as "probes.A.beats.2.apd90_ms"; NaN until it
         exists. It takes those that `Time/Stop when` does."""
-        return self._open().measure(name)
+        return float(self._open().measure(name))
 
     def advance(self, time: float) -> None:
         """Runs on to this time in ms, or until `Time/Stop when` holds.

@@ -1,6 +1,7 @@
 #include "stepping/windows/local_steps.h"
 
 #include "stepping/adaptive_steps.h"
+#include "stepping/long_step_stimuli.h"
 #include "stepping/windows/window_planner.h"
 #include "stepping/windows/windowed_step.h"
 
@@ -100,14 +101,14 @@ private:
     n_totals
   };
 
-  /// The ticks take an electrode or a clamp at one level, whose jump they would follow at once.
-  bool has_moving_electrode(const std::uint64_t now, const std::uint64_t n_ticks) const
+  /// The windows and the outputs' lead fields know of no current but that through the contacts.
+  bool has_current_electrode_on(const std::uint64_t now, const std::uint64_t n_ticks) const
   {
     return std::any_of(stimuli.items().begin(), stimuli.items().end(),
                        [&](const Stimuli::Item &item)
                        {
-                         return item.stimulus->kind() != Stimulus::Kind::membrane_current &&
-                                settings.level(*item.stimulus, now + n_ticks - 1) != item.level;
+                         return item.stimulus->kind() == Stimulus::Kind::cell_current &&
+                                level_over(settings, *item.stimulus, now, n_ticks) != 0;
                        });
   }
 
@@ -117,7 +118,7 @@ private:
       return false;
     const std::uint64_t longest =
         longest_steady_step(now, std::min(most, WindowPlanner::most_ticks));
-    if (has_moving_electrode(now, longest))
+    if (has_current_electrode_on(now, longest))
       return false;
     const Timings::Scope scope(timings, Timings::windows);
     plan = planner.plan(longest, std::min(wanted, most));
@@ -143,12 +144,7 @@ private:
     n_iterations = *count;
     planner.note_iterations(static_cast<double>(n_iterations) / window->n_ticks);
 
-    const double largest = find_errors(plan->n_ticks);
-    if (getenv("XD") && mpi::rank(comm) == 0)
-      fprintf(stderr, "t %.2f m %u share %.3f reach %d its %.2f error %.2f\n",
-              settings.time_at(now), window->n_ticks, plan->share, plan->front_reach,
-              1. * n_iterations / window->n_ticks, largest);
-    if (largest > largest_error)
+    if (find_errors(plan->n_ticks) > largest_error)
       return false;
     levels.next.windows = std::move(window);
     return true;
@@ -166,7 +162,7 @@ private:
       membrane.visit_distances(levels.next.v.data(), [&](const unsigned node, const double distance)
                                { distances[node] = static_cast<float>(distance / 2); });
     errors.resize(cells.size());
-    double largest = 0, mism = 0;
+    double largest = 0;
     for (std::size_t c = 0; c < cells.size(); ++c)
     {
       double curvature = 0;
@@ -182,11 +178,7 @@ private:
       errors[c] = {static_cast<float>(size / settings.tolerance), rise > 0};
       if (plan)
         largest = std::max(largest, plan->reaches[c] == CellLayers::outside ? size : distance);
-      if (plan && plan->reaches[c] != CellLayers::outside)
-        mism = std::max(mism, 2 * distance);
     }
-    if (getenv("XD") && plan && mpi::rank(comm) == 0)
-      fprintf(stderr, "mismatch %.3f ", mism);
     return mpi::max(comm, largest) / settings.tolerance;
   }
 

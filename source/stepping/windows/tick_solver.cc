@@ -24,8 +24,11 @@ void invert_in_place(const unsigned n, const std::size_t stride, double *a)
       pivot[i] *= inverse;
     for (unsigned j = 0; j < n; ++j)
       if (double *column = a + j * stride; j != k)
-        for (auto [i, factor] = std::pair(0U, std::exchange(column[k], 0.)); i < n; ++i)
+      {
+        const double factor = std::exchange(column[k], 0.);
+        for (unsigned i = 0; i < n; ++i)
           column[i] -= factor * pivot[i];
+      }
   }
 }
 } // namespace

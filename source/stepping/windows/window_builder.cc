@@ -4,9 +4,14 @@
 
 namespace emi
 {
-WindowBuilder::WindowBuilder(const std::vector<CellOutline> &cells, const CellNetwork &network,
+WindowBuilder::WindowBuilder(const TissueAnatomy &tissue, const CellNetwork &network,
                              const UnassembledSystem &system, const ImplicitStage &stage)
-    : cells(cells), network(network), system(system), stage(stage), marks(stage.solver().layout())
+    : cells(tissue.cells()),
+      areas(tissue.node_areas()),
+      network(network),
+      system(system),
+      stage(stage),
+      marks(stage.solver().layout())
 {
   if (const IndexLayout &layout = system.layout(); &layout != &marks.layout())
   {
@@ -68,7 +73,7 @@ void WindowBuilder::list_positions(Window &window)
       marks[hat] = std::min(marks[hat], marks[nearer]);
     marks.layout().min_copies(marks.data());
   }
-  // Before held ports are left out, since the links of a clamped cell are measured too.
+
   for (unsigned l = 0; l < network.links.size(); ++l)
     if (marks[network.links[l].plus] + marks[network.links[l].minus] < 0)
       window.links.push_back(l);
@@ -115,9 +120,9 @@ void WindowBuilder::complete(Window &window)
 }
 
 // With u_k = u + k · slopes + d_k, the tick K u_k = C u_(k−1) + ... has the source
-// rhs − K u − C slopes, and that grows by (C − K) slopes in each tick.
-WindowProblem WindowBuilder::equations(const Window &window, const Vector &u, const Vector &slopes,
-                                       const Vector &rhs) const
+// (C − K) u − C slopes, and that grows by (C − K) slopes in each tick.
+WindowProblem WindowBuilder::equations(const Window &window, const Vector &u,
+                                       const Vector &slopes) const
 {
   std::vector<unsigned> slots;
   std::vector<std::pair<const UnassembledSystem::Part *, unsigned>> part_and_row;
@@ -158,9 +163,9 @@ WindowProblem WindowBuilder::equations(const Window &window, const Vector &u, co
       return products;
     };
     const auto [matrix_u, matrix_slopes] = assemble(&UnassembledSystem::Part::matrix, matrix);
-    const double mass_slopes = assemble(&UnassembledSystem::Part::mass, mass)[1];
+    const auto [mass_u, mass_slopes] = assemble(&UnassembledSystem::Part::mass, mass);
     problem.indices.push_back(u.layout().index(window.positions[slot]));
-    problem.source.push_back(rhs[window.positions[slot]] - matrix_u - mass_slopes);
+    problem.source.push_back(mass_u - matrix_u - mass_slopes);
     problem.source_slope.push_back(mass_slopes - matrix_slopes);
   }
   problem.matrix = matrix.take();
@@ -175,5 +180,31 @@ WindowProblem WindowBuilder::equations(const Window &window, const Vector &u, co
       problem.blocks.close();
   }
   return problem;
+}
+
+void WindowBuilder::add_current(const Window &window, const std::vector<double> &current,
+                                const double tick, WindowProblem &problem) const
+{
+  const auto meets_window = [&](const IndexLists::Range &positions)
+  {
+    return std::any_of(positions.begin(), positions.end(),
+                       [&](const unsigned position)
+                       { return window.slot_of[position] != no_index; });
+  };
+  SparseMatrix rows;
+  std::vector<double> loads;
+  for (unsigned cell = 0; cell < cells.size(); ++cell)
+    if (meets_window(network.hats[cell]) || meets_window(network.ports[cell]))
+    {
+      network.append_voltages(cell, rows);
+      for (unsigned node = cells[cell].first_node; node < cells[cell].end_node; ++node)
+        loads.push_back(tick * areas[node] * current[node]);
+    }
+  rows.for_each(
+      [&](const unsigned row, const unsigned position, const double share)
+      {
+        if (const unsigned slot = window.slot_of[position]; slot != no_index)
+          problem.source[slot] -= share * loads[row];
+      });
 }
 } // namespace emi

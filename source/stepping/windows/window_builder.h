@@ -1,10 +1,9 @@
 #pragma once
 
 #include "resolution/cell_network.h"
+#include "resolution/tissue_anatomy.h"
 #include "stepping/implicit_stage.h"
 #include "stepping/windows/window_problem.h"
-
-#include <emi/base/cell_outline.h>
 
 namespace emi
 {
@@ -12,25 +11,25 @@ namespace emi
  * Finds the unknowns and the equations of the windows, given their cells.
  *
  * The unknowns are the ports of those cells, the hats that they touch, and the bath above those.
- * What a term holds at a given potential is left out. All members are collective.
+ * What a ground holds is left out. All members are collective.
  */
 class WindowBuilder
 {
 public:
   /// All must outlive this object.
-  WindowBuilder(const std::vector<CellOutline> &cells, const CellNetwork &network,
+  WindowBuilder(const TissueAnatomy &tissue, const CellNetwork &network,
                 const UnassembledSystem &system, const ImplicitStage &stage);
 
   /// Sets the other members of @p window from its cells.
   void complete(Window &window);
 
-  /**
-   * Without its groups. The potentials start at @p u, and their lines change by @p slopes in a
-   * tick. @p rhs is this rank's summand of the right-hand side for a tick from @p u, without the
-   * ionic currents of the windows.
-   */
-  WindowProblem equations(const Window &window, const Vector &u, const Vector &slopes,
-                          const Vector &rhs) const;
+  /// Without its groups. The potentials start at @p u, and their lines change by @p slopes in a
+  /// tick.
+  WindowProblem equations(const Window &window, const Vector &u, const Vector &slopes) const;
+
+  /// Adds to its source what a @p current at the membrane nodes does in a @p tick, in ms.
+  void add_current(const Window &window, const std::vector<double> &current, double tick,
+                   WindowProblem &problem) const;
 
 private:
   /// A position of the system's layout in the solver's.
@@ -44,6 +43,7 @@ private:
   void list_edge(Window &window) const;
 
   const std::vector<CellOutline> &cells;
+  const std::vector<double> &areas;
   const CellNetwork &network;
   const UnassembledSystem &system;
   const ImplicitStage &stage;

@@ -9,7 +9,7 @@ WindowedStep::WindowedStep(const StepSubject &subject, const TissueEquations &ti
                            ImplicitStage &stage)
     : subject(subject),
       stage(stage),
-      builder(tissue.cells(), network, *system.matrix, stage),
+      builder(tissue, network, *system.matrix, stage),
       slopes(stage.solver().layout())
 {
   const double tick = subject.settings.tick;
@@ -36,17 +36,21 @@ std::optional<std::uint64_t> WindowedStep::find_potentials(WindowTrace &window)
   const double per_tick = subject.settings.tick / present.length;
   slopes.set_sum(per_tick, present.u, -per_tick, previous.u);
   stage.clear_held(slopes);
-  WindowProblem own =
-      builder.equations(window, present.u, slopes, stage.summand_of_tick(present.u, next.current));
+  WindowProblem own = builder.equations(window, present.u, slopes);
+  // So far, that current has the stimuli, and the ionic currents outside.
+  builder.add_current(window, next.current, subject.settings.tick, own);
   for (const auto &term : terms)
     own.groups.push_back(term->gather(window, present.u, slopes));
   WindowSharing sharing(subject.comm);
   WindowProblem dealt = sharing.deal(own);
 
   scope.emplace(subject.timings, Timings::ticks_in_windows);
-  static const double share_of_tolerance = getenv("XT") ? atof(getenv("XT")) : 0.1;
-  std::optional<TickResults> results = take_ticks(subject.comm, dealt, terms, window.n_ticks,
-                                                  share_of_tolerance * subject.settings.tolerance);
+  // A user who asks more of the solver gets more here too, but only in part: without a coarse
+  // level, each digit takes many iterations.
+  const double tolerance =
+      0.1 * subject.settings.tolerance * std::sqrt(std::min(stage.solver().looseness(), 1.));
+  std::optional<TickResults> results =
+      take_ticks(subject.comm, dealt, terms, window.n_ticks, tolerance);
   if (!results)
     return std::nullopt;
 
