@@ -9,7 +9,7 @@ from runs import WORK, Run, cell_table, row, run, table
 LOCAL = "Time/Local steps=true"
 COMMON = "Time/Local steps=false"
 STRIP = ["contrib/benchmarks/strip.prm"]
-SPIRAL = ["prm/spiral.prm", "Time/End=560"]
+SPIRAL = ["prm/spiral.prm", "Time/End=500"]
 WIDE_SPIRAL = ["contrib/benchmarks/wide-spiral.prm"]
 COLUMNS = ["steps", "cells in windows", "total, s", "times as fast", "MiB"]
 
@@ -42,7 +42,7 @@ def cycle_lengths(cells: Any) -> list[float]:
 
 
 def spiral() -> None:
-    table("The first turns of a spiral in 9,600 fibrotic cells", "run", *COLUMNS,
+    table("The first turns of a spiral in 12,000 fibrotic cells", "run", *COLUMNS,
           "cycle lengths, ms", "cells blocked", "that differ")
     common = run(SPIRAL, COMMON, ranks=2)
     expected = cell_table()

@@ -73,8 +73,12 @@ std::vector<Trial> tightenings_of(const Trial &base, const double bytes)
     add("patches", {{patches, "0"}});
   // The levels approach the full model slowly, so that is the better check where it fits.
   if (is_reduced && base.bytes_in_full < 0.8 * bytes)
-    add("reduction", has_local_steps ? Changes{{"Tissue/Resolution", "full"}, common_steps}
-                                     : Changes{{"Tissue/Resolution", "full"}});
+  {
+    Changes in_full{{"Tissue/Resolution", "full"}};
+    if (has_local_steps)
+      in_full.push_back(common_steps);
+    add("reduction", in_full);
+  }
   else if (is_reduced)
     add("reduction",
         {{"Tissue/Reduction/Level", format_number(base.number("Tissue/Reduction/Level") + 1)}});
