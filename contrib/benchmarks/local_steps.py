@@ -9,7 +9,8 @@ from runs import WORK, Run, cell_table, row, run, table
 LOCAL = "Time/Local steps=true"
 COMMON = "Time/Local steps=false"
 STRIP = ["contrib/benchmarks/strip.prm"]
-SPIRAL = ["prm/spiral.prm", "Time/End=500"]
+SPIRAL = ["prm/spiral.prm", "Time/End=560"]
+LAST_STIMULUS = 130  # ms
 WIDE_SPIRAL = ["contrib/benchmarks/wide-spiral.prm"]
 COLUMNS = ["steps", "cells in windows", "total, s", "times as fast", "MiB"]
 
@@ -36,9 +37,16 @@ def strip() -> None:
 
 
 def cycle_lengths(cells: Any) -> list[float]:
-    """Of the waves that follow the two stimulated ones: the median over the cells."""
-    times = [cells["activation_ms"][cells["beat"] == beat] for beat in range(2, 6)]
-    return [float(numpy.nanmedian(later - earlier)) for earlier, later in zip(times, times[1:])]
+    """The medians over the cells of the times between their first beats after the last stimulus."""
+    fired = cells[cells["activation_ms"] > LAST_STIMULUS]
+    fired.sort(order=["cell", "activation_ms"])
+    own = numpy.split(fired["activation_ms"], numpy.flatnonzero(numpy.diff(fired["cell"])) + 1)
+    intervals = [numpy.diff(times[:4]) for times in own if len(times) >= 4]
+    return [float(median) for median in numpy.median(intervals, axis=0)]
+
+
+def blocked(cells: Any) -> set[int]:
+    return set(cells["cell"][cells["blocked"] == 1])
 
 
 def spiral() -> None:
@@ -47,12 +55,11 @@ def spiral() -> None:
     common = run(SPIRAL, COMMON, ranks=2)
     expected = cell_table()
     local = run(SPIRAL, ranks=2)
-    for name, result, cells in (("common steps", common, expected), ("local steps", local,
-                                                                     cell_table())):
-        blocked, other = (each["blocked"][each["beat"] <= 5] for each in (cells, expected))
+    for name, result, cells in (("common steps", common, expected),
+                                ("local steps", local, cell_table())):
         row(name, *costs(result, common.seconds("total")),
-            ", ".join(f"{length:.2f}" for length in cycle_lengths(cells)), int(blocked.sum()),
-            int((blocked != other).sum()))
+            ", ".join(f"{length:.2f}" for length in cycle_lengths(cells)), len(blocked(cells)),
+            len(blocked(cells) ^ blocked(expected)))
 
 
 def wide_spiral() -> None:

@@ -30,8 +30,8 @@ IterativeSolver::IterativeSolver(const Parameters &parameters, const bool is_pre
           "Slack", 1, "", {1, 1e4},
           "While the potentials change fast, the tolerance may be this many times as large. With a "
           "'Time/Tolerance' of 0.1 mV or more the default is 100, and below that less in "
-          "proportion, "
-          "unless the run has a 'Tolerance' here, electrodes, bath probes or a clamp.")),
+          "proportion, unless the run has a 'Tolerance' here, electrodes, bath probes or a "
+          "clamp.")),
       history_length(parameters.integer("History", 12, {0, 64},
                                         "How many past solutions form the initial guess. With 0 "
                                         "every step starts from zero.")),

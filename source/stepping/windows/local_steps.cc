@@ -32,11 +32,13 @@ public:
                         const FindPotentials &find_potentials) override
   {
     constexpr unsigned most_attempts = 4;
-    for (unsigned attempt = 0; attempt < most_attempts && make_plan(now, most); ++attempt)
+    for (unsigned attempt = 1; make_plan(now, most); ++attempt)
     {
       if (follow_plan(now, find_potentials))
         return plan->n_ticks;
       membrane.undo();
+      if (attempt == most_attempts)
+        errors.clear();
       planner.note_repeat(errors, *plan);
       ++rejections;
     }

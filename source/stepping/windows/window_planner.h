@@ -49,7 +49,7 @@ public:
   /// Takes the @p errors of a step that is kept, or none. @p plan is null for a common step.
   void note_step(const std::vector<CellError> &errors, std::uint64_t n_ticks, const Plan *plan);
 
-  /// Takes the errors of a step that must be repeated, or none if it has failed.
+  /// Takes the errors of a step that must be repeated. Without any, it gives up for a while.
   void note_repeat(const std::vector<CellError> &errors, const Plan &plan);
 
   /// The mean iterations of the last ticks, which tell what the next will cost.
