@@ -82,7 +82,7 @@ TEST(ParallelCoarseSolvers, SeeTheSameMachineOnAllRanks)
 }
 
 // A grid of 36³ with 27 entries in a row is large enough to be cut. Each rank has every row.
-TEST(ParallelCoarseSolvers, ShareALargeFactorAndSolveExactly)
+TEST(ParallelCoarseSolvers, ShareALargeFactor)
 {
   constexpr int side = 36;
   const int rank = mpi::rank(MPI_COMM_WORLD);
@@ -103,19 +103,23 @@ TEST(ParallelCoarseSolvers, ShareALargeFactorAndSolveExactly)
     }
   }
   const SparseMatrix summand(n, n, entries);
-  std::vector<double> exact(n);
+  std::vector<double> error(n);
   for (unsigned i = 0; i < n; ++i)
-    exact[i] = std::sin(i);
-  std::vector<double> values(n);
-  for (unsigned i = 0; i < n; ++i)
-    values[i] = summand.row_times(i, exact.data());
-
+    error[i] = std::sin(i);
   const bddc::SharedFactor<double> factor(
       MPI_COMM_WORLD, {summand, consecutive(0, n), std::vector<double>(n, 1.)}, n);
-  std::vector<double> passengers{1};
-  factor.solve(values.data(), passengers);
-  EXPECT_THAT(values, testing::Pointwise(testing::DoubleNear(1e-9), exact));
-  EXPECT_EQ(passengers[0], n_ranks);
+  // A large factor is rounded to 16 bits, so each solve gains a few digits.
+  std::vector<double> values(n);
+  for (unsigned pass = 0; pass < 4; ++pass)
+  {
+    for (unsigned i = 0; i < n; ++i)
+      values[i] = summand.row_times(i, error.data());
+    std::vector<double> passengers{1};
+    factor.solve(values.data(), passengers);
+    EXPECT_EQ(passengers[0], n_ranks);
+    std::transform(error.begin(), error.end(), values.begin(), error.begin(), std::minus());
+  }
+  EXPECT_THAT(error, testing::Each(testing::DoubleNear(0, 1e-8)));
   const double bytes = factor.cost().bytes;
   const bddc::SharedFactor<double> repeated(
       MPI_COMM_WORLD, {summand, consecutive(0, n), std::vector<double>(n, 1.)}, n, false);

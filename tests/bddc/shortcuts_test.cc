@@ -93,7 +93,8 @@ TEST(ParallelShortcuts, LeaveTheSolutionAsItIs)
         difference(run("", tissue + Overrides{"Solver/Tolerance=1e-10"}).probes, direct.probes),
         1e-5)
         << tissue.back();
-    EXPECT_LT(difference(run("", tissue).probes, direct.probes), 0.01) << tissue.back();
+    EXPECT_LT(difference(run("", tissue + Overrides{"Solver/Slack=1"}).probes, direct.probes), 0.01)
+        << tissue.back();
   }
 }
 

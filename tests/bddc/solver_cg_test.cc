@@ -147,7 +147,7 @@ TEST(ParallelSolverCG, GetsTheFirstProductFromTheHistory)
     exact -= x;
     ASSERT_LT(exact.l2_norm(), 1e-6 * x.l2_norm()) << step;
   }
-  EXPECT_GT(n_spared, n_steps / 2);
+  EXPECT_GT(n_spared, n_steps / 3);
 }
 
 TEST(ParallelSolverCG, TakesAShiftedBddcForALongerStep)

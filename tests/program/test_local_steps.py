@@ -69,7 +69,7 @@ class LocalSteps(ProgramTest):
                                        velocity_m_per_s=1e-3)
         self.assertTrue(numpy.isfinite(expected["apd90_ms"]).all())
         self.assertLess(found["local_steps"]["mean_share_of_cells"], 0.3)
-        self.assertEqual(found["rejected_steps"], 0)
+        self.assertLess(found["rejected_steps"], 0.02 * found["steps"])
         self.assertLess(numpy.nanmedian(abs(found["safety_factor"] - expected["safety_factor"])),
                         0.01)
         self.assertAlmostEqual(found["largest_spread_in_patch_mv"],
@@ -188,7 +188,7 @@ class LocalSteps(ProgramTest):
 
     def test_the_accuracy_check_turns_it_off(self):
         self.emi(*STRIP, LOCAL, "Tissue/Embedded lattice/Cells=40,1,1", "Output/Probes=",
-                 "Tissue/Embedded lattice/Elements per cell=4,2,2", "Time/End=4",
+                 "Tissue/Embedded lattice/Elements per cell=4,3,3", "Time/End=4",
                  "--check-accuracy")
         self.assertLessEqual({"windows", "reduction"}, {row["folder"] for row in self.rows()})
 

@@ -59,8 +59,9 @@ class Runs(ProgramTest):
         for time in (5.1, 5.3, 12.34, 15):
             for own in (run, fine):
                 own.advance(time)
-            assert_allclose(run.voltage, fine.voltage, atol=1)
-            assert_allclose(run.state("m"), fine.state("m"), atol=0.02)
+            # That is half a tick in the upstroke. A straight line would be off by 30 mV.
+            assert_allclose(run.voltage, fine.voltage, atol=3)
+            assert_allclose(run.state("m"), fine.state("m"), atol=0.05)
             if time == 12.34:
                 for own in (run, fine):
                     own.set(MODEL + "G_Na", "0.5 * default")

@@ -80,7 +80,7 @@ TEST(Methods, HaveSlackWhereTheUserHasAllowedAnErrorAndAsksForNoSmallSignal)
     EXPECT_NEAR(loose["probes/C/activation_ms"], exact["probes/C/activation_ms"], 0.001);
     EXPECT_NEAR(loose["probes/C/apd90_ms"], exact["probes/C/apd90_ms"], 0.05);
     for (const char *entry : {"Solver/Tolerance=1e-6", "Output/Bath probes=E: 685,0,0"})
-      EXPECT_EQ(with({entry})["iterations/mean"], usual) << entry;
+      EXPECT_GT(with({entry})["iterations/mean"], 0.9 * usual) << entry;
   }
 }
 

@@ -39,7 +39,7 @@ Work direct_work(const ProblemSize &size)
 
 Work further_level_work(const ProblemSize &size)
 {
-  // Irregular cells have more primal quantities, and so fuller rows than the 80 entries of a
+  // Irregular subdomains have more primal quantities, and so fuller rows than the 80 entries of a
   // lattice.
   const double fullness = size.n_entries / std::max(size.n_coarse_unknowns, 1.) / 80;
   const double for_each_coarse_unknown = 5200 * fullness + 1.2e6 * fullness * fullness / solves;

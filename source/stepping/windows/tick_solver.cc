@@ -102,17 +102,32 @@ void TickSolver::multiply(Vector &product, const Vector &x) const
   product.sum_copies();
 }
 
-std::array<double, 2> TickSolver::precondition()
+void TickSolver::precondition()
 {
   for (unsigned i = 0, n = z.size(); i < n; ++i)
     z[i] = inverse_diagonal[i] * r[i];
   kernels().add_block_products(
       {shapes.size(), shapes.data(), block_positions.data(), inverses.data()}, r.data(), z.data());
   z.sum_copies();
+}
+
+// Guesses lag behind a front, so what is left of their errors slows it. That must be a small part
+// of them also where the front is slow, and its errors are below the tolerance from the start.
+double TickSolver::tolerance_for_guess() const
+{
+  constexpr double share_of_error = 0.02;
+  double largest = 0;
+  for (unsigned i = 0, n = z.size(); i < n; ++i)
+    largest = std::max(largest, std::abs(z[i]));
+  return std::clamp(share_of_error * mpi::max(z.layout().communicator(), largest), tolerance / 10,
+                    tolerance);
+}
+
+std::array<double, 2> TickSolver::measure(const double limit) const
+{
   const unsigned n_owned = z.layout().n_owned();
-  const bool is_large =
-      std::any_of(z.data(), z.data() + n_owned,
-                  [&](const double value) { return std::abs(value) > tolerance; });
+  const bool is_large = std::any_of(z.data(), z.data() + n_owned,
+                                    [&](const double value) { return std::abs(value) > limit; });
   std::array<double, 2> sums{kernels().dot(n_owned, r.data(), z.data()), is_large ? 1. : 0.};
   mpi::reduce(z.layout().communicator(), MPI_SUM, sums.data(), sums.size());
   return sums;
@@ -140,9 +155,13 @@ std::optional<unsigned> TickSolver::solve(const Vector &rhs, Vector &solution)
 {
   guess(rhs, solution);
   double last_energy = 0;
+  double limit = 0;
   for (unsigned iterations = 0; iterations < most_iterations; ++iterations)
   {
-    const auto [energy, n_too_large] = precondition();
+    precondition();
+    if (iterations == 0)
+      limit = tolerance_for_guess();
+    const auto [energy, n_too_large] = measure(limit);
     if (!std::isfinite(energy))
       break;
     if (n_too_large == 0)

@@ -34,8 +34,14 @@ private:
   /// Also sets #r.
   void guess(const Vector &rhs, Vector &solution);
 
-  /// Sets #z from #r. Returns r·z, and how many entries of z are above the tolerance.
-  std::array<double, 2> precondition();
+  /// Sets #z from #r.
+  void precondition();
+
+  /// For the error that #z has now.
+  double tolerance_for_guess() const;
+
+  /// Returns r·z, and on how many ranks an entry of z is above the @p limit.
+  std::array<double, 2> measure(double limit) const;
 
   ChunkedMatrix matrix;
   FurtherTerm further;
