@@ -118,9 +118,11 @@ class LocalSteps(ProgramTest):
         self.assertLess(numpy.nanmax(found["activation_ms"][found["x_um"] > 13000]), 25)
 
     def test_a_front_that_outruns_its_window_repeats_the_step(self):
-        found, _ = self.compare(*STRIP, "Gap junctions/Resistance=x < 800 ? 0.02 : 1e-4",
-                                "Tissue/Intracellular conductivity=x < 1000 ? 4 : 20",
-                                "Tissue/Embedded lattice/Cells=400,1,1", "Time/End=20", *SLOW)
+        """It becomes ten times as fast within a dozen cells."""
+        found, _ = self.compare(*STRIP, "Constants/gain=min(max(exp((x - 2200) / 250), 1), 200)",
+                                "Gap junctions/Resistance=0.02 / gain",
+                                "Tissue/Intracellular conductivity=4 * max(1, gain / 8)",
+                                "Tissue/Embedded lattice/Cells=300,1,1", "Time/End=45", *SLOW)
         self.assertGreater(found["rejected_steps"], 0)
 
     def test_gates_scars_a_ground_and_changes_in_time(self):

@@ -87,7 +87,7 @@ SharedFactor<Number>::SharedFactor(MPI_Comm comm, Summand summand, const unsigne
 
   // Parts cost a solve two more reductions. A dense matrix has none.
   constexpr std::size_t large = 1000000;
-  if (may_cut && rest.values.size() > large &&
+  if (may_cut && mpi::size(comm) > 1 && rest.values.size() > large &&
       rest.values.size() < std::size_t{n_common} * n_common / 16)
   {
     common_size = n_common;
