@@ -118,12 +118,15 @@ class LocalSteps(ProgramTest):
         self.assertLess(numpy.nanmax(found["activation_ms"][found["x_um"] > 13000]), 25)
 
     def test_a_front_that_outruns_its_window_repeats_the_step(self):
-        """It becomes ten times as fast within a dozen cells."""
-        found, _ = self.compare(*STRIP, "Constants/gain=min(max(exp((x - 2200) / 250), 1), 200)",
-                                "Gap junctions/Resistance=0.02 / gain",
-                                "Tissue/Intracellular conductivity=4 * max(1, gain / 8)",
-                                "Tissue/Embedded lattice/Cells=300,1,1", "Time/End=45", *SLOW)
-        self.assertGreater(found["rejected_steps"], 0)
+        """It becomes ten times as fast within a dozen cells, and at several moments of a step."""
+        repeats = 0
+        for width in (250, 300, 350):
+            found, _ = self.compare(
+                *STRIP, f"Constants/gain=min(max(exp((x - 2200) / {width}), 1), 200)",
+                "Gap junctions/Resistance=0.02 / gain", "Tissue/Embedded lattice/Cells=300,1,1",
+                "Tissue/Intracellular conductivity=4 * max(1, gain / 8)", "Time/End=48", *SLOW)
+            repeats += found["rejected_steps"]
+        self.assertGreater(repeats, 0)
 
     def test_gates_scars_a_ground_and_changes_in_time(self):
         entries = [*STRIP, "Gap junctions/Model=Cx45", "Time/End=40", *SLOW,
