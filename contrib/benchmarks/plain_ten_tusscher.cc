@@ -35,6 +35,8 @@ struct Node
         *where[s] = value + step * rate;
   }
 
+  static double concentration(Ion, const char *, const double value, const char *) { return value; }
+  static void set_current_of(Ion, double) {}
   static void add_variable(const char *, const char *, double) {}
   void set_current(const double value) { current = value; }
 

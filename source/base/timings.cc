@@ -17,6 +17,7 @@ std::string Timings::table(MPI_Comm comm) const
                                                     "Voltages and their errors",
                                                     "Windows: planning",
                                                     "Windows: ticks",
+                                                    "Ions",
                                                     "Outputs",
                                                     "Checkpoints"};
   const std::string rule = "+-----------------------------+-----------+------------+--------------+"
@@ -41,7 +42,7 @@ std::string Timings::table(MPI_Comm comm) const
   double rest = elapsed;
   for (unsigned task = 0; task < n_tasks; ++task)
   {
-    if (n_calls[task] > 0 || (task != windows && task != ticks_in_windows))
+    if (n_calls[task] > 0 || (task != windows && task != ticks_in_windows && task != ions))
       text += row(names[task], n_calls[task], spent[task]);
     rest -= spent[task];
   }

@@ -26,6 +26,7 @@ public:
     step_control,
     windows,
     ticks_in_windows,
+    ions,
     outputs,
     checkpoints,
     n_tasks

@@ -179,6 +179,11 @@ public:
           slots[k] = writer.jump(no_index, at_nodes.at(cell.shape->nodes_of(patch.face)[k]));
         for (unsigned k = 0; k < matrix.size(); ++k)
           writer.add_entry(slots[k / n], slots[k % n], patch.share * matrix[k]);
+        face.element->mass_matrix(face.corners.data(), matrix.data());
+        result.contact.volumes.resize(result.contact.minus.size(), 0.);
+        for (unsigned k = 0; k < matrix.size(); ++k)
+          for (const auto &[slot, weight] : slots[k / n])
+            result.contact.volumes[slot] += weight * patch.share * widths[p] * matrix[k];
       }
       writer.close_summand(patch.centre + cell.shift, patch.face);
     }
@@ -299,9 +304,9 @@ void visit_members(Record &record, const Visitor &visit)
   auto &contact = record.contact;
   visit(contact.kind, contact.plus_id, contact.minus_id, contact.plus_cell, contact.minus_cell,
         contact.minus_rank, contact.plus, contact.minus, contact.plus_nodes, contact.faces,
-        contact.summands.entries, contact.summands.ends, contact.summands.conductance,
-        record.other_cell, record.keeps_summands, record.centres, record.is_axial, record.nodes,
-        record.first_term, record.term_indices, record.term_weights);
+        contact.volumes, contact.summands.entries, contact.summands.ends,
+        contact.summands.conductance, record.other_cell, record.keeps_summands, record.centres,
+        record.is_axial, record.nodes, record.first_term, record.term_indices, record.term_weights);
 }
 } // namespace
 

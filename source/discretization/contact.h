@@ -77,5 +77,6 @@ struct Contact
   std::vector<unsigned> plus_nodes;     ///< In the surface of the plus side, or no_index.
   std::vector<unsigned> membrane_nodes; ///< For a membrane: in Coupling::membrane, or no_index.
   std::vector<unsigned> faces;          ///< Those of the plus side that take part.
+  std::vector<double> volumes;          ///< For a cleft: ∫ w ψ_s, in µm^dim.
 };
 } // namespace emi

@@ -60,7 +60,7 @@ LoneSites::LoneSites(const Membrane &membrane, const unsigned region_number,
   for (std::size_t s = 0; s < region.states.size(); ++s)
   {
     values.push_back(pick(region.states[s], originals));
-    negligible_sizes.push_back(region.model->negligible_size(s));
+    negligible_sizes.push_back(region.is_counter(s) ? Box::far : region.model->negligible_size(s));
   }
   values.push_back(pick(at_sites, originals));
   negligible_sizes.push_back(10); // mV

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "membrane/ion_species.h"
 #include "membrane/region.h"
 #include "membrane/substeps.h"
 #include "parameters/timed_values.h"
@@ -80,6 +81,16 @@ public:
   /// Tells the models that ask for it I_stim at all nodes, in µA/cm².
   void set_stimulus(const double *values);
   bool has_stimulus() const { return is_stimulus_set; }
+
+  /// Before attach(): gives the models that read an @p ion this @p concentration, in mM.
+  void start_outside_at(unsigned ion, const Field &concentration);
+
+  /// Tells them that at all nodes.
+  void set_outside(unsigned ion, const double *at_nodes);
+
+  /// The charge that an @p ion has carried out since clear_charges(), in nC/cm².
+  void find_charges(unsigned ion, double *at_nodes);
+  void clear_charges();
 
   /// The first two lines of a first-order step: advances the states, and gives I_ion in µA/cm².
   void advance_then_current(const double *voltage, double step, double *current);

@@ -240,6 +240,10 @@ void Membrane::take_models(Membrane &other, const std::vector<Place> &nodes, MPI
   {
     const std::vector<Field> &fields = other.list[r].model->varying_parameters;
     parameters[r] = means_of(fields, list[r].sites, nodes);
+    for (unsigned ion = 0; ion < n_ions; ++ion)
+      if (const std::optional<std::size_t> k = other.list[r].link_to(ion).outside_parameter)
+        parameters[r][*k] =
+            buffers[r].parameters.at(list[r].link_to(ion).outside_parameter.value());
     for (std::size_t k = 0; k < fields.size(); ++k)
       if (fields[k].varies_in_time())
       {

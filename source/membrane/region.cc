@@ -28,6 +28,7 @@ MembraneRegion read_region(const Parameters &section, std::vector<std::string> p
     section.refuse("Where", "must say which nodes the region covers");
   region.model =
       Registry<IonicModel>::select(section, "Model", "Aliev-Panfilov", "The ionic model.");
+  region.model_name = ParameterMeanings::peek(section, "Model");
   region.initial_voltage = read_initial_voltage(section);
   return region;
 }

@@ -41,6 +41,21 @@ const std::vector<double> &RunView::node_areas() const
   lacks(__func__);
 }
 
+std::vector<double> RunView::concentration_at_membrane(unsigned) const
+{
+  lacks(__func__);
+}
+
+std::vector<std::vector<double>> RunView::concentration_in_bath(unsigned) const
+{
+  lacks(__func__);
+}
+
+RunView::Probe RunView::probe_concentration(const Point &, unsigned) const
+{
+  lacks(__func__);
+}
+
 std::vector<double> RunView::cell_voltages() const
 {
   lacks(__func__);

@@ -29,6 +29,9 @@ struct ParameterMeanings
   /// Gives printed parameters the data from memory that they could only mention.
   static void lend_data(const Parameters &lender, const Parameters &borrower);
 
+  /// The top of the file that a subsection lies in.
+  static Parameters root_of(const Parameters &parameters);
+
   /// What the user has written for an entry that has not been read. Empty if nothing.
   static std::string peek(const Parameters &parameters, const std::string &name);
 

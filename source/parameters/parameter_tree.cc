@@ -329,6 +329,13 @@ void ParameterMeanings::lend_data(const Parameters &lender, const Parameters &bo
       borrower.tree->file.attach(join(item.path, "/"), item.data);
 }
 
+Parameters ParameterMeanings::root_of(const Parameters &parameters)
+{
+  Parameters root = parameters.top();
+  root.used = true;
+  return root;
+}
+
 std::string ParameterMeanings::peek(const Parameters &parameters, const std::string &name)
 {
   const ParameterFile::Item *given = parameters.tree->given(parameters.path_to(name), true);

@@ -132,6 +132,13 @@ void define_views(py::class_<Job> &type)
       .def("nodes", array_from(describe_nodes))
       .def("voltage", array_from([](const RunView &run) { return run.voltage(); }))
       .def("cell_voltage", array_from([](const RunView &run) { return run.cell_voltages(); }))
+      .def("ions", [](Job &job)
+           { return job.ask([](const Simulation &own) { return own.view().ions(); }); })
+      .def("concentration",
+           [](Job &job, const unsigned ion) {
+             return array_from([&](const RunView &run)
+                               { return run.concentration_at_membrane(ion); })(job);
+           })
       .def("state", [](Job &job, const std::string &name)
            { return array_from([&](const RunView &run) { return run.state(name); })(job); });
 }

@@ -298,6 +298,22 @@ void ReducedTissue::finish_set_up()
   initial_potentials = std::vector<double>();
 }
 
+std::vector<MediumPart> ReducedTissue::medium() const
+{
+  std::vector<MediumPart> parts;
+  for (const Circuit::Piece &piece : circuit.pieces)
+  {
+    const GlobalIndex *hats = &circuit.piece_hats[piece.first_hat];
+    const std::vector<double> &volumes = piece.circuit->volumes;
+    parts.push_back({{piece.circuit, &piece.circuit->stiffness},
+                     1,
+                     {hats, hats + volumes.size()},
+                     volumes,
+                     false});
+  }
+  return parts;
+}
+
 DiscreteTissue::Keys ReducedTissue::keys() const
 {
   // Ports can share their centre, but no two share their index.

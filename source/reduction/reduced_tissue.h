@@ -52,6 +52,7 @@ public:
   {
     return circuit.network(layout, junctions_of_links());
   }
+  std::vector<MediumPart> medium() const override;
   double gap_time_constant() const override { return least_time_constant; }
   void set_initial(Vector &u) const override;
   void visit_cell_potentials(Vector &u, const PotentialVisitor &visit) const override;

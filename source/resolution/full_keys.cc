@@ -18,7 +18,10 @@ DiscreteTissue::Keys FullTissue::keys() const
   }
   for (const CellOutline &cell : cell_list)
     keys.cells.push_back({cell.number, cell.centre});
-  const std::vector<std::vector<unsigned>> unknowns = contact_unknowns(*whole);
+  std::vector<std::vector<unsigned>> unknowns = contact_unknowns(*whole);
+  for (std::size_t s = 0; names_all_of_bath && s < unknowns.size(); ++s)
+    if (const Subdomain &piece = whole->subdomains()[s]; piece.cell() == bath)
+      unknowns[s] = consecutive(0, piece.indices().size());
   for (std::size_t s = 0; s < unknowns.size(); ++s)
     for (const unsigned dof : unknowns[s])
     {

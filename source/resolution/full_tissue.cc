@@ -70,6 +70,32 @@ std::unique_ptr<JunctionTerms> FullTissue::junction_terms(const IndexLayout &lay
   return std::make_unique<JunctionOperator>(*whole, layout);
 }
 
+std::vector<MediumPart> FullTissue::medium() const
+{
+  std::vector<MediumPart> parts;
+  std::map<const Space *, std::shared_ptr<const SparseMatrix>> of_unit_conductivity;
+  for (const Subdomain &piece : whole->subdomains())
+  {
+    if (piece.cell() != bath)
+      continue;
+    const Space &space = SubdomainAccess::space(piece);
+    const std::vector<double> sigma =
+        SubdomainAccess::at_elements(piece, material().extracellular_conductivity);
+    const bool is_uniform = std::equal(sigma.begin() + 1, sigma.end(), sigma.begin());
+    std::shared_ptr<const SparseMatrix> own;
+    std::shared_ptr<const SparseMatrix> &matrix = is_uniform ? of_unit_conductivity[&space] : own;
+    if (!matrix)
+      matrix =
+          std::make_shared<SparseMatrix>(space.stiffness(is_uniform ? std::vector{1.} : sigma));
+    parts.push_back({matrix, is_uniform ? sigma[0] : 1, piece.indices(), space.volumes, false});
+  }
+  for (const Contact &contact : coupling_of(*whole).contacts)
+    if (contact.kind == Contact::Kind::cleft)
+      parts.push_back({contact.conductance.matrix, contact.conductance.factor, contact.minus,
+                       contact.volumes, true});
+  return parts;
+}
+
 double FullTissue::gap_time_constant() const
 {
   return coupling_of(*whole).gap_time_constant;

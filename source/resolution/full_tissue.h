@@ -11,6 +11,9 @@ public:
   /// @p initial_voltage is the potential of the cells at the start.
   explicit FullTissue(std::unique_ptr<Tissue> tissue, Field initial_voltage = 0);
 
+  /// From now on, keys() counts all unknowns of the bath among those on contacts.
+  void name_all_of_bath() { names_all_of_bath = true; }
+
   MPI_Comm communicator() const override { return whole->communicator(); }
   unsigned dimension() const override { return whole->dimension(); }
   const Material &material() const override { return whole->material(); }
@@ -29,6 +32,7 @@ public:
   std::unique_ptr<ContactTerms> contact_terms(const IndexLayout &layout,
                                               const MatrixFactors &b) const override;
   std::unique_ptr<JunctionTerms> junction_terms(const IndexLayout &layout) const override;
+  std::vector<MediumPart> medium() const override;
   double gap_time_constant() const override;
   void set_initial(Vector &u) const override;
   void visit_cell_potentials(Vector &u, const PotentialVisitor &visit) const override;
@@ -56,6 +60,7 @@ private:
 
   std::unique_ptr<Tissue> whole;
   Field initial_voltage;
+  bool names_all_of_bath = false;
   std::vector<CellOutline> cell_list;
 };
 } // namespace emi

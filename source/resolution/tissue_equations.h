@@ -8,6 +8,16 @@ namespace emi
 {
 class Stimulus;
 
+/// A piece of bath, or a cleft.
+struct MediumPart
+{
+  std::shared_ptr<const SparseMatrix> matrix; ///< Times #factor, it is the part's summand of A.
+  double factor;
+  std::vector<GlobalIndex> indices;
+  std::vector<double> volumes; ///< In µm^dim.
+  bool is_cleft;
+};
+
 /// What a time step needs of a tissue. Its matrices are singular on constants only.
 class TissueEquations : public virtual TissueAnatomy
 {
@@ -19,6 +29,9 @@ public:
   virtual std::unique_ptr<ContactTerms> contact_terms(const IndexLayout &layout,
                                                       const MatrixFactors &b) const = 0;
   virtual std::unique_ptr<JunctionTerms> junction_terms(const IndexLayout &layout) const = 0;
+
+  /// This rank's part of all that lies outside the cells.
+  virtual std::vector<MediumPart> medium() const = 0;
 
   /// Null unless its cells have few unknowns. It refers to this object.
   virtual std::unique_ptr<CellNetwork> network(const IndexLayout & /*layout*/) const

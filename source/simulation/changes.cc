@@ -46,7 +46,8 @@ bool may_change(const std::string &key, const Setup &setup)
          is_parameter_of(key, "Gap junctions", *setup.gaps.model) ||
          is_one_of(key,
                    {"Gap junctions/Resistance", "Gap junctions/Closed", "Time/End", StopRule::entry,
-                    "Time/Tolerance", "Time/Longest step", "Solver/Tolerance", "Solver/Slack"});
+                    "Time/Tolerance", "Time/Longest step", "Solver/Tolerance", "Solver/Slack",
+                    "Ions/Na", "Ions/K", "Ions/Ca", "Ions/Held", "Ions/Tolerance"});
 }
 
 /// Repeats a stimulus at another size, on the pattern of the one that it replaces.
@@ -128,8 +129,9 @@ Changes::Changes(const Setup &present, const Setup &next)
       throw InputError(
           "'", after[key].name,
           "' cannot change during a run. The parameters of the ionic and junction models can, "
-          "the junctions' 'Resistance' and 'Closed', the stimuli, the constants, the end and the "
-          "tolerances. For anything else, start a new run from this one with '",
+          "the junctions' 'Resistance' and 'Closed', the stimuli, the constants, the ions' "
+          "concentrations and 'Held', the end and the tolerances. For anything else, start a new "
+          "run from this one with '",
           EarlierRun::entry, "'.");
 }
 
@@ -172,7 +174,8 @@ bool Changes::fit_in_place(const Setup &present, const Setup &next, const Tissue
   const auto fits = [&](const std::string &key)
   {
     if (is_ionic_parameter(key, next.membrane))
-      return present.membrane.can_take_models(next.membrane, model.tissue->meshes() == nullptr);
+      return present.ions.starts_like(next.ions) &&
+             present.membrane.can_take_models(next.membrane, model.tissue->meshes() == nullptr);
     return only_defines_names(key) || key == fold(StopRule::entry) ||
            std::any_of(items.begin(), items.end(),
                        [&](const Stimuli::Item &item) { return fits_stimulus(key, item); });

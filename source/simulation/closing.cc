@@ -61,6 +61,8 @@ void add_costs(const TissueModel &model, Json &summary)
           mpi::sum(comm, spent(Timings::windows) + spent(Timings::ticks_in_windows));
       seconds > 0)
     summary["seconds"]["windows"] = seconds / mpi::size(comm);
+  if (model.ions != nullptr)
+    summary["seconds"]["ions"] = mpi::sum(comm, spent(Timings::ions)) / mpi::size(comm);
   constexpr double mebibyte = 1 << 20;
   summary["peak_memory_mb"] = mpi::sum(comm, peak_memory()) / mebibyte;
   summary["peak_memory_per_rank_mb"] = mpi::max(comm, peak_memory()) / mebibyte;
@@ -106,7 +108,9 @@ void close_run(const Setup &setup, TissueModel &model, const std::string &status
   summary.data = describe(setup, model, status);
   setup.stop_rule.summarize(summary);
   for (const auto &[name, value] : model.stepper->figures())
-    summary.set({"local_steps", name}, value);
+    summary.set(name, value);
+  if (model.ions != nullptr)
+    model.ions->summarize(summary);
   if (!error.empty())
     summary.data["error"] = error;
   {

@@ -62,7 +62,7 @@ std::vector<double> IsolatedPatch::values() const
   const Membrane::Region &region = setup.membrane.regions()[0];
   std::vector<double> all = v();
   for (std::size_t s = 0; s < region.states.size(); ++s)
-    if (s != region.model->time_state)
+    if (!region.is_counter(s))
       all.push_back(region.states[s][0]);
   return all;
 }

@@ -25,6 +25,8 @@ public:
     auto tissue = std::make_unique<FullTissue>(
         setup.build_tissue(),
         Field([&setup](const Place &place) { return setup.membrane.initial_voltage(place); }));
+    if (setup.ions.move)
+      tissue->name_all_of_bath();
     mpi::collectively(setup.comm, [&] { setup.stimuli.attach(tissue->nodes()); });
     return tissue;
   }

@@ -77,6 +77,7 @@ Setup::Setup(const Parameters &root, MPI_Comm comm, Simulation::Options run_opti
       tissue_builder(root),
       resolution(Resolution::read(root)),
       membrane(root),
+      ions(root, membrane),
       gaps(root),
       stimuli(root),
       time(root, gaps, membrane),
@@ -86,6 +87,9 @@ Setup::Setup(const Parameters &root, MPI_Comm comm, Simulation::Options run_opti
       solver(read_solver(root, *resolution, time, stimuli)),
       splitting(root, solver->needs_small_subdomains())
 {
+  if (ions.move && time.has_local_steps)
+    root.subsection("Time").refuse("Local steps",
+                                   "does not work with 'Ions/Model = electrodiffusion'");
   const Parameters output = root.subsection("Output");
   directory = output.text("Directory", "output",
                           "Where the results go, relative to the working directory.");

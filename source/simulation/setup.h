@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ions/ion_settings.h"
 #include "membrane/membrane.h"
 #include "membrane/recorded_states.h"
 #include "simulation/resolution.h"
@@ -59,6 +60,7 @@ struct Setup
   TissueBuilder tissue_builder;
   std::unique_ptr<Resolution> resolution;
   Membrane membrane;
+  IonSettings ions;
   GapJunctions gaps;
   Stimuli stimuli;
   TimeSettings time;

@@ -80,6 +80,9 @@ void run_single_cell(Setup &setup, const SingleCellSettings &settings)
       setup.console.warn("The stimulus '", item.name,
                          "' is no membrane current, so it does not act on a single cell.");
 
+  if (setup.ions.move)
+    setup.console.warn("A single cell has no bath, so its 'Ions' keep their first concentrations.");
+
   RunSummary summary;
   summary.data = {{"version", EMI_VERSION}, {"status", "finished"}, {"ranks", 1}, {"cells", 1}};
   IsolatedPatch cell(setup, settings);

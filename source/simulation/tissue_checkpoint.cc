@@ -30,8 +30,10 @@ namespace
 /// Whether an entry describes the tissue or the model.
 bool is_fixed(const std::string &name)
 {
-  for (const char *start : {"Dimension", "Random seed", "Tissue/", "Membrane/", "Gap junctions/",
-                            "Time/Step", "Time/Scheme"})
+  if (name == "Ions/Tolerance")
+    return false;
+  for (const char *start : {"Dimension", "Random seed", "Tissue/", "Membrane/", "Ions/",
+                            "Gap junctions/", "Time/Step", "Time/Scheme"})
     if (name.rfind(start, 0) == 0)
       return true;
   return false;
@@ -157,8 +159,8 @@ void TissueCheckpoint::add_places(const TissueKeys &tissue)
 void TissueCheckpoint::require(const bool is_found) const
 {
   if (!is_found)
-    refuse_change(
-        "the checkpoint lacks a part of the state of the 'Membrane' or the 'Gap junctions'");
+    refuse_change("the checkpoint lacks a part of the state of the 'Membrane', the 'Ions' or the "
+                  "'Gap junctions'");
 }
 
 bool exchange_on_contacts(Checkpoint &contents, const std::vector<GlobalIndex> &indices,

@@ -17,10 +17,7 @@ bool TissueModel::build(Setup &setup, const bool is_resumed, const std::function
     return true;
   };
   if (!stage(Timings::meshes, [&] { tissue = setup.discretize(); }) ||
-      !stage(Timings::matrices,
-             [&] {
-               system.emplace(*tissue, setup.stimuli, *setup.gaps.model, setup.time, setup.console);
-             }))
+      !stage(Timings::matrices, [&] { build_system(setup); }))
     return false;
 
   MPI_Comm comm = setup.comm;
@@ -37,7 +34,7 @@ bool TissueModel::build(Setup &setup, const bool is_resumed, const std::function
   const auto set_up_steps = [&]
   {
     stepper.emplace(*tissue, *system, *solver, setup.membrane, setup.stimuli, setup.time, timings);
-    view.emplace(*tissue, *system, *stepper, setup.membrane, setup.stimuli, *setup.states,
+    view.emplace(*tissue, *system, *stepper, ions, setup.membrane, setup.stimuli, *setup.states,
                  setup.directory, is_resumed, setup.console);
     view->find_drawn_values = [this, &setup] {
       return values_drawn_for_cells(setup, tissue->cells(), tissue->nodes(), tissue->node_areas());
@@ -51,6 +48,20 @@ bool TissueModel::build(Setup &setup, const bool is_resumed, const std::function
     return false;
   setup_seconds = timings.total();
   return !must_stop();
+}
+
+void TissueModel::build_system(Setup &setup)
+{
+  StepTerms terms;
+  if (setup.ions.move)
+  {
+    auto term = std::make_unique<Electrodiffusion>(setup.ions, *tissue, setup.membrane, setup.time,
+                                                   setup.console, timings);
+    ions = term.get();
+    terms.push_back(std::move(term));
+  }
+  system.emplace(*tissue, setup.stimuli, *setup.gaps.model, setup.time, setup.console,
+                 std::move(terms));
 }
 
 void TissueModel::find_first_state(Setup &setup)

@@ -14,9 +14,13 @@ struct TissueModel
    */
   bool build(Setup &setup, bool is_resumed, const std::function<bool()> &must_stop);
 
+  /// One of those stages. The tissue must be there.
+  void build_system(Setup &setup);
+
   Timings timings;
   std::unique_ptr<DiscreteTissue> tissue;
   std::optional<LinearSystem> system;
+  const Electrodiffusion *ions = nullptr; ///< One of its terms, if they move.
   std::unique_ptr<Solver> solver;
   std::optional<TimeStepper> stepper;
   std::optional<TissueView> view;

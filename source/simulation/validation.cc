@@ -1,6 +1,5 @@
 #include "base/machine.h"
-#include "simulation/setup.h"
-#include "stepping/linear_system.h"
+#include "simulation/tissue_model.h"
 
 #include <iomanip>
 
@@ -8,15 +7,16 @@ namespace emi
 {
 void validate_tissue(Setup &setup)
 {
-  const std::unique_ptr<DiscreteTissue> tissue = setup.discretize();
-  const LinearSystem system(*tissue, setup.stimuli, *setup.gaps.model, setup.time, setup.console);
+  TissueModel model;
+  const std::unique_ptr<DiscreteTissue> &tissue = model.tissue = setup.discretize();
+  model.build_system(setup);
   const Console &console = setup.console;
   for (const auto &[heading, text] : setup.tissue_builder.outline().facts)
     console.say(std::left, std::setw(15), heading + ":", " ", text);
   tissue->describe(console);
   console.say("Unknowns:       ", tissue->n_dofs());
   console.say("Steps:          ", setup.time.adapts() ? "at most " : "", setup.time.n_ticks);
-  const double needed = setup.resolution->estimate_memory(setup, *system.matrix);
+  const double needed = setup.resolution->estimate_memory(setup, *model.system->matrix);
   const double available = total_memory(setup.comm);
   constexpr double mebibyte = 1 << 20;
   console.say("Memory:         about ", 10 * std::lround(needed / mebibyte / 10),

@@ -83,7 +83,7 @@ public:
    * From now on the matrix lacks a symmetric part D, which may change from solve to solve. What is
    * left must be positive. The factors and the preconditioners stay those of the whole matrix.
    */
-  void set_deficit(LinearMap map) { deficit = std::move(map); }
+  void set_deficit(std::optional<LinearMap> map) { deficit = std::move(map); }
 
   /// Both vectors have equal copies. If K is singular, the solution is any one of many.
   virtual SolveReport solve(const Vector &rhs, Vector &solution) = 0;

@@ -18,16 +18,27 @@ ImplicitStage::ImplicitStage(Solver &solver, std::unique_ptr<ContactTerms> conta
 {
   for (const auto &term : terms)
     term->attach(method.layout(), *contact_terms);
-  if (std::none_of(terms.begin(), terms.end(),
-                   [](const auto &term) { return term->has_deficit(); }))
+  follow_deficits();
+}
+
+void ImplicitStage::follow_deficits()
+{
+  const bool has_any =
+      std::any_of(terms.begin(), terms.end(), [](const auto &term) { return term->has_deficit(); });
+  if (has_any == static_cast<bool>(equation.add_deficit))
     return;
-  equation.add_deficit = [&terms, shortest](Vector &summand, const Vector &x)
+  equation.add_deficit = nullptr;
+  method.set_deficit(std::nullopt);
+  if (!has_any)
+    return;
+  equation.add_deficit = [this](Vector &summand, const Vector &x)
   {
     for (const auto &term : terms)
-      term->add_deficit(summand, x, shortest);
+      term->add_deficit(summand, x, equation.shortest);
   };
   free_part.reinit(rhs);
-  method.set_deficit({[this](Vector &product, const Vector &x) { apply_deficit(product, x); }});
+  method.set_deficit(
+      LinearMap{[this](Vector &product, const Vector &x) { apply_deficit(product, x); }});
 }
 
 void ImplicitStage::clear_held(Vector &x) const
@@ -90,6 +101,7 @@ void ImplicitStage::solve_with(SolveReport (Solver::*way)(const Vector &, Vector
   const double scale = equation.shortest / h;
   equation.shift = scale - 1;
   equation.weight = weight;
+  follow_deficits();
   find_right_hand_side(old, current, scale);
   const Timings::Scope scope(timings, Timings::solves);
   method.set_shift(equation.shift);

@@ -59,6 +59,9 @@ private:
   void solve_with(SolveReport (Solver::*way)(const Vector &, Vector &), const Vector &old,
                   const std::vector<double> &current, double h, Vector &u, double weight);
 
+  /// A solver is faster while it knows that there is none.
+  void follow_deficits();
+
   /// D x among the unknowns that no term holds.
   void apply_deficit(Vector &product, const Vector &x);
 

@@ -65,7 +65,8 @@ std::vector<char> needed_by(const StepTerms &terms, const IndexLayout &layout)
 
 LinearSystem::LinearSystem(const TissueEquations &tissue, const Stimuli &stimuli,
                            JunctionModel &junctions, const TimeSettings &time,
-                           const Console &console)
+                           const Console &console, StepTerms given)
+    : terms(std::move(given))
 {
   MPI_Comm comm = tissue.communicator();
   if (const double limit = 2 * mpi::min(comm, std::min(tissue.gap_time_constant(), 1e300));

@@ -9,8 +9,9 @@ namespace emi
 /// The matrix K and the further terms of a step. It checks the stimuli, which needs no solver.
 struct LinearSystem
 {
+  /// It adds the terms of the stimuli and the junctions to those that are @p given.
   LinearSystem(const TissueEquations &tissue, const Stimuli &stimuli, JunctionModel &junctions,
-               const TimeSettings &time, const Console &console);
+               const TimeSettings &time, const Console &console, StepTerms given = {});
 
   std::shared_ptr<const UnassembledSystem> matrix;
   StepTerms terms;

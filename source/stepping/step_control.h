@@ -58,8 +58,8 @@ public:
   virtual std::uint64_t n_rejected() const { return 0; }
   virtual void forget_rejected() {}
 
-  /// What it tells of itself in the summary.
-  using Figures = std::vector<std::pair<std::string, double>>;
+  /// What it tells of itself, each with its path in the summary.
+  using Figures = std::vector<std::pair<std::vector<std::string>, double>>;
   virtual Figures figures() const { return {}; }
 };
 

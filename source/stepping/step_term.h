@@ -69,7 +69,8 @@ public:
   /// Sets those unknowns to zero. They have left the matrix, so they must leave D too.
   virtual void clear_held(Vector & /*x*/) const {}
 
-  /// Whether it has a part of D. That must be symmetric, and leave the matrix positive.
+  /// Whether it has a part of D now, on any rank. That must be symmetric, and leave the matrix
+  /// positive.
   virtual bool has_deficit() const { return false; }
 
   /// Adds this rank's summand of its part of D x, for a K that is built with @p shortest.

@@ -60,6 +60,9 @@ std::vector<Trial> tightenings_of(const Trial &base, const double bytes)
   if (base.number("Time/Tolerance") > 0)
     add("tolerance", {times(base, "Time/Tolerance", 0.25)});
 
+  if (base.meaning("Ions/Model") == "electrodiffusion" && base.number("Ions/Tolerance") > 0)
+    add("ions", {times(base, "Ions/Tolerance", 0.25)});
+
   const bool has_local_steps = base.meaning("Time/Local steps") == "true";
   const Changes::value_type common_steps{"Time/Local steps", "false"};
   if (has_local_steps)

@@ -23,9 +23,11 @@ std::vector<GlobalIndex> needed_unknowns(const Tissue &tissue)
 }
 } // namespace
 
-DetailView::DetailView(const RunView &run, const Potentials &solution, Detail detail)
+DetailView::DetailView(const RunView &run, const Potentials &solution, Concentration concentration,
+                       Detail detail)
     : run(run),
       solution(solution),
+      concentration(std::move(concentration)),
       part(std::move(detail.tissue)),
       layout(part.communicator(), needed_unknowns(*part.meshes())),
       n_holders(layout),
@@ -160,6 +162,20 @@ const std::vector<std::vector<double>> &DetailView::potentials() const
       own[i] = u[targets[i]] - references[bodies[matrix.columns[matrix.row_start[i]]]];
   }
   return values;
+}
+
+std::vector<std::vector<double>> DetailView::concentration_in_bath(const unsigned ion) const
+{
+  const Vector of_run = concentration(ion);
+  std::vector<std::vector<double>> all(expansions.size());
+  for (std::size_t s = 0; s < all.size(); ++s)
+    if (tissue().subdomains()[s].cell() == bath)
+    {
+      all[s].resize(expansions[s].targets.size(), 0.);
+      expansions[s].matrix.for_each([&](const unsigned i, const unsigned j, const double value)
+                                    { all[s][i] += value * of_run[expansions[s].sources[j]]; });
+    }
+  return all;
 }
 
 RunView::Probe DetailView::probe_membrane(const Point &target) const

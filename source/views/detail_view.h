@@ -11,8 +11,11 @@ namespace emi
 class DetailView final : public RunView
 {
 public:
+  /// Gives the concentration of an ion at the positions of the run's solution.
+  using Concentration = std::function<Vector(unsigned)>;
   /// @p run and its @p solution must outlive this object. Collective.
-  DetailView(const RunView &run, const Potentials &solution, Detail detail);
+  DetailView(const RunView &run, const Potentials &solution, Concentration concentration,
+             Detail detail);
 
   /// Takes the solution that the run shows now. Collective.
   void refresh();
@@ -55,6 +58,18 @@ public:
     run.look_back(share, look);
   }
 
+  std::vector<std::string> ions() const override { return run.ions(); }
+  bool ions_have_stepped() const override { return run.ions_have_stepped(); }
+  std::vector<double> concentration_at_membrane(const unsigned ion) const override
+  {
+    return at_nodes(run.concentration_at_membrane(ion));
+  }
+  std::vector<std::vector<double>> concentration_in_bath(unsigned ion) const override;
+  Probe probe_concentration(const Point &target, const unsigned ion) const override
+  {
+    return run.probe_concentration(target, ion);
+  }
+
   Probe probe_membrane(const Point &target) const override;
   Probe probe_bath(const Point &target) const override { return run.probe_bath(target); }
   BathProbe bath_probe(Point &position) const override { return run.bath_probe(position); }
@@ -83,6 +98,7 @@ private:
 
   const RunView &run;
   const Potentials &solution;
+  Concentration concentration;
   FullTissue part;
   IndexLayout layout;
   std::vector<Expansion> expansions;

@@ -15,12 +15,13 @@ Tissue::Tissue(const TissueAnatomy &reduced)
 }
 
 TissueView::TissueView(const TissueSampling &tissue, const LinearSystem &system,
-                       const TimeStepper &stepper, const Membrane &membrane, const Stimuli &stimuli,
-                       RecordedStates &states, std::string directory, const bool is_resumed,
-                       const Console &console)
+                       const TimeStepper &stepper, const Electrodiffusion *ions,
+                       const Membrane &membrane, const Stimuli &stimuli, RecordedStates &states,
+                       std::string directory, const bool is_resumed, const Console &console)
     : sampled(tissue),
       system(system),
       stepper(stepper),
+      moving_ions(ions),
       membrane(membrane),
       applied(stimuli),
       recorded(states),
@@ -314,6 +315,13 @@ RunView::BathProbe TissueView::bath_probe(Point &position) const
 const RunView *TissueView::detail(const Box &box) const
 {
   std::optional<Detail> found = sampled.detail(box);
-  return found ? &details.emplace_back(*this, solution, std::move(*found)) : nullptr;
+  const auto concentration = [this](const unsigned ion)
+  {
+    const Medium &medium = owner_of(ion).medium();
+    Vector values(shown->u.layout());
+    medium.give(shown_ions(), ion, values);
+    return values;
+  };
+  return found ? &details.emplace_back(*this, solution, concentration, std::move(*found)) : nullptr;
 }
 } // namespace emi

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "ions/electrodiffusion.h"
 #include "membrane/recorded_states.h"
 #include "stepping/linear_system.h"
 #include "stepping/time_stepper.h"
@@ -15,8 +16,9 @@ class TissueView final : public RunView
 {
 public:
   TissueView(const TissueSampling &tissue, const LinearSystem &system, const TimeStepper &stepper,
-             const Membrane &membrane, const Stimuli &stimuli, RecordedStates &states,
-             std::string directory, bool is_resumed, const Console &console);
+             const Electrodiffusion *ions, const Membrane &membrane, const Stimuli &stimuli,
+             RecordedStates &states, std::string directory, bool is_resumed,
+             const Console &console);
 
   /// Call it after each step, and after loading a checkpoint. Collective.
   void refresh();
@@ -69,6 +71,12 @@ public:
   std::vector<std::pair<std::string, double>> clamp_currents() const override;
   void look_back(double share, const std::function<void()> &look) const override;
 
+  std::vector<std::string> ions() const override;
+  bool ions_have_stepped() const override;
+  std::vector<double> concentration_at_membrane(unsigned ion) const override;
+  std::vector<std::vector<double>> concentration_in_bath(unsigned ion) const override;
+  Probe probe_concentration(const Point &target, unsigned ion) const override;
+
   Probe probe_membrane(const Point &target) const override;
   Probe probe_bath(const Point &target) const override;
   std::optional<Probe> probe_ball(const Point &centre, double radius) const override;
@@ -102,12 +110,17 @@ private:
   const CellVoltages &means_of_cells() const;
   void find_currents_in_windows(std::vector<double> &currents) const;
 
+  /// Throws InputError unless the @p ion moves.
+  const Electrodiffusion &owner_of(unsigned ion) const;
+  const Vector &shown_ions() const;
+
   /// @p level lies that @p share of the last step back.
   void show(const TimeLevel &level, double share) const;
 
   const TissueSampling &sampled;
   const LinearSystem &system;
   const TimeStepper &stepper;
+  const Electrodiffusion *moving_ions; ///< Null if they are fixed.
   const Membrane &membrane;
   const Stimuli &applied;
   RecordedStates &recorded;

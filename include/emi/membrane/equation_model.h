@@ -78,6 +78,18 @@ public:
   /// Sets the outward current, in µA/µF unless #current_is_per_capacitance is false.
   void set_current(const Term &current);
 
+  /**
+   * The concentration of an @p ion outside the cell, in mM. It is @p start unless the ions move,
+   * and then follows the bath or the cleft, which start with that.
+   */
+  Term outside(Ion ion, const Field &start);
+
+  /**
+   * Says which part of the outward current an @p ion carries. It may hold −stimulus(). A model that
+   * never calls this is refused if the ions move; one whose current has no ions passes a zero.
+   */
+  void set_current_of(Ion ion, const Term &current);
+
   /// Lets users record @p term under a @p name. It costs nothing unless they do.
   void add_variable(const std::string &name, const std::string &unit, const Term &term);
 

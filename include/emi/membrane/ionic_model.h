@@ -2,6 +2,7 @@
 
 #include <emi/base/field.h>
 
+#include <array>
 #include <cstddef>
 #include <cstdint>
 #include <map>
@@ -18,6 +19,29 @@ struct MembranePatch
   const double *voltage = nullptr;           ///< v in mV.
   double *const *states = nullptr;           ///< In the order of IonicModel::states.
   const double *const *parameters = nullptr; ///< In the order of IonicModel::varying_parameters.
+};
+
+/// The ions that can move through the bath and the clefts.
+enum class Ion
+{
+  sodium,
+  potassium,
+  calcium
+};
+
+/// Their number.
+constexpr unsigned n_ions = 3;
+
+/// How an ionic model takes part in the movement of one ion.
+struct IonLink
+{
+  /// The varying parameter, if any, that is kept at the ion's concentration outside, in mM. Its
+  /// field is the one that the bath starts with.
+  std::optional<std::size_t> outside_parameter;
+
+  /// The state, if any, whose rate is the ion's outward current, in the unit of the model's. It has
+  /// no name, no other depends on it, and the run sets it back to zero as it likes.
+  std::optional<std::size_t> charge_state;
 };
 
 /**
@@ -116,5 +140,11 @@ public:
 
   /// The units of those states that have one, by their names.
   std::map<std::string, std::string> state_units;
+
+  /**
+   * One for each Ion. A model without them is refused if the ions move. What its current has beside
+   * theirs is shared among all ions, as they conduct.
+   */
+  std::optional<std::array<IonLink, n_ions>> ions;
 };
 } // namespace emi

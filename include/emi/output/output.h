@@ -164,6 +164,24 @@ public:
   virtual void look_back(double share, const std::function<void()> &look) const;
 
   /// @}
+  /// @name Ions that move
+  /// Concentrations are in mM, and an ion is an index of ions(). The first reading after a step
+  /// costs a step of the ions, unless ions_have_stepped(). All readings are collective.
+  /// @{
+
+  /// Their symbols. There are none unless `Ions/Model = electrodiffusion`.
+  virtual std::vector<std::string> ions() const { return {}; }
+
+  /// Whether they have ended a step of their own with step().
+  virtual bool ions_have_stepped() const { return false; }
+
+  /// That of the bath or the cleft which each membrane node faces.
+  virtual std::vector<double> concentration_at_membrane(unsigned ion) const;
+
+  /// At the unknowns of each subdomain of meshes(); none for a cell.
+  virtual std::vector<std::vector<double>> concentration_in_bath(unsigned ion) const;
+
+  /// @}
   /// @name Single places
   /// In a reduced run, ask for these before its first step. They live as long as the view.
   /// @{
@@ -189,6 +207,9 @@ public:
 
   /// For the potential at the nearest node of the bath or of a cleft. Collective.
   virtual Probe probe_bath(const Point &target) const;
+
+  /// For the concentration of one of ions() at that node. Collective.
+  virtual Probe probe_concentration(const Point &target, unsigned ion) const;
 
   /// For the mean potential of the bath within @p radius µm of @p centre, which is interpolated
   /// between the nodes. Nothing if there is no bath. Collective.

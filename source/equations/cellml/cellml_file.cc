@@ -185,10 +185,9 @@ public:
     return model.units(model.quantities[quantity].variable);
   }
 
-  std::set<unsigned> marked_as(const Role role) const override
+  std::set<unsigned> annotated_as(const std::string &term) const override
   {
-    return model.annotated_as(role == Role::voltage ? "membrane_voltage"
-                                                    : "membrane_stimulus_current");
+    return model.annotated_as(term);
   }
 
   [[noreturn]] void fail(const unsigned quantity, const std::string &complaint) const override

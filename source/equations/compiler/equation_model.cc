@@ -5,6 +5,7 @@
 #include "equations/compiler/ionic_stepper.h"
 #include "equations/compiler/singularities.h"
 #include "equations/compiler/timed_terms.h"
+#include "membrane/ion_species.h"
 
 #include <algorithm>
 
@@ -52,6 +53,7 @@ struct EquationModel::Implementation
   OdeSystem system;
   bool is_analyzed = false;
   bool use_tables = true;
+  PerIon<IonLink> links;
   std::map<bool, IonicStepper> steppers;
   std::optional<Branches> branches;
   std::optional<TimedTerms> timed_terms;
@@ -126,6 +128,41 @@ void EquationModel::set_rate(const Term &state, const Term &rate)
 void EquationModel::set_current(const Term &current)
 {
   implementation->system.current = current;
+}
+
+Term EquationModel::outside(const Ion ion, const Field &start)
+{
+  if (!ions_move(parameters))
+    return term_for(start);
+  std::optional<std::size_t> &parameter =
+      implementation->links[static_cast<unsigned>(ion)].outside_parameter;
+  OdeSystem &system = implementation->system;
+  if (!parameter)
+  {
+    parameter = varying_parameters.size();
+    varying_parameters.push_back(start);
+    system.parameters.push_back(system.graph.add_input());
+  }
+  if (ions)
+    ions = implementation->links;
+  return system.parameters[*parameter];
+}
+
+void EquationModel::set_current_of(const Ion ion, const Term &current)
+{
+  if (ions_move(parameters) && Graph::as_number(current) != 0.)
+  {
+    std::optional<std::size_t> &state =
+        implementation->links[static_cast<unsigned>(ion)].charge_state;
+    if (!state)
+    {
+      state = states.size();
+      add_state("", 0);
+    }
+    implementation->system.states[*state].rate = current;
+    implementation->system.states[*state].is_counter = true;
+  }
+  ions = implementation->links;
 }
 
 void EquationModel::add_variable(const std::string &name, const std::string &unit, const Term &term)

@@ -6,6 +6,7 @@
 #include "equations/compiler/singularities.h"
 
 #include <emi/base/error.h>
+#include <emi/base/point.h>
 
 #include <algorithm>
 #include <cmath>
@@ -40,7 +41,7 @@ std::vector<std::vector<unsigned>> find_users(OdeSystem &system)
     const std::vector<char> uses =
         system.graph.dependents_of({system.graph.node_of(system.states[a].value)});
     for (unsigned b = 0; b < rates.size(); ++b)
-      if (b != a && uses[rates[b]] != 0)
+      if (b != a && uses[rates[b]] != 0 && !system.states[b].is_counter)
         users[a].push_back(b);
   }
   return users;
@@ -204,6 +205,8 @@ void OdeSystem::analyze(const Values &start, const bool current_is_slope)
     // Linear states are mostly shares of one. The others are concentrations, in any unit.
     const double size = std::abs(start.states[s]);
     state.negligible = is_linear[s] != 0 || !(size > 0) ? 1e-3 : 1e-2 * size;
+    if (state.is_counter)
+      state.negligible = Box::far;
   }
 
   const std::vector<std::vector<unsigned>> users = find_users(*this);

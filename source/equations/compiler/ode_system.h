@@ -17,6 +17,9 @@ struct OdeSystem
 
     /// A size below which the state's relative error does not matter.
     double negligible = 0;
+
+    /// Whether it only sums its rate up. It must not change how the others are stepped.
+    bool is_counter = false;
   };
 
   /// The values of the voltage, the states and the parameters at one node.

@@ -1,4 +1,5 @@
 #include "equations/compiler/calculus.h"
+#include "equations/model_file/ion_roles.h"
 #include "equations/model_file/start_values.h"
 #include "parameters/parameter_meanings.h"
 
@@ -20,6 +21,7 @@ public:
                 "set in a subsection 'Parameters' here, and its states in 'Initial values', as "
                 "component.variable.");
     const RoleEntries entries(parameters);
+    const IonEntries ion_entries(parameters);
     if (!parameters.in_use())
     {
       for (const Parameters &section :
@@ -36,8 +38,12 @@ public:
     roles = std::make_unique<Roles>(*model, entries);
     start = std::make_unique<StartValues>(*model, *roles, membrane, parameters);
 
-    // The rates of the states, and last that of the voltage.
-    std::vector<Term> rates = translate();
+    std::optional<IonRoles> ion_roles;
+    if (ion_entries.parameters.in_use())
+      read_bath(ion_roles.emplace(*model, *roles, ion_entries));
+
+    // The rates of the states, then any of the voltage by each ion, and last that of the voltage.
+    std::vector<Term> rates = translate(ion_roles);
     if (roles->stimulus != no_index)
       replace_stimulus(rates);
     if (!entries.keeps_stimulus())
@@ -45,6 +51,8 @@ public:
     for (std::size_t s = 0; s < state_terms.size(); ++s)
       set_rate(state_terms[s], rates[s]);
     set_current(-rates.back());
+    for (unsigned ion = 0; ion < n_ions; ++ion)
+      set_current_of(static_cast<Ion>(ion), ion_roles ? -rates[state_terms.size() + ion] : 0);
     add_variables();
 
     notes.push_back(concatenate(
@@ -52,12 +60,37 @@ public:
         roles->stimulus == no_index ? "no variable is taken for a stimulus."
                                     : "the run's stimuli take the place of " +
                                           model->quantities[roles->stimulus].name + "."));
+    if (ion_roles)
+      for (const std::string &note : ion_roles->notes())
+        notes.push_back(note);
   }
 
 private:
-  std::vector<Term> translate()
+  void read_bath(const IonRoles &ion_roles)
   {
-    const std::vector<unsigned> state_list = roles->other_states(*model);
+    for (unsigned ion = 0; ion < n_ions; ++ion)
+      if (const unsigned quantity = ion_roles.outside[ion]; quantity != no_index)
+      {
+        const double unit = unit_in_millimolar(*model, quantity).value_or(1);
+        const Field own = (*start)(quantity);
+        if (unit != 1 && own.varies_in_time())
+          parameters.refuse("File", "has a concentration outside that varies in time, and is not "
+                                    "in mM. Write that in the subsection 'Ions'");
+        const Field in_millimolar =
+            unit == 1           ? own
+            : own.is_constant() ? Field(unit * own({}))
+                                : Field([=](const Place &place) { return unit * own(place); });
+        given[quantity] = outside(static_cast<Ion>(ion), in_millimolar) / unit;
+      }
+  }
+
+  std::vector<Term> translate(const std::optional<IonRoles> &ion_roles)
+  {
+    // The bath takes the place of a model's own space outside.
+    std::vector<unsigned> state_list = roles->other_states(*model);
+    state_list.erase(std::remove_if(state_list.begin(), state_list.end(),
+                                    [&](const unsigned state) { return given.count(state) != 0; }),
+                     state_list.end());
     given[roles->voltage] = (voltage() - roles->voltage_offset) / roles->voltage_scale;
     for (const unsigned state : state_list)
     {
@@ -73,8 +106,10 @@ private:
         { return replace(quantity, own); });
     for (const unsigned state : state_list)
       rates.push_back(translator->rate(state) / roles->ms_per_time_unit);
-    rates.push_back(translator->rate(roles->voltage) *
-                    (roles->voltage_scale / roles->ms_per_time_unit));
+    const double to_mv_per_ms = roles->voltage_scale / roles->ms_per_time_unit;
+    for (unsigned ion = 0; ion_roles && ion < n_ions; ++ion)
+      rates.push_back(ion_roles->rate_by(ion, *translator) * to_mv_per_ms);
+    rates.push_back(translator->rate(roles->voltage) * to_mv_per_ms);
     start->refuse_unread();
     return rates;
   }
@@ -106,7 +141,7 @@ private:
   {
     for (unsigned q = 0; q < model->quantities.size(); ++q)
       if (const ModelFile::Quantity &quantity = model->quantities[q];
-          !quantity.is_state || q == roles->voltage)
+          !quantity.is_state || state_units.count(quantity.name) == 0)
         add_variable({quantity.name, unit_of(quantity)}, [this, q] { return recorded_term(q); });
   }
 
@@ -181,7 +216,7 @@ private:
   std::unique_ptr<const Roles> roles;
   std::unique_ptr<StartValues> start;
   std::unique_ptr<Translator> translator;
-  std::map<unsigned, Term> given; ///< The voltage and the states.
+  std::map<unsigned, Term> given; ///< The voltage, the states, and what follows the bath.
   std::optional<Term> own_stimulus;
 
   std::vector<Term> state_terms;

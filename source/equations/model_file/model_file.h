@@ -47,14 +47,8 @@ public:
   /// Nothing if the file leaves them open.
   virtual std::optional<Units> units_of(unsigned quantity) const = 0;
 
-  enum class Role
-  {
-    voltage,
-    stimulus
-  };
-
-  /// The quantities to which the file's annotations give a role.
-  virtual std::set<unsigned> marked_as(Role role) const = 0;
+  /// The quantities that the file marks with a @p term of the Oxford metadata, or with its label.
+  virtual std::set<unsigned> annotated_as(const std::string &term) const = 0;
 
   /// Throws InputError, with the place of the quantity before @p complaint.
   [[noreturn]] virtual void fail(unsigned quantity, const std::string &complaint) const = 0;

@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "equations/compiler/calculus.h"
-#include "equations/model_file/translator.h"
+#include "equations/model_file/plain_model.h"
 #include "membrane/variable_names.h"
 
 #include <algorithm>
@@ -24,80 +24,6 @@ std::string list_names(const ModelFile &model, std::vector<unsigned> quantities)
   quantities.resize(std::min<std::size_t>(quantities.size(), 50));
   return join(names_of(model, quantities), ", ");
 }
-
-/// The file's own value of a quantity at the start, if that is a number.
-std::optional<double> value_at_start(const ModelFile &model, const unsigned quantity)
-{
-  const auto replace = [&](const unsigned other, const std::function<Term()> &)
-  { return other == model.time || other == model.pace ? std::optional<Term>(0) : std::nullopt; };
-  return Graph::as_number(Translator(model, replace).value(quantity));
-}
-
-/// The model as the file has it, with the states, the time and the stimulus as inputs.
-class PlainModel
-{
-public:
-  PlainModel(const ModelFile &model, const unsigned stimulus)
-      : states(list_quantities(model, true)),
-        translator(model,
-                   [this, &model](const unsigned quantity, const std::function<Term()> &)
-                   {
-                     const ModelFile::Quantity &own = model.quantities[quantity];
-                     return inputs[quantity] || own.has_equation
-                                ? inputs[quantity]
-                                : std::optional<Term>(
-                                      value_at_start(model, quantity).value_or(NAN));
-                   }),
-        model(model),
-        inputs(model.quantities.size())
-  {
-    for (const unsigned state : states)
-      state_nodes.push_back(graph.node_of(*(inputs[state] = graph.add_input())));
-    for (const unsigned quantity : {model.time, model.pace})
-      if (quantity != no_index)
-        timed_nodes.push_back(graph.node_of(*(inputs[quantity] = graph.add_input())));
-    if (stimulus != no_index)
-      inputs[stimulus] = graph.add_input();
-  }
-
-  /// How far the voltage runs in 10 ms after a kick of @p kick, in the direction of the kick.
-  double excursion(const unsigned voltage, const double kick, const double ms_per_time_unit)
-  {
-    std::vector<double> values;
-    std::vector<unsigned> rates;
-    for (const unsigned state : states)
-    {
-      values.push_back(value_at_start(model, state).value_or(0));
-      rates.push_back(graph.node_of(translator.rate(state)));
-    }
-    values.resize(graph.n_inputs(), 0.);
-    double &v = values[std::find(states.begin(), states.end(), voltage) - states.begin()];
-    const double rest = v;
-    v += kick;
-
-    const std::vector<unsigned> needed = graph.needed_by(rates);
-    std::vector<double> results;
-    double furthest = 0;
-    for (unsigned step = 0; step < 5000; ++step)
-    {
-      graph.evaluate(needed, values, results);
-      for (std::size_t s = 0; s < rates.size(); ++s)
-        values[s] += 0.002 / ms_per_time_unit * results[rates[s]];
-      furthest = std::fmax(furthest, (v - rest) / kick);
-    }
-    return furthest * std::abs(kick);
-  }
-
-  Graph graph;
-  std::vector<unsigned> states;
-  std::vector<unsigned> state_nodes;
-  std::vector<unsigned> timed_nodes; ///< The time, and the level of the protocol.
-  Translator translator;
-
-private:
-  const ModelFile &model;
-  std::vector<std::optional<Term>> inputs;
-};
 
 /// The unit of a quantity as a multiple of a standard one, if it is of that kind.
 std::optional<double> size_in(const ModelFile &model, const unsigned quantity, const char *unit)
@@ -157,7 +83,7 @@ unsigned find_voltage(const ModelFile &model, const RoleEntries &entries)
     return find_quantity(model, states, entries.voltage, entries.parameters, "Voltage variable");
   }
 
-  const std::set<unsigned> annotated = model.marked_as(ModelFile::Role::voltage);
+  const std::set<unsigned> annotated = model.annotated_as("membrane_voltage");
   if (annotated.size() == 1 && model.quantities[*annotated.begin()].is_state)
     return *annotated.begin();
   if (annotated.size() == 1)
@@ -180,7 +106,7 @@ unsigned find_voltage(const ModelFile &model, const RoleEntries &entries)
 /// Whether a quantity is a current that is simply added to dV/dt, unlike a conductance.
 bool is_added_current(const ModelFile &model, const unsigned quantity, const unsigned voltage)
 {
-  PlainModel plain(model, quantity);
+  PlainModel plain(model, {quantity});
   const unsigned effect = plain.graph.node_of(
       derivative(plain.graph, plain.translator.rate(voltage), plain.translator.value(quantity)));
   std::vector<unsigned> varying = plain.timed_nodes;
@@ -192,7 +118,7 @@ bool is_added_current(const ModelFile &model, const unsigned quantity, const uns
 /// The currents that dV/dt takes from the time alone.
 std::vector<unsigned> timed_currents(const ModelFile &model, const unsigned voltage)
 {
-  PlainModel plain(model, no_index);
+  PlainModel plain(model, {});
   plain.translator.rate(voltage);
   const std::vector<char> uses_states = plain.graph.dependents_of(plain.state_nodes);
   const std::vector<char> uses_time = plain.graph.dependents_of(plain.timed_nodes);
@@ -232,7 +158,7 @@ unsigned find_stimulus(const ModelFile &model, const RoleEntries &entries, const
     return find_quantity(model, list_quantities(model, false), entries.stimulus, entries.parameters,
                          "Stimulus variable");
 
-  const std::set<unsigned> annotated = model.marked_as(ModelFile::Role::stimulus);
+  const std::set<unsigned> annotated = model.annotated_as("membrane_stimulus_current");
   if (annotated.size() == 1 && !model.quantities[*annotated.begin()].is_state)
     return *annotated.begin();
   const std::vector<unsigned> candidates = timed_currents(model, voltage);
@@ -345,7 +271,7 @@ std::vector<unsigned> Roles::other_states(const ModelFile &model) const
 
 void Roles::map_rest_at_zero(const ModelFile &model, const Parameters &parameters)
 {
-  PlainModel plain(model, stimulus);
+  PlainModel plain(model, {stimulus});
   const auto rises_to = [&](const double kick, const double least, const double most)
   {
     const double mv =

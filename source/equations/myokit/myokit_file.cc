@@ -85,16 +85,21 @@ public:
     return units;
   }
 
-  std::set<unsigned> marked_as(const Role role) const override
+  std::set<unsigned> annotated_as(const std::string &term) const override
   {
-    const bool is_voltage = role == Role::voltage;
-    if (const auto label =
-            model.labels.find(is_voltage ? "membrane_potential" : "stimulus_current");
+    static const std::map<std::string, std::string> labels{
+        {"membrane_voltage", "membrane_potential"},
+        {"membrane_stimulus_current", "stimulus_current"},
+        {"extracellular_sodium_concentration", "Na_o"},
+        {"extracellular_potassium_concentration", "K_o"},
+        {"extracellular_calcium_concentration", "Ca_o"},
+        {"membrane_fast_sodium_current", "I_Na"},
+        {"membrane_L_type_calcium_current", "I_CaL"}};
+    const auto name = labels.find(term);
+    if (const auto label = model.labels.find(name == labels.end() ? term : name->second);
         label != model.labels.end())
       return {label->second};
-    if (const auto annotation =
-            model.annotations.find(is_voltage ? "membrane_voltage" : "membrane_stimulus_current");
-        annotation != model.annotations.end())
+    if (const auto annotation = model.annotations.find(term); annotation != model.annotations.end())
       return {annotation->second};
     return {};
   }

@@ -1,3 +1,5 @@
+#include "membrane/ion_species.h"
+
 #include <emi/base/registry.h>
 #include <emi/membrane/equation_model.h>
 
@@ -30,6 +32,7 @@ public:
     set_rate(w, rate * (epsilon + mu1 * max(w, 0) / (u_gate + mu2)) *
                     (-w - k * u_gate * (u_gate - a - 1)));
     set_current(span * (k * u * (u - a) * (u - 1) + u * w));
+    declare_no_ions(*this, membrane);
   }
 };
 

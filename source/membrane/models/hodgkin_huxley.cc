@@ -1,3 +1,5 @@
+#include "membrane/ion_species.h"
+
 #include <emi/base/registry.h>
 #include <emi/membrane/equation_model.h>
 
@@ -30,16 +32,24 @@ public:
     const Term n =
         gate("n", 0.31768, 0.01 * (10 - u) / (exp((10 - u) / 10) - 1), 0.125 * exp(-u / 80));
 
-    const auto channel =
-        [&](const std::string &ion, const double conductance, const double reversal)
+    // A reversal potential holds for the usual concentration, and follows Nernst's law from there.
+    const auto shift = [&](const Ion ion)
+    {
+      const double usual = usual_concentrations[static_cast<unsigned>(ion)];
+      return thermal_voltage(1) * (temperature + 273.15) * log(outside(ion, usual) / usual);
+    };
+    const auto channel = [&](const std::string &ion, const double conductance,
+                             const double reversal, const Term &moved)
     {
       const Term g = parameter("g_" + ion, conductance, "mS/cm^2", "The largest conductance.",
                                Range::at_least(0));
-      return g * (v - parameter("E_" + ion, reversal, "mV", "The reversal potential."));
+      return g * (v - (parameter("E_" + ion, reversal, "mV", "The reversal potential.") + moved));
     };
-    const Term sodium = channel("Na", 120, 50) * pow(m, 3) * h;
-    const Term potassium = channel("K", 36, -77) * pow(n, 4);
-    const Term leak = channel("L", 0.3, -54.387);
+    const Term sodium = channel("Na", 120, 50, shift(Ion::sodium)) * pow(m, 3) * h;
+    const Term potassium = channel("K", 36, -77, shift(Ion::potassium)) * pow(n, 4);
+    const Term leak = channel("L", 0.3, -54.387, 0);
+    set_current_of(Ion::sodium, sodium);
+    set_current_of(Ion::potassium, potassium);
     set_current(sodium + potassium + leak);
     add_variable("I_Na", "µA/cm²", sodium);
     add_variable("I_K", "µA/cm²", potassium);

@@ -1,3 +1,5 @@
+#include "membrane/ion_species.h"
+
 #include <emi/base/registry.h>
 #include <emi/membrane/equation_model.h>
 
@@ -34,6 +36,7 @@ public:
     set_current(span * (outward - inward));
     add_variable("I_in", "pA/pF", -span * inward);
     add_variable("I_out", "pA/pF", span * outward);
+    declare_no_ions(*this, membrane);
   }
 };
 

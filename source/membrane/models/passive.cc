@@ -22,6 +22,7 @@ public:
     set_current(parameter("Conductance", 0.1, "mS/cm^2", "The conductance of the leak.",
                           Range::at_least(0)) *
                 (voltage() - term_for(resting_potential)));
+    ions.emplace();
   }
 };
 

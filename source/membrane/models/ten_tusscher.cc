@@ -33,6 +33,11 @@ public:
     return parameter(name, value, unit, doc, Range::at_least(0));
   }
 
+  Term concentration(const Ion ion, const char *name, const double value, const char *doc)
+  {
+    return outside(ion, parameters.timed_field(name, value, "mM", Range::at_least(0), doc));
+  }
+
   Term gate(const char *name, const double initial, const Term &steady, const Term &time_constant)
   {
     const Term w = state(name, initial);

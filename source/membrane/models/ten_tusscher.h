@@ -1,5 +1,7 @@
 #pragma once
 
+#include <emi/membrane/ionic_model.h>
+
 #include <cmath>
 
 namespace emi
@@ -47,6 +49,9 @@ public:
     model.set_rate(k_i, -flux * (i_k - 2 * i_nak - model.stimulus()));
     calcium_dynamics(v_c, -0.5 * flux * (i_bca + i_pca - 2 * i_naca), -0.5 * flux * i_cal);
     model.set_current(i_na + i_k + i_cal + i_nak + i_naca + i_pca + i_bca);
+    model.set_current_of(Ion::sodium, i_na + 3 * i_nak + 3 * i_naca);
+    model.set_current_of(Ion::potassium, i_k - 2 * i_nak - model.stimulus());
+    model.set_current_of(Ion::calcium, i_cal + i_bca + i_pca - 2 * i_naca);
     name_current("I_CaL", i_cal);
     name_current("I_NaK", i_nak);
     name_current("I_NaCa", i_naca);
@@ -229,9 +234,9 @@ private:
   Real v = model.voltage();
   Real rt_f =
       8314.472 / faraday * get("T", 310, "K", "The temperature in the reversal potentials.");
-  Real k_o = get("K_o", 5.4, "mM", "Potassium in the bath.");
-  Real na_o = get("Na_o", 140, "mM", "Sodium in the bath.");
-  Real ca_o = get("Ca_o", 2, "mM", "Calcium in the bath.");
+  Real k_o = model.concentration(Ion::potassium, "K_o", 5.4, "Potassium in the bath.");
+  Real na_o = model.concentration(Ion::sodium, "Na_o", 140, "Sodium in the bath.");
+  Real ca_o = model.concentration(Ion::calcium, "Ca_o", 2, "Calcium in the bath.");
   Real k_i = model.state("K_i", 136.89);
   Real na_i = model.state("Na_i", 8.604);
   Real ca_i = model.state("Ca_i", 0.000126);

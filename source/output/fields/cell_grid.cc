@@ -17,6 +17,8 @@ public:
     data.cell_data = {{"membrane_voltage", zeros}, {"potential", zeros}};
     for (const auto &[name, values] : run.recorded_states())
       data.cell_data.emplace_back(array_of_state(name), zeros);
+    for (const std::string &ion : run.ions())
+      data.cell_data.emplace_back(array_of_ion(ion), zeros);
     for (const CellOutline &cell : run.cells())
     {
       point_blocks.push_back({{0, cell.number, 0}, 1U << run.dimension()});
@@ -35,6 +37,13 @@ public:
       for (std::size_t c = 0; c < run.cells().size(); ++c)
         data.cell_data[2 + s].second[c] =
             mean_over(run.cells()[c], states[s].second, run.node_areas());
+    for (unsigned ion = 0; ion < run.ions().size(); ++ion)
+    {
+      values = run.concentration_at_membrane(ion);
+      for (std::size_t c = 0; c < run.cells().size(); ++c)
+        data.cell_data[2 + states.size() + ion].second[c] =
+            mean_over(run.cells()[c], values, run.node_areas());
+    }
   }
 
 private:

@@ -49,6 +49,11 @@ inline std::string array_of_state(std::string name)
   return "state_" + name;
 }
 
+inline std::string array_of_ion(const std::string &symbol)
+{
+  return "concentration_" + symbol;
+}
+
 /// The elements and the faces of a tissue that has its meshes.
 std::unique_ptr<FieldGrid> mesh_grid(const RunView &run, const FieldGrid::Parts &parts);
 } // namespace emi

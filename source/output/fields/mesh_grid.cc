@@ -36,6 +36,12 @@ private:
   void add_points(const Tissue &tissue, const Parts &parts);
   void add_discs(const Tissue &tissue);
 
+  /// The point of a membrane node, or no_index.
+  unsigned point_at_node(const MembraneNodes &nodes, unsigned i) const;
+
+  /// In the bath, and on the membranes what they face.
+  void set_concentration(const RunView &run, unsigned ion, std::vector<float> &array) const;
+
   /// @p point_at gives the point at a node of the cell's surface.
   void add_faces(const Tissue &tissue, const Contact &contact,
                  const std::function<unsigned(unsigned)> &point_at);
@@ -86,6 +92,8 @@ MeshGrid::MeshGrid(const RunView &run, const Parts &parts)
   data.point_data = {{"potential", zeros}, {"membrane_voltage", zeros}};
   if (has_discs)
     data.point_data.emplace_back("cleft_potential", zeros);
+  for (const std::string &ion : run.ions())
+    data.point_data.emplace_back(array_of_ion(ion), zeros);
   for (const auto &[name, values] : run.recorded_states())
     data.point_data.emplace_back(array_of_state(name), zeros);
   for (const auto &[name, values] : run.junction_fields())
@@ -171,6 +179,28 @@ void MeshGrid::close_block(const std::array<std::int64_t, 3> &key, const Kind ki
   data.cell_labels[1].second.resize(data.n_cells(), static_cast<std::int32_t>(cell));
 }
 
+unsigned MeshGrid::point_at_node(const MembraneNodes &nodes, const unsigned i) const
+{
+  if (!nodes.places[i].disc)
+    return point_of[nodes.subdomains[i]][nodes.dofs[i]];
+  return disc_point_of.empty() ? no_index : disc_point_of[i];
+}
+
+void MeshGrid::set_concentration(const RunView &run, const unsigned ion,
+                                 std::vector<float> &array) const
+{
+  const std::vector<std::vector<double>> in_pieces = run.concentration_in_bath(ion);
+  for (std::size_t s = 0; s < in_pieces.size(); ++s)
+    for (std::size_t dof = 0; dof < in_pieces[s].size(); ++dof)
+      if (const unsigned point = point_of[s][dof]; point != no_index)
+        array[point] = static_cast<float>(in_pieces[s][dof]);
+  const std::vector<double> faced = run.concentration_at_membrane(ion);
+  for (unsigned i = 0; i < faced.size(); ++i)
+    if (const unsigned point = point_at_node(coupling_of(run.tissue()).membrane, i);
+        point != no_index)
+      array[point] = static_cast<float>(faced[i]);
+}
+
 void MeshGrid::set_values(const RunView &run)
 {
   const std::vector<std::vector<double>> &potentials = run.potentials();
@@ -185,22 +215,23 @@ void MeshGrid::set_values(const RunView &run)
   const std::size_t first_state = data.point_data.size() - states.size();
   for (unsigned i = 0; i < nodes.size(); ++i)
   {
-    const bool is_on_disc = nodes.places[i].disc;
-    const unsigned point = !is_on_disc             ? point_of[nodes.subdomains[i]][nodes.dofs[i]]
-                           : disc_point_of.empty() ? no_index
-                                                   : disc_point_of[i];
+    const unsigned point = point_at_node(nodes, i);
     if (point == no_index)
       continue;
     data.point_data[1].second[point] = static_cast<float>(voltage[i]);
     for (std::size_t s = 0; s < states.size(); ++s)
       data.point_data[first_state + s].second[point] = static_cast<float>(states[s].second[i]);
-    if (is_on_disc)
+    if (nodes.places[i].disc)
     {
       const double inside = potentials[nodes.subdomains[i]][nodes.dofs[i]];
       data.point_data[0].second[point] = static_cast<float>(inside);
       data.point_data[2].second[point] = static_cast<float>(inside - voltage[i]);
     }
   }
+
+  const std::size_t n_moving = run.ions().size();
+  for (unsigned ion = 0; ion < n_moving; ++ion)
+    set_concentration(run, ion, data.point_data[first_state - n_moving + ion].second);
 
   if (junction_faces.empty())
     return;

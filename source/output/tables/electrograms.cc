@@ -18,9 +18,7 @@ class Electrograms final : public Output
 {
 public:
   explicit Electrograms(const Parameters &parameters)
-      : points(read_probes(
-            parameters, "Bath probes",
-            "Points at whose nearest node of the bath, or of a cleft, the potential is recorded.")),
+      : points(read_bath_probes(parameters)),
         layout(parameters, names_of(points)),
         nearest_beats(layout.electrodes.size())
   {

@@ -19,6 +19,13 @@ inline NamedPoints read_probes(const Parameters &parameters, const std::string &
   return points;
 }
 
+inline NamedPoints read_bath_probes(const Parameters &parameters)
+{
+  return read_probes(parameters, "Bath probes",
+                     "Points at whose nearest node of the bath, or of a cleft, the potential is "
+                     "recorded, and the ions if they move.");
+}
+
 inline std::vector<std::string> names_of(const NamedPoints &points)
 {
   std::vector<std::string> names;

@@ -19,7 +19,7 @@ PathLike = Union[str, "os.PathLike[str]"]
 TEXT_COLUMNS = {"folder", "status", "error", "warnings", "measure"}
 WHOLE_COLUMNS = {"cell", "other_cell", "tag", "beat", "step", "core"}
 TABLES = ("probes", "states", "electrograms", "clamps", "steps", "cells", "cores",
-          "drawn-junctions", "study", "spread", "searches")
+          "drawn-junctions", "study", "spread", "searches", "concentrations")
 
 
 def _unguarded(text: str) -> str:
@@ -134,6 +134,11 @@ class Results:
     def electrograms(self) -> Array:
         """`time_ms`, and the potential in mV of each bath probe and electrode."""
         return self.table("electrograms")
+
+    @cached_property
+    def concentrations(self) -> Array:
+        """`time_ms` of the ions' own steps, and `PROBE: ION` in mM for each bath probe."""
+        return self.table("concentrations")
 
     @cached_property
     def cells(self) -> Array:

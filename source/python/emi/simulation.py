@@ -99,6 +99,14 @@ class Simulation:
         """A state or a current of the ionic models at the nodes; NaN where a model lacks it."""
         return self._at_nodes(self._open().state(name))
 
+    def concentration(self, ion: str) -> Array:
+        """That of "Na", "K" or "Ca" in mM, in the bath or the cleft that each node faces."""
+        ions = self._open().ions()
+        if ion not in ions:
+            raise InputError(f"There is no ion '{ion}'. Choose from: {', '.join(ions)}." if ions
+                             else "Concentrations need 'Ions/Model = electrodiffusion'.")
+        return self._at_nodes(self._core.concentration(ions.index(ion)))
+
     def measure(self, name: str) -> float:
         """A measure as far as the run has come, such as "probes.A.beats.2.apd90_ms"; NaN until it
         exists. It takes those that `Time/Stop when` does."""
@@ -118,8 +126,9 @@ class Simulation:
         """Changes an entry from now on, or a dictionary of them at once.
 
         The parameters of the ionic models, and the times and the amplitude of a membrane current,
-        change in place. Other stimuli, the junctions, the end and the tolerances cost a new set-up.
-        Anything else raises InputError, as a bad value does, and the run stays as it was.
+        change in place. Other stimuli, the junctions, the ions, the end and the tolerances cost a
+        new set-up. Anything else raises InputError, as a bad value does, and the run stays as it
+        was.
         """
         changed = with_entries(self._job.parameters,
                                {entry: value} if isinstance(entry, str) else entry)

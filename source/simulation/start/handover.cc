@@ -137,6 +137,12 @@ void Handover::give_states(Membrane &membrane, const Console &console) const
       fill_gaps(values);
       const std::vector<unsigned> &nodes = region.sites.nodes();
       const auto is_lacking = [&](const unsigned node) { return std::isnan(values[node]); };
+      // Charges that were counted belong to a step of the ions that is still to come.
+      if (region.is_counter(s))
+      {
+        membrane.set_state(r, s, std::move(values));
+        continue;
+      }
       takes_any = mpi::any(comm, !std::all_of(nodes.begin(), nodes.end(), is_lacking)) || takes_any;
       if (mpi::any(comm, std::any_of(nodes.begin(), nodes.end(), is_lacking)))
         lacking.push_back(names[s]);
@@ -200,6 +206,6 @@ bool Handover::at_junction_faces(const std::string &name, std::vector<double> &v
 
 bool Handover::on_contacts(const std::string &name, Vector &u)
 {
-  return exchange_on_contacts(contents, contact_indices, name, u);
+  return has_same_unknowns && exchange_on_contacts(contents, contact_indices, name, u);
 }
 } // namespace emi

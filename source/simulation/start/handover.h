@@ -34,6 +34,7 @@ public:
   bool at_junction_faces(const std::string &name, std::vector<double> &values) override;
   bool on_contacts(const std::string &name, Vector &u) override;
   void require(bool) const override {}
+  bool continues_run() const override { return false; }
 
 private:
   /// The names of the states of each of the checkpoint's regions.

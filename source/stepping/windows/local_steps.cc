@@ -87,10 +87,10 @@ public:
   Figures figures() const override
   {
     const double ticks = totals[n_ticks_in_windows];
-    return {{"steps", totals[n_steps]},
-            {"time_ms", ticks * settings.tick},
-            {"mean_share_of_cells", totals[shares] / std::max(ticks, 1.)},
-            {"iterations_per_tick", totals[iterations] / std::max(ticks, 1.)}};
+    return {{{"local_steps", "steps"}, totals[n_steps]},
+            {{"local_steps", "time_ms"}, ticks * settings.tick},
+            {{"local_steps", "mean_share_of_cells"}, totals[shares] / std::max(ticks, 1.)},
+            {{"local_steps", "iterations_per_tick"}, totals[iterations] / std::max(ticks, 1.)}};
   }
 
 private:

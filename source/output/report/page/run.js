@@ -41,17 +41,27 @@ function addTraces(parent, curves, label, options = {}) {
   new Chart(parent, curves, label, { range: [0, summary.end_ms || 1], ...options });
 }
 
-// A column's name is that of the probe, a colon, and that of the state.
-function addStates() {
-  const byState = new Map();
-  for (const { name, points } of report.states.curves) {
-    const colon = name.lastIndexOf(": "), state = name.slice(colon + 2);
-    byState.set(state, [...byState.get(state) ?? [], { name: name.slice(0, colon), points }]);
+// A column's name is that of the probe, a colon, and that of the quantity. Each gets a chart.
+function addByQuantity(name, titleOf, labelOf) {
+  const byQuantity = new Map();
+  for (const curve of report[name].curves) {
+    const colon = curve.name.lastIndexOf(": "), quantity = curve.name.slice(colon + 2);
+    byQuantity.set(quantity, [...byQuantity.get(quantity) ?? [], { name: curve.name.slice(0, colon), points: curve.points }]);
   }
   let section = null;
-  for (const [state, curves] of byState)
-    addTraces(section = card(`State ${state}`), curves, summary.units?.[state] ? `${state} (${summary.units[state]})` : state);
-  noteLeftOut(section, report.states.nLeftOut, "column", "states.csv");
+  for (const [quantity, curves] of byQuantity) addTraces(section = card(titleOf(quantity)), curves, labelOf(quantity));
+  noteLeftOut(section, report[name].nLeftOut, "column", `${name}.csv`);
+}
+
+function addStates() {
+  addByQuantity("states", state => `State ${state}`, state => summary.units?.[state] ? `${state} (${summary.units[state]})` : state);
+}
+
+function addIons() {
+  if (!summary.ions) return;
+  table(card("Ions in the bath and the clefts"), ["Ion", "Least (mM)", "Largest (mM)", "Mean at the end (mM)"],
+        ["Na", "K", "Ca"].map(ion => [ion, ...["least_mm", "largest_mm", "last_mean_mm"].map(key => formatNumber(summary.ions[ion][key], 5))]));
+  addByQuantity("concentrations", ion => `${ion} at the bath probes`, ion => `${ion} (mM)`);
 }
 
 function addProbes() {
@@ -84,7 +94,8 @@ function addCosts() {
     note(section, "An estimate from below, which is close only in steps with many iterations.");
   }
   if (!summary.iterations) return;
-  const parts = Object.entries({ setup: "Set-up", ionic: "Ionic model", solve: "Linear systems", output: "Output" });
+  const parts = Object.entries({ setup: "Set-up", ionic: "Ionic model", solve: "Linear systems", ions: "Ions", output: "Output" })
+    .filter(([key]) => key in summary.seconds);
   const section = card("Where the time went");
   const grid = table(section, ["Part", "", "Time", "Share"], parts.map(([key, name]) =>
     [name, "", formatSeconds(summary.seconds[key]), `${Math.round(100 * summary.seconds[key] / summary.seconds.total)}%`]));
@@ -106,6 +117,7 @@ function addRun() {
   addCores();
   addProbes();
   addStates();
+  addIons();
   addElectrodes();
   addClamps();
   addCosts();

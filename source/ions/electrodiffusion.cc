@@ -1,0 +1,368 @@
+#include "ions/electrodiffusion.h"
+
+#include "base/nearest.h"
+#include "base/text.h"
+
+namespace emi
+{
+namespace
+{
+/// However slow the ions are. So their error in time falls with that of the potentials.
+constexpr double most_steps_at_once = 32;
+
+// As multiples of the tolerance.
+constexpr double largest_change_in_step = 10; ///< Of a concentration, in a step of the run.
+constexpr double notable_conductivity = 5;    ///< See ConductionChange.
+
+/// For the first of those. A smaller tolerance only has the ions take each step.
+constexpr double least_tolerance = 1e-4;
+
+std::string name_of_lane(const unsigned lane)
+{
+  return concatenate("ions/", lane < n_ions ? ion_symbols[lane] : "potential");
+}
+
+/// The mean concentrations of the bath, without the clefts.
+PerIon<double> means_in_bath(const Medium &medium, const Vector &state)
+{
+  std::array<double, n_ions + 1> sums{};
+  for (unsigned i = 0; i < medium.n_owned(); ++i)
+    for (unsigned k = 0; medium.is_in_bath[i] != 0 && k <= n_ions; ++k)
+      sums[k] += medium.volumes[i] * (k < n_ions ? Medium::at(state, i)[k] : 1);
+  mpi::reduce(medium.communicator(), MPI_SUM, sums.data(), sums.size());
+  return {sums[0] / sums[n_ions], sums[1] / sums[n_ions], sums[2] / sums[n_ions]};
+}
+
+/// The position of the node with the least @p value on all ranks, and that value.
+template <typename Function>
+std::pair<Point, double> least_of(const Medium &medium, const Function &value)
+{
+  std::pair<unsigned, double> own{0, Box::far};
+  for (unsigned i = 0; i < medium.size(); ++i)
+    if (const double found = value(i); !(found >= own.second))
+      own = {i, std::isnan(found) ? -Box::far : found};
+  const double least = mpi::min(medium.communicator(), own.second);
+  Nearest first({});
+  if (least <= 0 && own.second == least)
+    first.offer(medium.positions[own.first], 0, 0);
+  if (least <= 0)
+    first.decide(medium.communicator());
+  return {first.position(), least};
+}
+} // namespace
+
+struct Electrodiffusion::Parts
+{
+  Parts(const Electrodiffusion &owner, const IndexLayout &layout, const ContactTerms &contacts)
+      : medium(owner.tissue, owner.medium_parts, layout),
+        state(owner.starting_state(medium)),
+        first_means(means_in_bath(medium, state)),
+        plain(first_means),
+        electrolyte(owner.settings, plain),
+        perfusion(medium, owner.settings, owner.time.end()),
+        transport(medium, perfusion.nodes()),
+        exchange(owner.membrane, owner.tissue.nodes().size(), medium, contacts, layout,
+                 transport.faraday),
+        conduction(medium, notable_conductivity * owner.settings.tolerance),
+        record(medium, state),
+        potential_sum(layout)
+  {
+  }
+
+  Medium medium;
+  Vector state;
+  PerIon<double> first_means; ///< Of the entries, by which a checkpoint notices that they differ.
+  PerIon<double> plain;       ///< The concentrations that have the user's conductivities.
+  Electrolyte electrolyte;
+  Perfusion perfusion;
+  Transport transport;
+  IonExchange exchange;
+  ConductionChange conduction;
+  IonRecord record;
+  Vector potential_sum; ///< ∫ u dt over the pending steps, on the solver's layout.
+  Vector earlier;       ///< The state before the last step of the ions.
+  Vector preview;
+  Vector shown;
+};
+
+Electrodiffusion::Electrodiffusion(const IonSettings &settings, const TissueEquations &tissue,
+                                   Membrane &membrane, const TimeSettings &time,
+                                   const Console &console, Timings &timings)
+    : settings(settings),
+      tissue(tissue),
+      membrane(membrane),
+      time(time),
+      console(console),
+      timings(timings)
+{
+  mpi::collectively(tissue.communicator(), [&] { medium_parts = tissue.medium(); });
+  const auto lacks_volume = [](const MediumPart &part)
+  {
+    const double largest = *std::max_element(part.volumes.begin(), part.volumes.end());
+    return !part.is_cleft &&
+           *std::min_element(part.volumes.begin(), part.volumes.end()) <= 1e-14 * largest;
+  };
+  if (mpi::any(tissue.communicator(),
+               std::any_of(medium_parts.begin(), medium_parts.end(), lacks_volume)))
+    settings.parameters.refuse("Model",
+                               "needs a volume at each node, which the corners of quadratic "
+                               "triangles and tetrahedra lack. Set 'Tissue/Degree = 1'");
+  if (!mpi::any(tissue.communicator(), !medium_parts.empty()))
+    settings.parameters.refuse("Model", "needs a bath, and the tissue has none");
+}
+
+Electrodiffusion::~Electrodiffusion() = default;
+
+const Medium &Electrodiffusion::medium() const
+{
+  return parts->medium;
+}
+
+const IonExchange &Electrodiffusion::exchange() const
+{
+  return parts->exchange;
+}
+
+std::vector<GlobalIndex> Electrodiffusion::needed_unknowns() const
+{
+  std::vector<GlobalIndex> indices;
+  for (const MediumPart &part : medium_parts)
+    indices.insert(indices.end(), part.indices.begin(), part.indices.end());
+  return indices;
+}
+
+Vector Electrodiffusion::starting_state(const Medium &nodes) const
+{
+  Vector state = nodes.make_vector();
+  const auto sample = [&]
+  {
+    for (unsigned i = 0; i < nodes.size(); ++i)
+      for (unsigned k = 0; k < n_ions; ++k)
+        Medium::at(state, i)[k] = settings.concentrations[k]({nodes.positions[i]});
+  };
+  mpi::collectively(nodes.communicator(), sample);
+  const auto [position, total] = least_of(
+      nodes, [&](const unsigned i)
+      { return std::accumulate(Medium::at(state, i), Medium::at(state, i) + n_ions, 0.); });
+  if (total <= 0)
+    settings.parameters.refuse("Na", "leaves no ion at all at " +
+                                         format_position(position, nodes.dimension) +
+                                         ", so nothing would conduct there");
+  return state;
+}
+
+void Electrodiffusion::attach(const IndexLayout &layout, const ContactTerms &contacts)
+{
+  parts = std::make_unique<Parts>(*this, layout, contacts);
+  medium_parts = {};
+  publish();
+}
+
+void Electrodiffusion::publish()
+{
+  parts->exchange.show_to_models(parts->state);
+  parts->conduction.follow(parts->state, parts->electrolyte);
+  shown_offset = previewed_offset = std::nullopt;
+}
+
+std::uint64_t Electrodiffusion::begin_step(TimeLevels &, const std::uint64_t ticks,
+                                           std::uint64_t most)
+{
+  now = time.time_at(ticks);
+  shown_offset = previewed_offset = std::nullopt;
+  // Also those that the models have counted while they were settled or paced.
+  if (is_up_to_date())
+    membrane.clear_charges();
+  if (!time.adapts())
+    return most;
+
+  const double longest = largest_change_in_step * std::max(settings.tolerance, least_tolerance) /
+                         std::max(rate, 1e-100) / time.tick;
+  if (longest < static_cast<double>(most))
+    most = std::max<std::uint64_t>(static_cast<std::uint64_t>(longest), 1);
+  return parts->perfusion.timed.steady_ticks(time.outlook(ticks, most));
+}
+
+void Electrodiffusion::add_sources(Vector &summand, const StageEquation &stage) const
+{
+  parts->conduction.add_sources(summand, stage.shortest);
+}
+
+bool Electrodiffusion::has_deficit() const
+{
+  return parts->conduction.has_deficit();
+}
+
+void Electrodiffusion::add_deficit(Vector &summand, const Vector &x, const double shortest) const
+{
+  parts->conduction.add_deficit(summand, x, shortest);
+}
+
+bool Electrodiffusion::may_change(const double from, const double to) const
+{
+  return parts->perfusion.timed.may_change(from, to);
+}
+
+void Electrodiffusion::accept(TimeLevels &levels)
+{
+  const Timings::Scope scope(timings, Timings::ions);
+  const double length = levels.present.length;
+  now += length;
+  parts->potential_sum.add(length, levels.present.u);
+  pending = {pending.length + length, pending.n_steps + 1};
+  shown_offset = previewed_offset = std::nullopt;
+  // A switch at the end of this step belongs to the next.
+  const bool has_new_perfusate = parts->perfusion.timed.go_to(now + 1e-6 * time.tick);
+  const double off = has_new_perfusate ? parts->perfusion.distance_of(parts->state) : 0;
+  if (pending.n_steps >= most_steps_at_once || rate >= settings.tolerance / pending.length ||
+      mpi::max(tissue.communicator(), std::max(off, parts->exchange.effect_of_charges())) >=
+          settings.tolerance)
+    take_step();
+}
+
+Transport::Gains Electrodiffusion::advance(Vector &state, const double more) const
+{
+  if (pending.length > 0)
+    parts->medium.take(parts->potential_sum, state, potential_lane, 1 / pending.length);
+  return parts->transport.advance(state, parts->exchange.charges(), pending.length + more,
+                                  parts->electrolyte);
+}
+
+void Electrodiffusion::take_step()
+{
+  Vector &state = parts->state;
+  parts->earlier = state;
+  const Transport::Gains gains = advance(state, 0);
+  std::array changes{0., parts->perfusion.distance_of(state)};
+  for (unsigned i = 0; i < parts->medium.size(); ++i)
+    for (unsigned k = 0; k < n_ions; ++k)
+      changes[0] = std::max(
+          changes[0], share_of_change(Medium::at(parts->earlier, i)[k], Medium::at(state, i)[k]));
+  mpi::reduce(tissue.communicator(), MPI_MAX, changes.data(), changes.size());
+  // After a jump of the perfusate, as at the start, nothing is known of the rate.
+  rate = changes[1] > largest_change_in_step * std::max(settings.tolerance, least_tolerance)
+             ? Box::far
+             : changes[0] / pending.length;
+  parts->perfusion.impose(state);
+  parts->record.add(gains, state);
+  parts->potential_sum = 0.;
+  last_length = std::exchange(pending, {}).length;
+  ++n_steps;
+  shown_offset = previewed_offset = std::nullopt;
+  check_signs();
+  publish();
+}
+
+void Electrodiffusion::check_signs() const
+{
+  for (unsigned k = 0; k < n_ions; ++k)
+    if (const auto [position, least] =
+            least_of(parts->medium,
+                     [&](const unsigned i) { return Medium::at(parts->state, i)[k] + 1e-300; });
+        least < 0)
+      throw NumericalError(
+          "The concentration of ", ion_symbols[k], " is negative at ", format_number(now, 10),
+          " ms, at ", format_position(position, tissue.dimension()),
+          ". An ionic model may draw more than there is, if it does not read that ion. Or the mesh "
+          "or 'Time/Step' is too coarse for a steep change.");
+}
+
+const Vector &Electrodiffusion::state_at(const double offset) const
+{
+  const double ahead = std::max(offset, 0.);
+  const double span = pending.length + ahead;
+  if (span == 0 && (offset == 0 || last_length == 0))
+    return parts->state;
+  if (span > 0 && previewed_offset != ahead)
+  {
+    parts->preview = parts->state;
+    advance(parts->preview, ahead);
+    previewed_offset = ahead;
+  }
+  if (offset >= 0)
+    return parts->preview;
+  if (std::exchange(shown_offset, offset) != offset)
+  {
+    const double share = std::min(-offset / (span > 0 ? span : last_length), 1.);
+    parts->shown = span > 0 ? parts->preview : parts->state;
+    parts->shown.sadd(1 - share, share, span > 0 ? parts->state : parts->earlier);
+  }
+  return parts->shown;
+}
+
+void Electrodiffusion::summarize(Summary &summary) const
+{
+  IonRecord record = parts->record;
+  Vector last = parts->state;
+  if (!is_up_to_date())
+    record.add(advance(last, 0), last);
+  record.summarize(last, parts->perfusion.holds_any(), summary);
+  summary.set({"ions", "steps"}, n_steps);
+}
+
+void Electrodiffusion::serialize(StateArchive &archive)
+{
+  std::vector<double> numbers{now, pending.length, pending.n_steps, rate, n_steps};
+  for (const PerIon<double> *values : {&parts->first_means, &parts->plain})
+    numbers.insert(numbers.end(), values->begin(), values->end());
+  const bool is_found = archive.global("ions/state", numbers);
+  if (archive.is_loading())
+    return is_found ? load(archive, numbers) : archive.require(false);
+
+  Vector values(parts->potential_sum.layout());
+  for (unsigned lane = 0; lane < Medium::n_lanes; ++lane)
+  {
+    parts->medium.give(parts->state, lane, values);
+    archive.on_contacts(name_of_lane(lane), values);
+  }
+  archive.on_contacts("ions/potential_sum", parts->potential_sum);
+  parts->record.serialize(archive);
+}
+
+void Electrodiffusion::load(StateArchive &archive, const std::vector<double> &saved)
+{
+  if (!archive.on_contacts("ions/potential_sum", parts->potential_sum))
+  {
+    archive.require(false);
+    return console.warn(
+        "The earlier run has other meshes, so its concentrations do not carry over. "
+        "They start from the entries of 'Ions'.");
+  }
+  pending = {saved.at(1), saved.at(2)};
+  rate = saved.at(3);
+  Vector values(parts->potential_sum.layout());
+  bool is_new_bath = false;
+  for (unsigned lane = 0; lane < Medium::n_lanes; ++lane)
+  {
+    const bool has_changed =
+        lane < n_ions && share_of_change(saved.at(5 + lane), parts->first_means[lane]) > 1e-9;
+    const bool starts_anew = has_changed && !parts->perfusion.holds_any();
+    if (has_changed)
+      console.say("The given concentration of ", ion_symbols[lane], " has changed. ",
+                  starts_anew ? "All of the bath and the clefts take it."
+                              : "The held part of the bath takes it, and the rest carries over.");
+    is_new_bath = is_new_bath || starts_anew;
+    if (!starts_anew && archive.on_contacts(name_of_lane(lane), values))
+      parts->medium.take(values, parts->state, lane);
+  }
+  if (!is_new_bath)
+    std::copy_n(&saved.at(5 + n_ions), n_ions, parts->plain.begin());
+  parts->electrolyte = Electrolyte(settings, parts->plain);
+
+  parts->record = IonRecord(parts->medium, parts->state);
+  if (archive.continues_run())
+  {
+    now = saved.at(0);
+    n_steps = saved.at(4);
+    parts->record.serialize(archive);
+  }
+  parts->perfusion.timed.go_to(now + 1e-6 * time.tick);
+  if (is_new_bath || mpi::max(tissue.communicator(), parts->perfusion.distance_of(parts->state)) >
+                         settings.tolerance)
+  {
+    parts->perfusion.impose(parts->state);
+    rate = Box::far;
+  }
+  publish();
+}
+} // namespace emi

@@ -1,0 +1,78 @@
+#pragma once
+
+#include "algebra/kernels/chunked_matrix.h"
+#include "resolution/tissue_equations.h"
+
+namespace emi
+{
+/**
+ * The bath and the clefts as one network of nodes, each with a volume. They are those of a solver's
+ * unknowns that lie outside the cells, and the owned ones come first.
+ *
+ * Its vectors have four values at each node, the lanes, so that one pass over the matrix serves all
+ * ions and the potential. All members are collective.
+ */
+class Medium
+{
+public:
+  static constexpr unsigned n_lanes = 4;
+
+  /// @p solver_layout must hold all unknowns of the @p parts, and outlive this object.
+  Medium(const TissueAnatomy &tissue, const std::vector<MediumPart> &parts,
+         const IndexLayout &solver_layout);
+  Medium(const Medium &) = delete;
+  Medium &operator=(const Medium &) = delete;
+
+  MPI_Comm communicator() const { return lanes.communicator(); }
+  unsigned size() const { return in_solver.size(); }
+  unsigned n_owned() const { return lanes.n_owned() / n_lanes; }
+  Vector make_vector() const { return Vector(lanes); }
+
+  /// The first of the values of a @p node.
+  static double *at(Vector &x, const unsigned node) { return &x[n_lanes * node]; }
+  static const double *at(const Vector &x, const unsigned node)
+  {
+    return x.data() + std::size_t{n_lanes} * node;
+  }
+
+  /// This rank's summand of A x, in each lane.
+  void multiply(Vector &summand, const Vector &x) const;
+
+  /// Sets one lane of @p x from a solver's vector, times a @p factor.
+  void take(const Vector &of_solver, Vector &x, unsigned lane, double factor = 1) const;
+
+  /// The other way. It leaves zeros in the cells.
+  void give(const Vector &x, unsigned lane, Vector &of_solver, double factor = 1) const;
+
+  /// The integrals of each lane, in µm^dim.
+  std::array<double, n_lanes> integrate(const Vector &x) const;
+
+  const unsigned dimension;
+  SparseMatrix stiffness; ///< This rank's summand of A, with σ.
+
+  // For each node.
+  std::vector<unsigned> in_solver;
+  std::vector<Point> positions;
+  std::vector<double> volumes;  ///< In µm^dim.
+  std::vector<double> diagonal; ///< Of the whole A.
+  std::vector<char> is_in_bath; ///< The rim of a cleft is.
+
+private:
+  void assemble(const std::vector<MediumPart> &parts, const IndexLayout &solver_layout);
+  void find_positions(const TissueAnatomy &tissue, const IndexLayout &solver_layout);
+  std::vector<double> at_nodes(const Vector &of_solver) const;
+
+  IndexLayout lanes;
+  ChunkedMatrix chunked;
+};
+
+/**
+ * One row of the stiffness matrix with a further coefficient w, times u, from products with the
+ * plain A. The conductance between two nodes takes their mean of w.
+ */
+inline double weighted_product(const double w, const double u, const double a_w, const double a_u,
+                               const double a_wu)
+{
+  return (a_wu + w * a_u - u * a_w) / 2;
+}
+} // namespace emi
