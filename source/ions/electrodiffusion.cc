@@ -260,11 +260,12 @@ void Electrodiffusion::check_signs() const
             least_of(parts->medium,
                      [&](const unsigned i) { return Medium::at(parts->state, i)[k] + 1e-300; });
         least < 0)
-      throw NumericalError(
-          "The concentration of ", ion_symbols[k], " is negative at ", format_number(now, 10),
-          " ms, at ", format_position(position, tissue.dimension()),
-          ". An ionic model may draw more than there is, if it does not read that ion. Or the mesh "
-          "or 'Time/Step' is too coarse for a steep change.");
+      throw NumericalError("The concentration of ", ion_symbols[k], " is negative at ",
+                           format_number(now, 10), " ms, at ",
+                           format_position(position, tissue.dimension()),
+                           ". A stimulus on a disc may have drawn all potassium from a cleft, or "
+                           "an ionic model an ion that it does not read. Or the mesh or "
+                           "'Time/Step' is too coarse for a steep change.");
 }
 
 const Vector &Electrodiffusion::state_at(const double offset) const

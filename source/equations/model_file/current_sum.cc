@@ -13,22 +13,24 @@ bool may_have_same_units(const ModelFile &model, const unsigned a, const unsigne
   const std::optional<Units> second = model.units_of(b);
   return !first || !second || first->is_like(*second);
 }
+/// By the names in the equations, since a factor of zero in the file may be set otherwise.
+bool may_be_current(const ModelFile &model, const Roles &roles, const unsigned quantity)
+{
+  const std::vector<unsigned> behind = quantities_behind(model, quantity);
+  return std::any_of(behind.begin(), behind.end(),
+                     [&](const unsigned other)
+                     { return model.quantities[other].is_state || other == roles.stimulus; });
+}
 } // namespace
 
 CurrentSum::CurrentSum(const ModelFile &model, const Roles &roles)
 {
-  PlainModel whole(model, {roles.stimulus});
-  std::vector<unsigned> varying = whole.state_nodes;
-  if (roles.stimulus != no_index)
-    varying.push_back(whole.graph.node_of(whole.translator.value(roles.stimulus)));
-
   // Returns the named quantities in which an equation is linear, and whether it has nothing else.
   const auto analyse = [&](const unsigned quantity)
   {
     std::set<unsigned> named;
     for (const unsigned other : model.named_by(quantity))
-      if (!model.quantities[other].is_state &&
-          whole.depends_on(whole.translator.value(other), varying))
+      if (!model.quantities[other].is_state && may_be_current(model, roles, other))
         named.insert(other);
     PlainModel plain(model, {named.begin(), named.end()});
     const Term equation = model.equation(quantity, plain.translator);

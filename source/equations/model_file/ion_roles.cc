@@ -1,7 +1,7 @@
 #include "equations/model_file/ion_roles.h"
 
 #include "base/text.h"
-#include "equations/model_file/translator.h"
+#include "equations/model_file/plain_model.h"
 #include "membrane/variable_names.h"
 
 #include <cstring>
@@ -41,7 +41,22 @@ std::set<unsigned> usually_outside(const ModelFile &model, const unsigned ion)
   return found;
 }
 
-unsigned find_outside(const ModelFile &model, const IonEntries &entries, const unsigned ion)
+/// Those of some @p quantities that a current reads. A model with tubules has others for theirs.
+std::set<unsigned> read_by_currents(const ModelFile &model, const CurrentSum &sum,
+                                    const std::set<unsigned> &quantities)
+{
+  PlainModel plain(model, {quantities.begin(), quantities.end()});
+  std::set<unsigned> read;
+  for (const unsigned quantity : quantities)
+    for (const unsigned current : sum.currents)
+      if (plain.depends_on(plain.translator.value(current),
+                           {plain.graph.node_of(plain.translator.value(quantity))}))
+        read.insert(quantity);
+  return read;
+}
+
+unsigned find_outside(const ModelFile &model, const CurrentSum &sum, const IonEntries &entries,
+                      const unsigned ion)
 {
   const std::string &given = entries.outside[ion];
   if (fold(given) == "none")
@@ -51,9 +66,11 @@ unsigned find_outside(const ModelFile &model, const IonEntries &entries, const u
     found = {find_quantity(model, consecutive(0, model.quantities.size()), given,
                            entries.parameters, outside_entry(ion))};
   if (found.empty())
-    found = model.annotated_as(concatenate("extracellular_", ion_words[ion], "_concentration"));
+    found = read_by_currents(
+        model, sum,
+        model.annotated_as(concatenate("extracellular_", ion_words[ion], "_concentration")));
   if (found.empty())
-    found = usually_outside(model, ion);
+    found = read_by_currents(model, sum, usually_outside(model, ion));
   if (found.size() > 1)
     entries.parameters.refuse(outside_entry(ion),
                               "must say which it is: " + model.quantities[*found.begin()].name +
@@ -103,13 +120,11 @@ IonEntries::IonEntries(const Parameters &section)
 }
 
 IonRoles::IonRoles(const ModelFile &model, const Roles &roles, const IonEntries &entries)
-    : outside{find_outside(model, entries, 0), find_outside(model, entries, 1),
-              find_outside(model, entries, 2)},
-      model(model),
-      roles(roles),
-      sum(model, roles),
-      shares(find_ion_shares(model, sum, roles.voltage, outside))
+    : model(model), roles(roles), sum(model, roles)
 {
+  for (unsigned ion = 0; ion < n_ions; ++ion)
+    outside[ion] = find_outside(model, sum, entries, ion);
+  shares = find_ion_shares(model, sum, roles, outside);
   for (unsigned ion = 0; ion < n_ions; ++ion)
     if (!entries.currents[ion].empty())
       read_current(entries, ion);
@@ -155,9 +170,9 @@ void IonRoles::check(const IonEntries &entries) const
     if (ion < n_ions && rest_of(own) != 0)
       entries.parameters.refuse(
           current_entry(ion),
-          concatenate("must add up with the others to the whole current, but they count ",
-                      name_of(current), " ", format_number(1 - rest_of(own), 6),
-                      " times. A pump counts 3 for Na and -2 for K"));
+          concatenate("must add up with the others to the whole current, but of ", name_of(current),
+                      " they have ", own[0], " for Na, ", own[1], " for K and ", own[2],
+                      " for Ca. The sodium pump has 3 and -2"));
     has_any = has_any || ion < n_ions;
     if (ion == n_ions && current != roles.stimulus)
       without_ion.push_back(name_of(current));

@@ -27,7 +27,7 @@ struct IonRoles
   /// What was taken, for the user.
   std::vector<std::string> notes() const;
 
-  PerIon<unsigned> outside; ///< Or no_index.
+  PerIon<unsigned> outside{}; ///< Or no_index.
 
 private:
   void read_current(const IonEntries &entries, unsigned ion);

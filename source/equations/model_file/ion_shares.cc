@@ -35,7 +35,7 @@ unsigned ion_of_state(const ModelFile &model, const unsigned state)
 struct Pool
 {
   unsigned ion;
-  std::map<unsigned, double> effects; ///< Of currents on its rate, over theirs on dV/dt.
+  std::map<unsigned, double> effects; ///< Of currents on its rate, over theirs on dv/dt.
 };
 
 /// The effect of a current that one ion carries alone: the commonest among those of no other pool.
@@ -52,7 +52,7 @@ double unit_effect(const Pool &pool, const std::vector<Pool> &pools)
     const auto n_alike =
         std::count_if(pool.effects.begin(), pool.effects.end(),
                       [&](const auto &other) { return without_noise(other.second / effect) == 1; });
-    if (const std::tuple rank{n_pools == 1, n_alike, -std::abs(effect)}; rank > best)
+    if (const std::tuple rank{n_pools == 1, n_alike, -std::abs(effect)}; effect > 0 && rank > best)
     {
       best = rank;
       found = effect;
@@ -61,23 +61,23 @@ double unit_effect(const Pool &pool, const std::vector<Pool> &pools)
   return found;
 }
 
-std::vector<Pool> find_pools(const ModelFile &model, const CurrentSum &sum, const unsigned voltage,
+std::vector<Pool> find_pools(const ModelFile &model, const CurrentSum &sum, const Roles &roles,
                              const PerIon<unsigned> &outside)
 {
   PlainModel plain(model, sum.currents);
+  const Term slope = roles.voltage_scale * plain.translator.rate(roles.voltage);
   std::vector<Pool> pools;
   for (const unsigned state : plain.states)
   {
-    Pool pool{state == voltage || std::count(outside.begin(), outside.end(), state) > 0
+    Pool pool{state == roles.voltage || std::count(outside.begin(), outside.end(), state) > 0
                   ? no_index
                   : ion_of_state(model, state),
               {}};
     if (pool.ion == no_index)
       continue;
     for (const unsigned current : sum.currents)
-      if (const double effect =
-              plain.at_start(plain.slope(plain.translator.rate(state), current)) /
-              plain.at_start(plain.slope(plain.translator.rate(voltage), current));
+      if (const double effect = plain.at_start(plain.slope(plain.translator.rate(state), current)) /
+                                plain.at_start(plain.slope(slope, current));
           std::isnormal(effect))
         pool.effects[current] = effect;
     if (!pool.effects.empty())
@@ -125,16 +125,18 @@ double rest_of(const PerIon<double> &shares)
   return without_noise(1 - std::accumulate(shares.begin(), shares.end(), 0.));
 }
 
-IonShares find_ion_shares(const ModelFile &model, const CurrentSum &sum, const unsigned voltage,
+IonShares find_ion_shares(const ModelFile &model, const CurrentSum &sum, const Roles &roles,
                           const PerIon<unsigned> &outside)
 {
   IonShares shares;
   PerIon<bool> has_pool{};
-  const std::vector<Pool> pools = find_pools(model, sum, voltage, outside);
+  const std::vector<Pool> pools = find_pools(model, sum, roles, outside);
   for (const Pool &pool : pools)
   {
-    has_pool[pool.ion] = true;
     const double unit = unit_effect(pool, pools);
+    if (std::isnan(unit))
+      continue;
+    has_pool[pool.ion] = true;
     for (const auto &[current, effect] : pool.effects)
       shares[current][pool.ion] += without_noise(effect / unit);
   }

@@ -13,7 +13,7 @@ using IonShares = std::map<unsigned, PerIon<double>>;
  * counts goes by its annotation, or else to the one ion without such an equation whose
  * concentration @p outside it reads.
  */
-IonShares find_ion_shares(const ModelFile &model, const CurrentSum &sum, unsigned voltage,
+IonShares find_ion_shares(const ModelFile &model, const CurrentSum &sum, const Roles &roles,
                           const PerIon<unsigned> &outside);
 
 /// As annotations spell the ions.

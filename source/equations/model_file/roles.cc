@@ -36,20 +36,11 @@ std::optional<double> size_in(const ModelFile &model, const unsigned quantity, c
 /// The states from which a quantity is computed.
 std::vector<unsigned> states_behind(const ModelFile &model, const unsigned quantity)
 {
-  std::vector<unsigned> states;
-  std::set<unsigned> seen;
-  for (std::vector<unsigned> pending{quantity}; !pending.empty();)
-  {
-    const unsigned next = pending.back();
-    pending.pop_back();
-    if (model.quantities[next].is_state)
-      states.push_back(next);
-    else if (model.quantities[next].has_equation)
-      for (const unsigned named : model.named_by(next))
-        if (seen.insert(named).second)
-          pending.push_back(named);
-  }
-  std::sort(states.begin(), states.end());
+  std::vector<unsigned> states = quantities_behind(model, quantity);
+  states.erase(std::remove_if(states.begin(), states.end(),
+                              [&](const unsigned other)
+                              { return !model.quantities[other].is_state; }),
+               states.end());
   return states;
 }
 
@@ -190,6 +181,21 @@ std::vector<unsigned> list_quantities(const ModelFile &model, const bool states)
     if (q != model.time && model.quantities[q].is_state == states)
       list.push_back(q);
   return list;
+}
+
+std::vector<unsigned> quantities_behind(const ModelFile &model, const unsigned quantity)
+{
+  std::set<unsigned> seen{quantity};
+  for (std::vector<unsigned> pending{quantity}; !pending.empty();)
+  {
+    const unsigned next = pending.back();
+    pending.pop_back();
+    if (model.quantities[next].has_equation && !model.quantities[next].is_state)
+      for (const unsigned named : model.named_by(next))
+        if (seen.insert(named).second)
+          pending.push_back(named);
+  }
+  return {seen.begin(), seen.end()};
 }
 
 unsigned find_quantity(const ModelFile &model, const std::vector<unsigned> &candidates,

@@ -50,6 +50,9 @@ unsigned find_quantity(const ModelFile &model, const std::vector<unsigned> &cand
                        const std::string &name, const Parameters &parameters,
                        const std::string &entry);
 
+/// A quantity, and all that it is computed from, as far as the states. They ascend.
+std::vector<unsigned> quantities_behind(const ModelFile &model, unsigned quantity);
+
 /// The states, or the other quantities.
 std::vector<unsigned> list_quantities(const ModelFile &model, bool states);
 } // namespace emi::model_file

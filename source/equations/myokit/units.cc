@@ -30,6 +30,8 @@ std::optional<Units> without_prefix(const std::string &symbol)
       {"W", {"watt", 1}},
       {"N", {"newton", 1}},
       {"Hz", {"hertz", 1}},
+      {"mol", {"mole", 1}},
+      {"L", {"litre", 1}},
       {"minute", {"second", 60}},
       {"min", {"second", 60}},
       {"hour", {"second", 3600}},
@@ -41,6 +43,12 @@ std::optional<Units> without_prefix(const std::string &symbol)
       {"year", {"second", 31557600}},
       {"yr", {"second", 31557600}},
       {"R", {"ohm", 1}}};
+  if (symbol == "M" || symbol == "molar")
+  {
+    Units molar = Units::standard("mole");
+    molar.multiply(Units::standard("litre"), -1);
+    return molar;
+  }
   const auto known = table.find(symbol);
   if (known == table.end())
   {
@@ -53,7 +61,7 @@ std::optional<Units> without_prefix(const std::string &symbol)
   return units;
 }
 
-/// Only times and voltages are converted, so any other symbol can be a base unit of its own.
+/// Only times, voltages and concentrations are converted, so any other symbol can be a base unit.
 Units from_symbol(const std::string &symbol)
 {
   static const std::map<char, int> prefixes{

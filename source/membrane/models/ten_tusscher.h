@@ -105,12 +105,17 @@ private:
     const Real h = model.gate("h", 0.7444, available, 1 / h_rate);
     const Real j = model.gate("j", 0.7045, available, 1 / j_rate);
     const Real fast = get("G_Na", 14.838, "nS/pF", "The fast sodium current.") * cube(m) * h * j;
+    const Real late =
+        get("G_NaL", 0, "nS/pF",
+            "Channels like those, which never inactivate. The published model has none.") *
+        cube(m);
     const Real background = get("G_bNa", 0.00029, "nS/pF", "The sodium background.");
     const Real reversal = rt_f * log(na_o / na_i);
     name_current("I_Na", fast * (v - reversal));
+    name_current("I_NaL", late * (v - reversal));
     name_current("I_bNa", background * (v - reversal));
     model.add_variable("E_Na", "mV", reversal);
-    return (fast + background) * (v - reversal);
+    return (fast + late + background) * (v - reversal);
   }
 
   Real potassium_current()

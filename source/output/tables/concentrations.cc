@@ -30,7 +30,7 @@ public:
 
   void record(const RunView &run) override
   {
-    if (!probes.empty() && run.ions_have_stepped())
+    if (!probes.empty() && has_row(run))
       add_row(run);
   }
 
@@ -44,7 +44,7 @@ public:
 
   void finish(const RunView &run, Summary &summary) override
   {
-    if (!probes.empty() && !run.ions_have_stepped())
+    if (!probes.empty() && !has_row(run))
       add_row(run);
     series->flush();
     const std::vector<std::string> ions = run.ions();
@@ -54,6 +54,11 @@ public:
   }
 
 private:
+  static bool has_row(const RunView &run)
+  {
+    return run.ions_have_stepped() || run.step().number == 0;
+  }
+
   void add_row(const RunView &run)
   {
     std::vector<double> values;
