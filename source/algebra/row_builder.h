@@ -39,6 +39,28 @@ public:
   {
     if (!std::is_sorted(open.begin(), open.end()))
       std::sort(open.begin(), open.end());
+    append_open(keep);
+  }
+
+  void close_row() { close_row(keep_all); }
+
+  /// For a matrix that is only multiplied with, which needs no order of its columns.
+  void close_unsorted_row() { append_open(keep_all); }
+
+  /// The rows that were closed since the last call.
+  SparseMatrix take()
+  {
+    SparseMatrix next;
+    next.n_columns = matrix.n_columns;
+    return std::exchange(matrix, std::move(next));
+  }
+
+private:
+  static constexpr auto keep_all = [](unsigned, double) { return true; };
+
+  template <typename Predicate>
+  void append_open(const Predicate &keep)
+  {
     for (const unsigned column : open)
       if (keep(column, sums[column]))
       {
@@ -50,33 +72,6 @@ public:
     ++row;
   }
 
-  void close_row()
-  {
-    close_row([](unsigned, double) { return true; });
-  }
-
-  /// For a matrix that is only multiplied with, which needs no order of its columns.
-  void close_unsorted_row()
-  {
-    for (const unsigned column : open)
-    {
-      matrix.columns.push_back(column);
-      matrix.values.push_back(sums[column]);
-    }
-    matrix.row_start.push_back(matrix.columns.size());
-    open.clear();
-    ++row;
-  }
-
-  /// The rows that were closed since the last call.
-  SparseMatrix take()
-  {
-    SparseMatrix next;
-    next.n_columns = matrix.n_columns;
-    return std::exchange(matrix, std::move(next));
-  }
-
-private:
   SparseMatrix matrix;
   unsigned row = 0;
   std::vector<unsigned> open;     ///< The columns of the open row.

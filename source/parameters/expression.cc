@@ -134,18 +134,9 @@ private:
     stream = mix(mix(mix(0, entry.seed), place.cell), place.other_cell);
     present = &place;
     is_strict = needs_values;
-    values = {place.position[0],
-              place.position[1],
-              place.position[2],
-              static_cast<double>(place.tag),
-              static_cast<double>(place.cell),
-              place.along,
-              static_cast<double>(place.other_tag),
-              static_cast<double>(place.other_cell),
-              place.disc ? 1. : 0.,
-              place.axial ? 1. : 0.,
-              moment,
-              to_unit_interval(mix(stream, 0))};
+    std::copy_n(inputs_at(place).begin(), place_of_time, values.begin());
+    values[place_of_time] = moment;
+    values.back() = to_unit_interval(mix(stream, 0));
   }
 
   static double draw(void *self, const double k)

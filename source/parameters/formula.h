@@ -54,6 +54,21 @@ public:
   static Bounds bounds_of(const Field &field, const Place &place, double from, double to);
 };
 
+/// The inputs that a place gives, in the order of their bits.
+inline std::array<double, 10> inputs_at(const Place &place)
+{
+  return {place.position[0],
+          place.position[1],
+          place.position[2],
+          static_cast<double>(place.tag),
+          static_cast<double>(place.cell),
+          place.along,
+          static_cast<double>(place.other_tag),
+          static_cast<double>(place.other_cell),
+          place.disc ? 1. : 0.,
+          place.axial ? 1. : 0.};
+}
+
 /// Times in ms at which a run that ends at @p end is looked at before it starts.
 std::array<double, 33> sample_times(double end);
 } // namespace emi

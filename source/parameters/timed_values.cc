@@ -4,16 +4,7 @@ namespace emi
 {
 void TimedValues::add(const Place &place)
 {
-  std::array<double, 10> key{place.position[0],
-                             place.position[1],
-                             place.position[2],
-                             static_cast<double>(place.tag),
-                             static_cast<double>(place.cell),
-                             place.along,
-                             static_cast<double>(place.other_tag),
-                             static_cast<double>(place.other_cell),
-                             place.disc ? 1. : 0.,
-                             place.axial ? 1. : 0.};
+  std::array key = inputs_at(place);
   const unsigned inputs = Formula::inputs_of(field);
   for (unsigned k = 0; k < key.size(); ++k)
     key[k] = (inputs >> k & 1) != 0 ? key[k] : 0;

@@ -88,18 +88,18 @@ CellModel CellReducer::make_model(const unsigned item, const Situation &situatio
       });
 
   // Within a region of a lattice, one cell's circuit is the next one's.
-  if (const CellModel *last = situation.model.get();
-      last != nullptr && last->basis == model.basis && last->ports.n_slices == ports.n_slices &&
-      std::equal(ports.ports.begin(), ports.ports.end(), last->ports.ports.begin(),
-                 have_equal_coefficients))
-  {
+  const CellModel *last = situation.model.get();
+  const bool has_same_ports =
+      last != nullptr && last->basis == model.basis && last->ports.n_slices == ports.n_slices;
+  if (has_same_ports)
     model.hats = last->hats;
+  if (has_same_ports && std::equal(ports.ports.begin(), ports.ports.end(),
+                                   last->ports.ports.begin(), have_equal_coefficients))
     model.circuit = last->circuit;
-  }
   else
     model.circuit = std::make_shared<CellCircuit>(
         CellCircuit{ports.ports, model.basis ? model.basis->stiffness : nullptr,
-                    find_taps(item, model), ports.n_slices});
+                    has_same_ports ? last->circuit->taps : find_taps(item, model), ports.n_slices});
   return model;
 }
 

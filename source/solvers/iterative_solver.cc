@@ -45,11 +45,21 @@ IterativeSolver::IterativeSolver(const Parameters &parameters, const bool is_pre
 
 SolveReport IterativeSolver::solve(const Vector &rhs, Vector &solution)
 {
+  return solve_safely(rhs, solution, false);
+}
+
+SolveReport IterativeSolver::solve_from_guess(const Vector &rhs, Vector &solution)
+{
+  return solve_safely(rhs, solution, true);
+}
+
+SolveReport IterativeSolver::solve_safely(const Vector &rhs, Vector &solution, const bool has_guess)
+{
   Assert(&rhs.layout() == &layout() && &solution.layout() == &layout(),
          ExcMessage("The vectors must be on the solver's layout."));
   const std::optional<unsigned> limit = patience();
   const SolveReport first =
-      attempt(rhs, solution, std::min(limit.value_or(iteration_limit), iteration_limit));
+      attempt(rhs, solution, has_guess, std::min(limit.value_or(iteration_limit), iteration_limit));
   if (first.failure == nullptr || !limit)
     return first;
   // No preconditioner helps a right-hand side that is not finite itself.
@@ -58,27 +68,9 @@ SolveReport IterativeSolver::solve(const Vector &rhs, Vector &solution)
 
   fall_back();
   cg.forget_rates();
-  SolveReport second = attempt(rhs, solution, iteration_limit);
+  SolveReport second = attempt(rhs, solution, false, iteration_limit);
   second.iterations += first.iterations;
   return second;
-}
-
-SolveReport IterativeSolver::solve_from_guess(const Vector &rhs, Vector &solution)
-{
-  choose_tolerance(solution);
-  error_per_residual = NAN;
-  control.set_max_steps(std::min(patience().value_or(iteration_limit), iteration_limit));
-  try
-  {
-    iterate(cg, solution, rhs);
-    if (slack > 1)
-      last_solution = solution;
-    return {control.last_step(), cg.spectrum(), nullptr, control.last_value()};
-  }
-  catch (const dealii::SolverControl::NoConvergence &)
-  {
-    return solve(rhs, solution);
-  }
 }
 
 const Vector &IterativeSolver::as_if_whole(const Vector &rhs, const Vector &solution)
@@ -92,18 +84,19 @@ const Vector &IterativeSolver::as_if_whole(const Vector &rhs, const Vector &solu
 
 // The history needs one matrix throughout, so it takes the deficit as a part of the right-hand
 // side. That part is the last solution's at first, and then that of the first guess.
-void IterativeSolver::guess(const Vector &rhs, Vector &solution)
+bool IterativeSolver::guess(const Vector &rhs, Vector &solution)
 {
+  if (!deficit && has_costly_product())
+    return guess_with_product(rhs, solution);
   if (!deficit)
-    return history.guess(solution, rhs, shift);
-  if (whole_rhs.data() == nullptr)
   {
-    lost.reinit(rhs);
-    whole_rhs.reinit(rhs);
+    history.guess(solution, rhs, shift);
+    return false;
   }
   whole_rhs.set_sum(1, rhs, 1, lost);
   history.guess(solution, whole_rhs, shift);
   history.guess(solution, as_if_whole(rhs, solution), shift);
+  return false;
 }
 
 bool IterativeSolver::guess_with_product(const Vector &rhs, Vector &solution)
@@ -151,13 +144,22 @@ void IterativeSolver::choose_tolerance(const Vector &guess)
       std::fmin(std::fmax(share_of_change * change, tolerance), slack * tolerance));
 }
 
-SolveReport IterativeSolver::attempt(const Vector &rhs, Vector &solution,
+SolveReport IterativeSolver::attempt(const Vector &rhs, Vector &solution, const bool has_guess,
                                      const unsigned most_iterations)
 {
-  const bool may_have_product = !deficit && has_costly_product();
-  const bool has_product = may_have_product && guess_with_product(rhs, solution);
-  if (!may_have_product)
-    guess(rhs, solution);
+  if (deficit && whole_rhs.data() == nullptr)
+  {
+    lost.reinit(rhs);
+    whole_rhs.reinit(rhs);
+  }
+  // Whoever brings guesses has no use for the past, which takes much memory. The history starts
+  // anew.
+  if (has_guess)
+    history.clear();
+  const bool follows_guess = std::exchange(had_guess, has_guess);
+  if (follows_guess && !has_guess)
+    solution = last_solution;
+  const bool has_product = !has_guess && !follows_guess && guess(rhs, solution);
   // Copies on different ranks can differ in their rounding. No residual shows that, and
   // extrapolating from step to step would make it grow.
   layout().copy_from_owners(solution.data());
@@ -179,12 +181,13 @@ SolveReport IterativeSolver::attempt(const Vector &rhs, Vector &solution,
   }
   catch (const dealii::SolverControl::NoConvergence &)
   {
+    had_guess = false;
     return {control.last_step(), std::nullopt, &cg.error_estimate(), control.last_value()};
   }
 
   if (control.last_step() == 0)
     error_per_residual = control.last_value() / residual;
-  else
+  if (control.last_step() > 0 && !has_guess)
   {
     null_space.project_out(solution.data());
     if (history_length > 0 && system->can_shift())
@@ -196,7 +199,7 @@ SolveReport IterativeSolver::attempt(const Vector &rhs, Vector &solution,
     else
       history.add(solution, as_if_whole(rhs, solution), cg.residual());
   }
-  if (slack > 1)
+  if (slack > 1 || has_guess)
     last_solution = solution;
   return {control.last_step(), cg.spectrum(), nullptr, control.last_value()};
 }

@@ -53,9 +53,14 @@ protected:
 
 private:
   static constexpr double default_tolerance = 1e-6;
-  SolveReport attempt(const Vector &rhs, Vector &solution, unsigned most_iterations);
-  void guess(const Vector &rhs, Vector &solution);
-  /// Returns whether it has set #product too.
+
+  /// With a second attempt, if there is a safer preconditioner.
+  SolveReport solve_safely(const Vector &rhs, Vector &solution, bool has_guess);
+  SolveReport attempt(const Vector &rhs, Vector &solution, bool has_guess,
+                      unsigned most_iterations);
+
+  /// Both return whether they have set #product too.
+  bool guess(const Vector &rhs, Vector &solution);
   bool guess_with_product(const Vector &rhs, Vector &solution);
 
   /// For a guess with a @p residual of that size, or NaN.
@@ -75,8 +80,9 @@ private:
   ConjugateGradients<Vector> cg;
   double error_per_residual = NAN; ///< Of the last guess that was checked, if it was good enough.
   unsigned n_unchecked = 0;
-  Vector last_solution; ///< Only if the tolerance varies.
-  Vector product;       ///< Of the matrix and the guess.
+  bool had_guess = false; ///< In the last solve. The history is then empty.
+  Vector last_solution;   ///< Only then, or if the tolerance varies.
+  Vector product;         ///< Of the matrix and the guess.
   Vector mass_product;
   Vector lost; ///< D x, for the x of the last as_if_whole().
   Vector whole_rhs;

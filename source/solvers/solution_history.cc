@@ -261,6 +261,11 @@ SolutionHistory::SolutionHistory(const unsigned capacity) : capacity(capacity) {
 
 SolutionHistory::~SolutionHistory() = default;
 
+void SolutionHistory::clear()
+{
+  basis.reset();
+}
+
 void SolutionHistory::guess_entries(const Entries &x, const Entries &b, const double shift)
 {
   if (basis)

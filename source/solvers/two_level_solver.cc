@@ -1,5 +1,6 @@
 #include "algebra/factors/region_blocks.h"
 #include "algebra/factors/region_level.h"
+#include "algebra/factors/shift_cache.h"
 #include "algebra/kernels/chunked_matrix.h"
 #include "solvers/iterative_solver.h"
 
@@ -31,9 +32,9 @@ private:
     // One summand at a time, since each takes a quarter of a run's memory.
     Vector diagonal(layout());
     {
-      const SparseMatrix summand = system->sum_of_parts();
-      coarse->set_matrix(summand);
+      SparseMatrix summand = system->sum_of_parts();
       matrix = slice(summand, diagonal);
+      coarse->set_matrix(std::move(summand));
     }
     Vector mass_diagonal(layout());
     if (system->can_shift())

@@ -60,17 +60,35 @@ TEST(ParallelSolverCG, TakesBddcOnTheWholeMatrixAndOnTheInterface)
   EXPECT_STREQ(bddc.trilinos_operator().Label(), "BDDC");
 }
 
+/// A slowly changing solution on the interface of a small tissue.
+struct SlowSequence
+{
+  SlowSequence()
+  {
+    std::pair<GlobalIndex, GlobalIndex> range;
+    const std::vector<LocalProblem> problems = local_problems("", small_tissue(3, true), &range);
+    dealii::IndexSet owned(mpi::max(MPI_COMM_WORLD, range.second));
+    owned.add_range(range.first, range.second);
+    bddc.initialize(problems, owned, MPI_COMM_WORLD, {3});
+  }
+
+  void make(const unsigned step, VectorType &exact, VectorType &rhs) const
+  {
+    const std::vector<GlobalIndex> indices = bddc.interface_indices();
+    for (unsigned i = 0; i < indices.size(); ++i)
+      exact.begin()[i] = std::sin(indices[i] * (1 + 1e-5 * step));
+    exact.add(-exact.mean_value());
+    bddc.schur_complement().vmult(rhs, exact);
+  }
+
+  PreconditionBDDC bddc;
+};
+
 // A user's time loop, with deal.II's vectors and only public classes.
 TEST(ParallelSolverCG, TakesOneApplicationAStepWithTheProjectedGuess)
 {
-  std::pair<GlobalIndex, GlobalIndex> range;
-  const std::vector<LocalProblem> problems = local_problems("", small_tissue(3, true), &range);
-  dealii::IndexSet owned(mpi::max(MPI_COMM_WORLD, range.second));
-  owned.add_range(range.first, range.second);
-  PreconditionBDDC bddc;
-  bddc.initialize(problems, owned, MPI_COMM_WORLD, {3});
-  const std::vector<GlobalIndex> indices = bddc.interface_indices();
-
+  const SlowSequence sequence;
+  const PreconditionBDDC &bddc = sequence.bddc;
   dealii::SolverControl control(100, 1e-7);
   ConjugateGradients<VectorType> cg(control, {true});
   SolutionHistory history;
@@ -80,10 +98,7 @@ TEST(ParallelSolverCG, TakesOneApplicationAStepWithTheProjectedGuess)
   std::uint64_t n_early = 0;
   for (unsigned step = 0; step < 120; ++step)
   {
-    for (unsigned i = 0; i < indices.size(); ++i)
-      exact.begin()[i] = std::sin(indices[i] * (1 + 1e-5 * step));
-    exact.add(-exact.mean_value());
-    bddc.schur_complement().vmult(rhs, exact);
+    sequence.make(step, exact, rhs);
 
     history.guess(x, rhs);
     cg.solve(bddc.schur_complement(), x, rhs, bddc.interface_preconditioner());
@@ -109,14 +124,8 @@ TEST(ParallelSolverCG, TakesOneApplicationAStepWithTheProjectedGuess)
 
 TEST(ParallelSolverCG, GetsTheFirstProductFromTheHistory)
 {
-  std::pair<GlobalIndex, GlobalIndex> range;
-  const std::vector<LocalProblem> problems = local_problems("", small_tissue(3, true), &range);
-  dealii::IndexSet owned(mpi::max(MPI_COMM_WORLD, range.second));
-  owned.add_range(range.first, range.second);
-  PreconditionBDDC bddc;
-  bddc.initialize(problems, owned, MPI_COMM_WORLD, {3});
-  const std::vector<GlobalIndex> indices = bddc.interface_indices();
-
+  const SlowSequence sequence;
+  const PreconditionBDDC &bddc = sequence.bddc;
   dealii::SolverControl control(100, 1e-6);
   ConjugateGradients<VectorType> cg(control);
   SolutionHistory history;
@@ -129,10 +138,7 @@ TEST(ParallelSolverCG, GetsTheFirstProductFromTheHistory)
   constexpr unsigned n_steps = 100;
   for (unsigned step = 0; step < n_steps; ++step)
   {
-    for (unsigned i = 0; i < indices.size(); ++i)
-      exact.begin()[i] = std::sin(indices[i] * (1 + 1e-5 * step));
-    exact.add(-exact.mean_value());
-    bddc.schur_complement().vmult(rhs, exact);
+    sequence.make(step, exact, rhs);
     if (history.guess_with_product(x, product, rhs, 1e4))
     {
       bddc.schur_complement().vmult(error, x);

@@ -44,7 +44,7 @@ class SharedIons(ProgramTest):
         self.assertEqual((found["K"][0]["INaK"], found["K"][0]["Istim"]), (-2, 1))
         self.assertEqual(self.taken(*from_file("myokit/ohara-2011.mmt"))["K"][1], "K_o")
         self.taken(*from_file("ToRORd_dynCl_endo.cellml"))
-        self.assertIn("leave out IClCa_junc, IClb", self.warnings())
+        self.assertIn("leave out IClCa_junc, IClCa_sl, IClb.", self.warnings())
 
     def test_models_with_a_fixed_pool_or_with_tubules(self):
         found = self.taken(*from_file("paci_hyttinen_aaltosetala_severi_ventricularVersion.cellml"))

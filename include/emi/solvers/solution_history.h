@@ -92,6 +92,9 @@ public:
     add_entries(entries_of(x), entries_of(b), entries_of(residual), shift, &product);
   }
 
+  /// Forgets all solutions, and frees their memory.
+  void clear();
+
 private:
   void guess_entries(const internal::Entries &x, const internal::Entries &b, double shift);
   bool product_of_guess(const internal::Entries &product, double most_growth);

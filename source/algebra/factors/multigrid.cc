@@ -1,6 +1,7 @@
 #include "algebra/factors/multigrid.h"
 
 #include "algebra/distributed/unassembled_system.h"
+#include "algebra/factors/shift_cache.h"
 
 #include <emi/base/error.h>
 
@@ -10,6 +11,10 @@
 #include <Epetra_Vector.h>
 #include <Teuchos_ParameterList.hpp>
 #include <ml_MultiLevelPreconditioner.h>
+
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 namespace emi
 {
@@ -27,6 +32,14 @@ std::unique_ptr<Epetra_CrsMatrix> to_epetra(const SparseMatrix &rows, const Epet
                                reinterpret_cast<const int *>(&rows.columns[rows.row_start[i]]));
   matrix->FillComplete();
   return matrix;
+}
+
+/// ML's large arrays do not fit into the gaps that earlier ones have left in the heap.
+void release_gaps()
+{
+#ifdef __GLIBC__
+  malloc_trim(0);
+#endif
 }
 
 Teuchos::ParameterList parameter_list(const Multigrid::Settings &settings)
@@ -53,11 +66,30 @@ struct Multigrid::Trilinos
   {
   }
 
+  using Cycle = ML_Epetra::MultiLevelPreconditioner;
+
+  std::unique_ptr<Cycle> build_cycle() const
+  {
+    if (constexpr int large = 1000000; matrix->NumMyNonzeros() > large)
+      release_gaps();
+    auto made = std::make_unique<Cycle>(*matrix, options);
+    if (made->IsPreconditionerComputed() == 0)
+      throw NumericalError("ML could not build its multigrid hierarchy.");
+    return made;
+  }
+
   Epetra_MpiComm comm;
   Epetra_Map map;
+  Teuchos::ParameterList options;
   std::vector<double> smooth_vector;
   std::unique_ptr<Epetra_CrsMatrix> matrix;
-  std::unique_ptr<ML_Epetra::MultiLevelPreconditioner> cycle;
+  // The entries of M, and where each lies among those of #matrix.
+  std::vector<double> mass;
+  std::vector<unsigned> mass_places;
+  double shift = 0;
+
+  ShiftCache<Cycle> cycles{2};
+  Cycle *cycle = nullptr;
 };
 
 Multigrid::Multigrid(const IndexLayout &layout, SparseMatrix share, const NullSpace &null_space,
@@ -70,7 +102,7 @@ Multigrid::Multigrid(const IndexLayout &layout, SparseMatrix share, const NullSp
   null_space.ground(share);
   trilinos->matrix = to_epetra(assemble_owned_rows(layout, share), trilinos->map);
   share = {};
-  Teuchos::ParameterList list = parameter_list(settings);
+  Teuchos::ParameterList &list = trilinos->options = parameter_list(settings);
   // Not quite zero, since ML divides by the vector's norm on each aggregate.
   trilinos->smooth_vector.assign(layout.n_owned() + 1, 1.);
   for (unsigned i = 0; i < layout.n_owned() && !is_nodal.empty(); ++i)
@@ -78,9 +110,42 @@ Multigrid::Multigrid(const IndexLayout &layout, SparseMatrix share, const NullSp
   list.set("null space: type", "pre-computed");
   list.set("null space: dimension", 1);
   list.set("null space: vectors", trilinos->smooth_vector.data());
-  trilinos->cycle = std::make_unique<ML_Epetra::MultiLevelPreconditioner>(*trilinos->matrix, list);
-  if (trilinos->cycle->IsPreconditionerComputed() == 0)
-    throw NumericalError("ML could not build its multigrid hierarchy.");
+  set_shift(0);
+}
+
+void Multigrid::set_mass(const SparseMatrix &share)
+{
+  SparseMatrix rows = assemble_owned_rows(layout, share);
+  const Epetra_CrsMatrix &matrix = *trilinos->matrix;
+  trilinos->mass_places.reserve(rows.values.size());
+  unsigned first = 0;
+  for (unsigned i = 0; i < rows.n_rows(); ++i)
+  {
+    int length = 0;
+    int *columns = nullptr;
+    matrix.Graph().ExtractMyRowView(static_cast<int>(i), length, columns);
+    for (unsigned k = rows.row_start[i]; k < rows.row_start[i + 1]; ++k)
+      trilinos->mass_places.push_back(
+          first +
+          (std::find(columns, columns + length, matrix.LCID(static_cast<int>(rows.columns[k]))) -
+           columns));
+    first += length;
+  }
+  trilinos->mass = std::move(rows.values);
+}
+
+void Multigrid::set_shift(const double shift)
+{
+  // ML reads the finest matrix where it is, and FillComplete() has put its rows into one array.
+  if (const double change = shift - std::exchange(trilinos->shift, shift);
+      change != 0 && !trilinos->mass.empty())
+  {
+    double *values = (*trilinos->matrix)[0];
+    for (std::size_t k = 0; k < trilinos->mass.size(); ++k)
+      values[trilinos->mass_places[k]] += change * trilinos->mass[k];
+  }
+  trilinos->cycle =
+      &trilinos->cycles.get(layout.communicator(), shift, [&] { return trilinos->build_cycle(); });
 }
 
 Multigrid::~Multigrid() = default;

@@ -32,6 +32,13 @@ public:
             const Settings &settings, const std::vector<char> &is_nodal = {});
   ~Multigrid();
 
+  /// Takes this rank's summand of an M that has entries only where A does. Collective.
+  void set_mass(const SparseMatrix &share);
+
+  /// From now on it approximates (A + @p shift · M)⁻¹. It keeps the last two hierarchies, which
+  /// share their finest matrix. Collective.
+  void set_shift(double shift);
+
   /// Both vectors are on the layout, with equal copies.
   void vmult(double *solution, const double *rhs) const;
 

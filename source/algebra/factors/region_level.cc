@@ -2,23 +2,8 @@
 
 #include "algebra/sparse_tools.h"
 
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
-
 namespace emi
 {
-namespace
-{
-/// ML's large arrays do not fit into the gaps that earlier ones have left in the heap.
-void release_gaps()
-{
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
-}
-} // namespace
-
 RegionLevel::RegionLevel(const UnassembledSystem &system)
 {
   const IndexLayout &fine = system.layout();
@@ -42,10 +27,13 @@ RegionLevel::RegionLevel(const UnassembledSystem &system)
 
 SparseMatrix RegionLevel::restricted(const SparseMatrix &summand) const
 {
-  SparseMatrix coarse = renumbered(summand, coarse_of, layout.size(), coarse_of, layout.size());
-  coarse.columns.shrink_to_fit();
-  coarse.values.shrink_to_fit();
-  return coarse;
+  return renumbered(summand, coarse_of, layout.size(), coarse_of, layout.size());
+}
+
+void RegionLevel::set_matrix(SparseMatrix summand)
+{
+  summand = restricted(summand);
+  cycle.emplace(layout, std::move(summand), null_space, Multigrid::Settings());
 }
 
 // The shortest step is the commonest, and has a hierarchy of its own. Of the longer ones, which
@@ -53,15 +41,7 @@ SparseMatrix RegionLevel::restricted(const SparseMatrix &summand) const
 void RegionLevel::set_shift(const double shift)
 {
   const double doublings = 2 * std::ceil((-std::log2(1 + shift) - 0.25) / 2);
-  const double own_shift = doublings == 0 ? 0 : std::exp2(0.5 - doublings) - 1;
-  const auto build = [&]
-  {
-    if (constexpr std::size_t large = 1000000; matrix.values.size() > large)
-      release_gaps();
-    return std::make_unique<Multigrid>(layout, plus_multiple(matrix, own_shift, mass), null_space,
-                                       Multigrid::Settings());
-  };
-  cycle = &cycles.get(layout.communicator(), own_shift, build);
+  cycle->set_shift(doublings == 0 ? 0 : std::exp2(0.5 - doublings) - 1);
 }
 
 void RegionLevel::solve(Vector &correction, const Vector &residual)

@@ -3,7 +3,8 @@
 #include "algebra/distributed/unassembled_system.h"
 #include "algebra/distributed/vector.h"
 #include "algebra/factors/multigrid.h"
-#include "algebra/factors/shift_cache.h"
+
+#include <optional>
 
 namespace emi
 {
@@ -20,9 +21,9 @@ public:
   /// @p system must outlive this object.
   explicit RegionLevel(const UnassembledSystem &system);
 
-  /// Both take this rank's summand on the system's layout, and come before set_shift().
-  void set_matrix(const SparseMatrix &summand) { matrix = restricted(summand); }
-  void set_mass(const SparseMatrix &summand) { mass = restricted(summand); }
+  /// Both take this rank's summand on the system's layout, and come in this order.
+  void set_matrix(SparseMatrix summand);
+  void set_mass(const SparseMatrix &summand) { cycle->set_mass(restricted(summand)); }
 
   void set_shift(double shift);
 
@@ -37,12 +38,7 @@ private:
   IndexLayout layout;
   std::vector<unsigned> coarse_of; ///< For each position of the system's layout.
   NullSpace null_space;
-  SparseMatrix matrix;
-  SparseMatrix mass;
-
-  /// A hierarchy takes a tenth of a run's memory, and as long to build as ten steps.
-  ShiftCache<Multigrid> cycles{2};
-  const Multigrid *cycle = nullptr;
+  std::optional<Multigrid> cycle;
   Vector rhs;
   Vector solution;
 };

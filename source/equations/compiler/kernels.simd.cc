@@ -27,6 +27,22 @@ Real each_lane(const Real &a, const Function &function)
 #define EMI_VECTOR_FUNCTION(name, accuracy) Sleef_##name##d4_##accuracy##avx2
 #endif
 
+/// The operands whose bits are set in @p constants are loaded once, which spares the bottleneck.
+template <unsigned constants, typename Function>
+inline void for_block(const Instruction &instruction, double *registers, const Function &function)
+{
+  const double *a = registers + instruction.operands[0];
+  const double *b = registers + instruction.operands[1];
+  const double *c = registers + instruction.operands[2];
+  double *result = registers + instruction.result;
+  const Real first[3] = {load<lanes>(a), load<lanes>(b), load<lanes>(c)};
+#pragma GCC unroll 8
+  for (unsigned i = 0; i < block_size; i += lanes)
+    store(result + i, function((constants & 1) != 0 ? first[0] : load<lanes>(a + i),
+                               (constants & 2) != 0 ? first[1] : load<lanes>(b + i),
+                               (constants & 4) != 0 ? first[2] : load<lanes>(c + i)));
+}
+
 /// Each case below is a loop of its own, so one jump serves a whole register.
 template <typename Function>
 inline void for_register(const Instruction &instruction, const unsigned n, double *registers,
@@ -39,23 +55,44 @@ inline void for_register(const Instruction &instruction, const unsigned n, doubl
   const unsigned mask_a = instruction.masks[0];
   const unsigned mask_b = instruction.masks[1];
   const unsigned mask_c = instruction.masks[2];
-  const auto step = [&](const unsigned i)
-  {
+  for (unsigned i = 0; i < n; i += lanes)
     store(result + i, function(load<lanes>(a + (i & mask_a)), load<lanes>(b + (i & mask_b)),
                                load<lanes>(c + (i & mask_c))));
-  };
-  if (n == block_size)
-#pragma GCC unroll 8
-    for (unsigned i = 0; i < block_size; i += lanes)
-      step(i);
-  else
-    for (unsigned i = 0; i < n; i += lanes)
-      step(i);
+}
+
+/// For the cheap operations, of which a model mostly consists.
+template <typename Function>
+inline void for_register_quickly(const Instruction &instruction, const unsigned n,
+                                 double *registers, const Function &function)
+{
+  const auto bit = [&](const unsigned k)
+  { return instruction.masks[k] < constant_size ? 1U << k : 0; };
+  switch (n == block_size ? bit(0) | bit(1) | bit(2) : 7)
+  {
+  case 0:
+    return for_block<0>(instruction, registers, function);
+  case 1:
+    return for_block<1>(instruction, registers, function);
+  case 2:
+    return for_block<2>(instruction, registers, function);
+  case 3:
+    return for_block<3>(instruction, registers, function);
+  case 4:
+    return for_block<4>(instruction, registers, function);
+  case 5:
+    return for_block<5>(instruction, registers, function);
+  case 6:
+    return for_block<6>(instruction, registers, function);
+  default:
+    return for_register(instruction, n, registers, function);
+  }
 }
 
 inline void execute(const Instruction &instruction, const unsigned n, double *registers)
 {
   const auto all = [&](const auto &function) { for_register(instruction, n, registers, function); };
+  const auto quickly = [&](const auto &function)
+  { for_register_quickly(instruction, n, registers, function); };
   constexpr Real zero = {};
   constexpr Real one = zero + 1;
   switch (instruction.operation)
@@ -63,17 +100,17 @@ inline void execute(const Instruction &instruction, const unsigned n, double *re
   case Operation::copy:
     return all([](Real a, Real, Real) { return a; });
   case Operation::add:
-    return all([](Real a, Real b, Real) { return a + b; });
+    return quickly([](Real a, Real b, Real) { return a + b; });
   case Operation::subtract:
-    return all([](Real a, Real b, Real) { return a - b; });
+    return quickly([](Real a, Real b, Real) { return a - b; });
   case Operation::multiply:
-    return all([](Real a, Real b, Real) { return a * b; });
+    return quickly([](Real a, Real b, Real) { return a * b; });
   case Operation::divide:
     return all([](Real a, Real b, Real) { return a / b; });
   case Operation::multiply_add:
-    return all([](Real a, Real b, Real c) { return a * b + c; });
+    return quickly([](Real a, Real b, Real c) { return a * b + c; });
   case Operation::multiply_subtract:
-    return all([](Real a, Real b, Real c) { return c - a * b; });
+    return quickly([](Real a, Real b, Real c) { return c - a * b; });
   case Operation::less:
     return all([=](Real a, Real b, Real) { return a < b ? one : zero; });
   case Operation::less_equal:
