@@ -23,15 +23,23 @@ void scatter_lanes(const PanelView<Number> a, const unsigned skip, const Number 
     Pack<Number, w> x[panel_width];
     for (unsigned j = 0; j < panel_width; ++j)
       x[j] = load<w>(in + (p * panel_width + j) * w);
-    for (size_t k = a.start[p] + skip, end = a.start[p + 1]; k < end; ++k)
+    for (size_t k = a.start[p] + skip, end = a.start[p + 1]; k < end; k += panel_row_step)
     {
-      const Number *row = a.values + k * panel_width;
-      prefetch(row, prefetch_distance);
-      Number *target = out + size_t{a.rows[k]} * w;
-      auto sum = load<w>(target);
-      for (unsigned j = 0; j < panel_width; ++j)
-        sum += row[j] * x[j];
-      store(target, sum);
+      const Number *rows = a.values + k * panel_width;
+      prefetch_rows(rows, prefetch_distance);
+      // The rows of a panel differ, so their sums need not wait for each other.
+      Pack<Number, w> sums[panel_row_step];
+      for (unsigned i = 0; i < panel_row_step; ++i)
+        sums[i] = rows[i * panel_width] * x[0];
+#pragma GCC unroll 8
+      for (unsigned j = 1; j < panel_width; ++j)
+        for (unsigned i = 0; i < panel_row_step; ++i)
+          sums[i] += rows[i * panel_width + j] * x[j];
+      for (unsigned i = 0; i < panel_row_step; ++i)
+      {
+        Number *target = out + size_t{a.rows[k + i]} * w;
+        store(target, load<w>(target) + sums[i]);
+      }
     }
   }
 }
@@ -44,16 +52,20 @@ void gather_lanes(const PanelView<Number> a, const Number *in, Number *out)
     Pack<Number, w> sum[panel_width] = {};
     prefetch(a.start + p, -256);
     // Backwards, so that memory is read in one direction throughout.
-    for (size_t k = a.start[p + 1], first = a.start[p]; k-- > first;)
+    for (size_t k = a.start[p + 1], first = a.start[p]; k > first; k -= panel_row_step)
     {
-      const Number *row = a.values + k * panel_width;
-      prefetch(row, -prefetch_distance);
+      prefetch_rows(a.values + k * panel_width, -prefetch_distance);
       prefetch(a.rows + k, -prefetch_distance / 4);
-      const auto x = load<w>(in + size_t{a.rows[k]} * w);
-      for (unsigned j = 0; j < panel_width; ++j)
-        sum[j] += row[j] * x;
+#pragma GCC unroll 4
+      for (size_t i = 1; i <= panel_row_step; ++i)
+      {
+        const Number *row = a.values + (k - i) * panel_width;
+        const auto x = load<w>(in + size_t{a.rows[k - i]} * w);
+        for (unsigned j = 0; j < panel_width; ++j)
+          sum[j] += row[j] * x;
+      }
     }
-    // As a loop this becomes a copy from memory, and the sums are then cleared there too.
+// As a loop this becomes a copy from memory, and the sums are then cleared there too.
 #pragma GCC unroll 8
     for (unsigned j = 0; j < panel_width; ++j)
       store(out + (p * panel_width + j) * w, sum[j]);
