@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, Callable
 
+import ions
 import local_steps
 import manual
 import numpy
@@ -365,7 +366,7 @@ def main() -> None:
         "changes": changes, "stretches": stretches,
         "discs": discs, "random-beat": random_beat, "random-growth": random_growth,
         "random-anatomy": random_anatomy,
-        **reduced.PARTS, **local_steps.PARTS, **scaling.PARTS}
+        **ions.PARTS, **reduced.PARTS, **local_steps.PARTS, **scaling.PARTS}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of: {', '.join(parts)}; by default all")
     parser.add_argument("--beside", type=Path, metavar="BUILD", help="time the three workloads"

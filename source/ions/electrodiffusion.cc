@@ -131,6 +131,15 @@ std::vector<GlobalIndex> Electrodiffusion::needed_unknowns() const
   return indices;
 }
 
+double Electrodiffusion::expected_memory() const
+{
+  // Two forms of the matrix, and some twenty vectors with four lanes.
+  double bytes = 0;
+  for (const MediumPart &part : medium_parts)
+    bytes += 20. * static_cast<double>(part.matrix->values.size()) + 500. * part.matrix->n_rows();
+  return bytes;
+}
+
 Vector Electrodiffusion::starting_state(const Medium &nodes) const
 {
   Vector state = nodes.make_vector();

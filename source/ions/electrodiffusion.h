@@ -36,6 +36,9 @@ public:
   void serialize(StateArchive &archive) override;
   bool may_change(double from, double to) const override;
 
+  /// Before attach(): about how many bytes it will take on this rank.
+  double expected_memory() const;
+
   /// Whether the last step of the run has ended one of the ions, or none has been taken.
   bool is_up_to_date() const { return pending.n_steps == 0; }
 

@@ -44,7 +44,11 @@ std::unique_ptr<Solver> read_solver(const Parameters &root, const Resolution &re
 {
   // Potentials are some tens of mV, so the solver's error stays a small part of a step's.
   const Parameters section = root.subsection("Solver");
-  if (time.adapts() && !section.is_set("Tolerance") && !records_small_signals(root, stimuli))
+  const bool needs_exact_solves = records_small_signals(root, stimuli);
+  // A file that an earlier run has written sets it.
+  if (needs_exact_solves && to_number(ParameterMeanings::peek(section, "Slack")).value_or(1) > 1)
+    section.warn("Slack", "adds noise to electrodes, bath probes and clamps. Set it to 1");
+  if (time.adapts() && !section.is_set("Tolerance") && !needs_exact_solves)
     ParameterMeanings::move_default(section, "Slack",
                                     format_number(std::clamp(1000 * time.tolerance, 1., 100.), 6));
   return Registry<Solver>::select(

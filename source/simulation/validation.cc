@@ -16,7 +16,9 @@ void validate_tissue(Setup &setup)
   tissue->describe(console);
   console.say("Unknowns:       ", tissue->n_dofs());
   console.say("Steps:          ", setup.time.adapts() ? "at most " : "", setup.time.n_ticks);
-  const double needed = setup.resolution->estimate_memory(setup, *model.system->matrix);
+  const double needed =
+      setup.resolution->estimate_memory(setup, *model.system->matrix) +
+      mpi::sum(setup.comm, model.ions != nullptr ? model.ions->expected_memory() : 0);
   const double available = total_memory(setup.comm);
   constexpr double mebibyte = 1 << 20;
   console.say("Memory:         about ", 10 * std::lround(needed / mebibyte / 10),

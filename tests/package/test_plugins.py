@@ -36,6 +36,10 @@ class Plugins(InstalledTest):
         self.emi(RING, self.load, "--resume", ranks=3)
         self.assertEqual(self.summary()["excited"], whole["excited"])
 
+    def test_a_model_that_names_no_ions_is_refused_only_if_they_move(self):
+        self.assertRegex(self.refusal(RING, self.load, "Ions/Model=electrodiffusion"),
+                         "needs the current of each ion.*'Barkley'")
+
     def test_a_spot_charges_a_capacitor(self):
         self.emi(RING, self.load, "Membrane/Model=passive", "Membrane/Passive/Conductance=0",
                  "Stimuli/east/Centre=0,0", "Stimuli/east/Radius=500", "Stimuli/east/Amplitude=10",

@@ -15,6 +15,27 @@ inline void prefetch_rows(const Number *rows, const std::ptrdiff_t offset)
     prefetch(rows + k, offset);
 }
 
+/// Adds the products of @p n rows from @p first on. Their sums need not wait for each other.
+template <unsigned n, unsigned w, typename Number>
+inline void scatter_rows(const PanelView<Number> &a, const size_t first,
+                         const Pack<Number, w> (&x)[panel_width], Number *out)
+{
+  const Number *rows = a.values + first * panel_width;
+  Pack<Number, w> sums[n];
+  for (unsigned i = 0; i < n; ++i)
+    sums[i] = rows[i * panel_width] * x[0];
+#pragma GCC unroll 8
+  for (unsigned j = 1; j < panel_width; ++j)
+    for (unsigned i = 0; i < n; ++i)
+      sums[i] += rows[i * panel_width + j] * x[j];
+  for (unsigned i = 0; i < n; ++i)
+  {
+    Number *target = out + size_t{a.rows[first + i]} * w;
+    store(target, load<w>(target) + sums[i]);
+  }
+}
+
+// Unlike those for one vector, these two take panels of any height.
 template <typename Number, unsigned w>
 void scatter_lanes(const PanelView<Number> a, const unsigned skip, const Number *in, Number *out)
 {
@@ -23,24 +44,15 @@ void scatter_lanes(const PanelView<Number> a, const unsigned skip, const Number 
     Pack<Number, w> x[panel_width];
     for (unsigned j = 0; j < panel_width; ++j)
       x[j] = load<w>(in + (p * panel_width + j) * w);
-    for (size_t k = a.start[p] + skip, end = a.start[p + 1]; k < end; k += panel_row_step)
+    size_t k = a.start[p] + skip;
+    const size_t end = a.start[p + 1];
+    for (; k + panel_row_step <= end; k += panel_row_step)
     {
-      const Number *rows = a.values + k * panel_width;
-      prefetch_rows(rows, prefetch_distance);
-      // The rows of a panel differ, so their sums need not wait for each other.
-      Pack<Number, w> sums[panel_row_step];
-      for (unsigned i = 0; i < panel_row_step; ++i)
-        sums[i] = rows[i * panel_width] * x[0];
-#pragma GCC unroll 8
-      for (unsigned j = 1; j < panel_width; ++j)
-        for (unsigned i = 0; i < panel_row_step; ++i)
-          sums[i] += rows[i * panel_width + j] * x[j];
-      for (unsigned i = 0; i < panel_row_step; ++i)
-      {
-        Number *target = out + size_t{a.rows[k + i]} * w;
-        store(target, load<w>(target) + sums[i]);
-      }
+      prefetch_rows(a.values + k * panel_width, prefetch_distance);
+      scatter_rows<panel_row_step, w>(a, k, x, out);
     }
+    for (; k < end; ++k)
+      scatter_rows<1, w>(a, k, x, out);
   }
 }
 
@@ -50,21 +62,26 @@ void gather_lanes(const PanelView<Number> a, const Number *in, Number *out)
   for (size_t p = a.n_panels; p-- > 0;)
   {
     Pack<Number, w> sum[panel_width] = {};
+    const auto add_row = [&](const size_t k)
+    {
+      const auto x = load<w>(in + size_t{a.rows[k]} * w);
+      for (unsigned j = 0; j < panel_width; ++j)
+        sum[j] += a.values[k * panel_width + j] * x;
+    };
     prefetch(a.start + p, -256);
     // Backwards, so that memory is read in one direction throughout.
-    for (size_t k = a.start[p + 1], first = a.start[p]; k > first; k -= panel_row_step)
+    size_t k = a.start[p + 1];
+    const size_t first = a.start[p];
+    for (; k >= first + panel_row_step; k -= panel_row_step)
     {
       prefetch_rows(a.values + k * panel_width, -prefetch_distance);
       prefetch(a.rows + k, -prefetch_distance / 4);
 #pragma GCC unroll 4
       for (size_t i = 1; i <= panel_row_step; ++i)
-      {
-        const Number *row = a.values + (k - i) * panel_width;
-        const auto x = load<w>(in + size_t{a.rows[k - i]} * w);
-        for (unsigned j = 0; j < panel_width; ++j)
-          sum[j] += row[j] * x;
-      }
+        add_row(k - i);
     }
+    while (k > first)
+      add_row(--k);
 // As a loop this becomes a copy from memory, and the sums are then cleared there too.
 #pragma GCC unroll 8
     for (unsigned j = 0; j < panel_width; ++j)
