@@ -3,6 +3,7 @@
 from runs import QUICKSTART, RANDOM_BEAT, in_turns, least, row, table
 
 FEW_RANDOM = [*RANDOM_BEAT, "Tissue/Random tissue/Cells=12,3,3"]
+WIDE = [*RANDOM_BEAT, "Tissue/Random tissue/Cells=6,2,2", "Tissue/Bath layer=200"]
 CLEFTS = ["prm/cleft.prm", "Gap junctions/Resistance=0.0045", "Time/End=400", "Time/Tolerance=0.1",
           "Membrane/Patches per cell=4"]
 
@@ -11,7 +12,8 @@ def beats() -> None:
     table("A beat with ions that move", "tissue", "steps", "of the ions", "total, s",
           "with fixed ions", "ratio", "MiB", "with fixed ions")
     for name, case in (("the quick start", QUICKSTART), ("108 random cells", FEW_RANDOM),
-                       ("the same, reduced", [*FEW_RANDOM, "Tissue/Resolution=reduced"]),
+                       ("24 of them in a wide bath", WIDE),
+                       ("108, reduced", [*FEW_RANDOM, "Tissue/Resolution=reduced"]),
                        ("a strand with clefts of 15 nm", CLEFTS),
                        ("late-sodium.prm", ["prm/late-sodium.prm"])):
         moving, fixed = in_turns(case, ["Ions/Model=electrodiffusion"], ["Ions/Model=fixed"])

@@ -11,6 +11,7 @@ COMMON = "Time/Local steps=false"
 STRIP = ["contrib/benchmarks/strip.prm"]
 SPIRAL = ["prm/spiral.prm", "Time/End=560"]
 LAST_STIMULUS = 130  # ms
+TURNS = (2, 3, 4)  # The waves from the second stimulus on.
 WIDE_SPIRAL = ["contrib/benchmarks/wide-spiral.prm"]
 COLUMNS = ["steps", "cells in windows", "total, s", "times as fast", "MiB"]
 
@@ -45,21 +46,22 @@ def cycle_lengths(cells: Any) -> list[float]:
     return [float(median) for median in numpy.median(intervals, axis=0)]
 
 
-def blocked(cells: Any) -> set[int]:
-    return set(cells["cell"][cells["blocked"] == 1])
+def blocked(cells: Any, wave: int) -> set[int]:
+    return set(cells["cell"][(cells["blocked"] == 1) & (cells["beat"] == wave)])
 
 
 def spiral() -> None:
     table("The first turns of a spiral in 12,000 fibrotic cells", "run", *COLUMNS,
-          "cycle lengths, ms", "cells blocked", "that differ")
+          "cycle lengths, ms", "cells blocked in each turn", "that differ")
     common = run(SPIRAL, COMMON, ranks=2)
     expected = cell_table()
     local = run(SPIRAL, ranks=2)
     for name, result, cells in (("common steps", common, expected),
                                 ("local steps", local, cell_table())):
         row(name, *costs(result, common.seconds("total")),
-            ", ".join(f"{length:.2f}" for length in cycle_lengths(cells)), len(blocked(cells)),
-            len(blocked(cells) ^ blocked(expected)))
+            ", ".join(f"{length:.2f}" for length in cycle_lengths(cells)),
+            ", ".join(str(len(blocked(cells, wave))) for wave in TURNS),
+            ", ".join(str(len(blocked(cells, wave) ^ blocked(expected, wave))) for wave in TURNS))
 
 
 def wide_spiral() -> None:

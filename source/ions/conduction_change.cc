@@ -6,13 +6,19 @@ ConductionChange::ConductionChange(const Medium &medium, const double notable)
     : medium(medium),
       notable(notable),
       in_matrix(medium.size()),
-      sources(medium.size()),
+
       factors(medium.make_vector()),
       products(factors)
 {
+  medium.stiffness.for_each(
+      [&](const unsigned i, const unsigned j, double)
+      { Medium::at(products, i)[0] += medium.in_solver[j] == no_index ? 1 : 0; });
+  products.sum_copies();
+  for (unsigned i = 0; i < medium.size(); ++i)
+    is_beside_eliminated.push_back(static_cast<char>(Medium::at(products, i)[0] > 0));
 }
 
-void ConductionChange::follow(const Vector &state, const Electrolyte &ions)
+double ConductionChange::follow(const Vector &state, const Electrolyte &ions)
 {
   enum Lane
   {
@@ -21,13 +27,15 @@ void ConductionChange::follow(const Vector &state, const Electrolyte &ions)
     their_product,
     diffusion_potential
   };
+  double largest = 0;
   for (unsigned i = 0; i < medium.size(); ++i)
   {
     const double *c = Medium::at(state, i);
     const double whole = ions.conductivity(c) - 1;
-    in_matrix[i] = std::abs(whole) > notable ? whole : 0;
+    in_matrix[i] = std::abs(whole) > notable && is_beside_eliminated[i] == 0 ? whole : 0;
     double *own = Medium::at(factors, i);
     own[excess] = whole - in_matrix[i];
+    largest = std::max(largest, std::abs(own[excess]));
     own[potential] = c[potential_lane];
     own[their_product] = own[excess] * own[potential];
     own[diffusion_potential] = ions.diffusion_potential(c);
@@ -36,11 +44,12 @@ void ConductionChange::follow(const Vector &state, const Electrolyte &ions)
   for (unsigned i = 0; i < medium.size(); ++i)
   {
     const double *own = Medium::at(factors, i);
-    const double *a = Medium::at(products, i);
-    sources[i] = -a[diffusion_potential] - weighted_product(own[excess], own[potential], a[excess],
-                                                            a[potential], a[their_product]);
+    double *a = Medium::at(products, i);
+    a[0] = -a[diffusion_potential] -
+           weighted_product(own[excess], own[potential], a[excess], a[potential], a[their_product]);
   }
   find_branches();
+  return mpi::max(medium.communicator(), largest);
 }
 
 void ConductionChange::find_branches()
@@ -53,12 +62,6 @@ void ConductionChange::find_branches()
         branches.push_back({medium.in_solver[i], medium.in_solver[j],
                             -a.values[k] * (in_matrix[i] + in_matrix[j]) / 2});
   has_branches = mpi::any(medium.communicator(), !branches.empty());
-}
-
-void ConductionChange::add_sources(Vector &summand, const double shortest) const
-{
-  for (unsigned i = 0; i < medium.size(); ++i)
-    summand[medium.in_solver[i]] += shortest * sources[i];
 }
 
 void ConductionChange::add_deficit(Vector &summand, const Vector &x, const double shortest) const

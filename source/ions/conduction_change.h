@@ -9,7 +9,8 @@ namespace emi
  * A u + A[τ − 1] u + A ψ. See Electrolyte.
  *
  * The solver keeps its factors. Where τ − 1 is notable, its term is a deficit of the matrix.
- * Elsewhere it is a source, with the potential of the ions' last step.
+ * Elsewhere it is a source, with the potential of the ions' last step. So it is, too, beside
+ * unknowns that the solver has eliminated.
  */
 class ConductionChange
 {
@@ -17,11 +18,16 @@ public:
   /// @p notable is that size of τ − 1.
   ConductionChange(const Medium &medium, double notable);
 
-  /// Collective.
-  void follow(const Vector &state, const Electrolyte &ions);
+  /// Returns the largest size of τ − 1 that is left to the source. Collective.
+  double follow(const Vector &state, const Electrolyte &ions);
 
-  // As those of a StepTerm, for a K that is built with the step @p shortest.
-  void add_sources(Vector &summand, double shortest) const;
+  /// This rank's summand of the source, on the whole layout, for a K with the step @p shortest.
+  void find_source(Vector &summand, double shortest) const
+  {
+    medium.give(products, 0, summand, shortest);
+  }
+
+  // As those of a StepTerm.
   bool has_deficit() const { return has_branches; }
   void add_deficit(Vector &summand, const Vector &x, double shortest) const;
 
@@ -38,10 +44,10 @@ private:
 
   const Medium &medium;
   double notable;
+  std::vector<char> is_beside_eliminated;
   std::vector<double> in_matrix; ///< For each node, τ − 1 if it is notable, and else zero.
   std::vector<Branch> branches;
   bool has_branches = false; ///< On any rank.
-  std::vector<double> sources;
   Vector factors, products;
 };
 } // namespace emi

@@ -1,4 +1,4 @@
-#include "ions/electrodiffusion.h"
+#include "ions/electrodiffusion_parts.h"
 
 #include "base/nearest.h"
 #include "base/text.h"
@@ -17,11 +17,6 @@ constexpr double notable_conductivity = 5;    ///< See ConductionChange.
 /// For the first of those. A smaller tolerance only has the ions take each step.
 constexpr double least_tolerance = 1e-4;
 
-std::string name_of_lane(const unsigned lane)
-{
-  return concatenate("ions/", lane < n_ions ? ion_symbols[lane] : "potential");
-}
-
 /// The mean concentrations of the bath, without the clefts.
 PerIon<double> means_in_bath(const Medium &medium, const Vector &state)
 {
@@ -33,67 +28,51 @@ PerIon<double> means_in_bath(const Medium &medium, const Vector &state)
   return {sums[0] / sums[n_ions], sums[1] / sums[n_ions], sums[2] / sums[n_ions]};
 }
 
-/// The position of the node with the least @p value on all ranks, and that value.
-template <typename Function>
-std::pair<Point, double> least_of(const Medium &medium, const Function &value)
+/// The position of a node on any rank for which @p test holds, if there is one.
+template <typename Predicate>
+std::optional<Point> place_where(const Medium &medium, const Predicate &test)
 {
-  std::pair<unsigned, double> own{0, Box::far};
-  for (unsigned i = 0; i < medium.size(); ++i)
-    if (const double found = value(i); !(found >= own.second))
-      own = {i, std::isnan(found) ? -Box::far : found};
-  const double least = mpi::min(medium.communicator(), own.second);
   Nearest first({});
-  if (least <= 0 && own.second == least)
-    first.offer(medium.positions[own.first], 0, 0);
-  if (least <= 0)
-    first.decide(medium.communicator());
-  return {first.position(), least};
+  for (unsigned i = 0; i < medium.size(); ++i)
+    if (test(i))
+      first.offer(medium.positions[i], 0, 0);
+  if (!mpi::any(medium.communicator(), first.found()))
+    return std::nullopt;
+  first.decide(medium.communicator());
+  return first.position();
 }
 } // namespace
 
-struct Electrodiffusion::Parts
+Electrodiffusion::Parts::Parts(const Electrodiffusion &owner, const IndexLayout &layout,
+                               const ContactTerms &contacts)
+    : medium(owner.tissue, owner.medium_parts, owner.interiors->layout(), layout),
+      state(owner.starting_state(medium)),
+      first_means(means_in_bath(medium, state)),
+      plain(first_means),
+      electrolyte(owner.settings, plain),
+      perfusion(medium, owner.settings, owner.time.end()),
+      transport(medium, perfusion.nodes()),
+      exchange(owner.membrane, owner.tissue.nodes().size(), medium, contacts, layout,
+               transport.faraday),
+      conduction(medium, notable_conductivity * owner.settings.tolerance),
+      record(medium, state),
+      potential_sum(layout),
+      mean_potential(layout),
+      whole(medium.whole_layout)
 {
-  Parts(const Electrodiffusion &owner, const IndexLayout &layout, const ContactTerms &contacts)
-      : medium(owner.tissue, owner.medium_parts, layout),
-        state(owner.starting_state(medium)),
-        first_means(means_in_bath(medium, state)),
-        plain(first_means),
-        electrolyte(owner.settings, plain),
-        perfusion(medium, owner.settings, owner.time.end()),
-        transport(medium, perfusion.nodes()),
-        exchange(owner.membrane, owner.tissue.nodes().size(), medium, contacts, layout,
-                 transport.faraday),
-        conduction(medium, notable_conductivity * owner.settings.tolerance),
-        record(medium, state),
-        potential_sum(layout)
-  {
-  }
+}
 
-  Medium medium;
-  Vector state;
-  PerIon<double> first_means; ///< Of the entries, by which a checkpoint notices that they differ.
-  PerIon<double> plain;       ///< The concentrations that have the user's conductivities.
-  Electrolyte electrolyte;
-  Perfusion perfusion;
-  Transport transport;
-  IonExchange exchange;
-  ConductionChange conduction;
-  IonRecord record;
-  Vector potential_sum; ///< ∫ u dt over the pending steps, on the solver's layout.
-  Vector earlier;       ///< The state before the last step of the ions.
-  Vector preview;
-  Vector shown;
-};
-
-Electrodiffusion::Electrodiffusion(const IonSettings &settings, const TissueEquations &tissue,
-                                   Membrane &membrane, const TimeSettings &time,
-                                   const Console &console, Timings &timings)
+Electrodiffusion::Electrodiffusion(const IonSettings &settings, const bool inherits,
+                                   const TissueEquations &tissue, Membrane &membrane,
+                                   const TimeSettings &time, const Console &console,
+                                   Timings &timings)
     : settings(settings),
       tissue(tissue),
       membrane(membrane),
       time(time),
       console(console),
-      timings(timings)
+      timings(timings),
+      may_be_uneven(!settings.is_even() || (inherits && settings.holds_any()))
 {
   mpi::collectively(tissue.communicator(), [&] { medium_parts = tissue.medium(); });
   const auto lacks_volume = [](const MediumPart &part)
@@ -123,11 +102,13 @@ const IonExchange &Electrodiffusion::exchange() const
   return parts->exchange;
 }
 
+// To keep the inside of a wide bath triples the iterations, so that is done only where it counts.
 std::vector<GlobalIndex> Electrodiffusion::needed_unknowns() const
 {
   std::vector<GlobalIndex> indices;
   for (const MediumPart &part : medium_parts)
-    indices.insert(indices.end(), part.indices.begin(), part.indices.end());
+    if (may_be_uneven)
+      indices.insert(indices.end(), part.indices.begin(), part.indices.end());
   return indices;
 }
 
@@ -150,12 +131,11 @@ Vector Electrodiffusion::starting_state(const Medium &nodes) const
         Medium::at(state, i)[k] = settings.concentrations[k]({nodes.positions[i]});
   };
   mpi::collectively(nodes.communicator(), sample);
-  const auto [position, total] = least_of(
-      nodes, [&](const unsigned i)
-      { return std::accumulate(Medium::at(state, i), Medium::at(state, i) + n_ions, 0.); });
-  if (total <= 0)
+  const auto is_empty = [&](const unsigned i)
+  { return std::accumulate(Medium::at(state, i), Medium::at(state, i) + n_ions, 0.) <= 0; };
+  if (const std::optional<Point> position = place_where(nodes, is_empty))
     settings.parameters.refuse("Na", "leaves no ion at all at " +
-                                         format_position(position, nodes.dimension) +
+                                         format_position(*position, nodes.dimension) +
                                          ", so nothing would conduct there");
   return state;
 }
@@ -165,18 +145,38 @@ void Electrodiffusion::attach(const IndexLayout &layout, const ContactTerms &con
   parts = std::make_unique<Parts>(*this, layout, contacts);
   medium_parts = {};
   publish();
+  hand_over_source();
 }
 
 void Electrodiffusion::publish()
 {
   parts->exchange.show_to_models(parts->state);
-  parts->conduction.follow(parts->state, parts->electrolyte);
+  const double lagging = parts->conduction.follow(parts->state, parts->electrolyte);
+  has_new_source = true;
   shown_offset = previewed_offset = std::nullopt;
+  constexpr double tolerable = 0.05;
+  if (lagging > std::max(tolerable, notable_conductivity * settings.tolerance) &&
+      !std::exchange(has_warned, true))
+    console.warn("At ", format_number(now, 6), " ms the bath's conductivity has moved by ",
+                 format_number(100 * lagging, 2),
+                 "%, and fast changes of its potential may be off by as much. To avoid that, write "
+                 "one of the 'Ions' as an expression, such as '140 + 0 * x'.");
+}
+
+// Not before the next step, since until then the views show potentials that have had the last one.
+void Electrodiffusion::hand_over_source()
+{
+  if (!std::exchange(has_new_source, false))
+    return;
+  parts->conduction.find_source(parts->whole, time.left().stiffness);
+  interiors->set_source(parts->whole);
 }
 
 std::uint64_t Electrodiffusion::begin_step(TimeLevels &, const std::uint64_t ticks,
                                            std::uint64_t most)
 {
+  const Timings::Scope scope(timings, Timings::ions);
+  hand_over_source();
   now = time.time_at(ticks);
   shown_offset = previewed_offset = std::nullopt;
   // Also those that the models have counted while they were settled or paced.
@@ -190,11 +190,6 @@ std::uint64_t Electrodiffusion::begin_step(TimeLevels &, const std::uint64_t tic
   if (longest < static_cast<double>(most))
     most = std::max<std::uint64_t>(static_cast<std::uint64_t>(longest), 1);
   return parts->perfusion.timed.steady_ticks(time.outlook(ticks, most));
-}
-
-void Electrodiffusion::add_sources(Vector &summand, const StageEquation &stage) const
-{
-  parts->conduction.add_sources(summand, stage.shortest);
 }
 
 bool Electrodiffusion::has_deficit() const
@@ -220,8 +215,8 @@ void Electrodiffusion::accept(TimeLevels &levels)
   parts->potential_sum.add(length, levels.present.u);
   pending = {pending.length + length, pending.n_steps + 1};
   shown_offset = previewed_offset = std::nullopt;
-  // A switch at the end of this step belongs to the next.
-  const bool has_new_perfusate = parts->perfusion.timed.go_to(now + 1e-6 * time.tick);
+
+  const bool has_new_perfusate = parts->perfusion.timed.go_to(now + just_after * time.tick);
   const double off = has_new_perfusate ? parts->perfusion.distance_of(parts->state) : 0;
   if (pending.n_steps >= most_steps_at_once || rate >= settings.tolerance / pending.length ||
       mpi::max(tissue.communicator(), std::max(off, parts->exchange.effect_of_charges())) >=
@@ -229,10 +224,17 @@ void Electrodiffusion::accept(TimeLevels &levels)
     take_step();
 }
 
+const Vector &Electrodiffusion::mean_potential() const
+{
+  parts->mean_potential.equ(1 / pending.length, parts->potential_sum);
+  interiors->extend(parts->whole, parts->mean_potential);
+  return parts->whole;
+}
+
 Transport::Gains Electrodiffusion::advance(Vector &state, const double more) const
 {
   if (pending.length > 0)
-    parts->medium.take(parts->potential_sum, state, potential_lane, 1 / pending.length);
+    parts->medium.take(mean_potential(), state, potential_lane);
   return parts->transport.advance(state, parts->exchange.charges(), pending.length + more,
                                   parts->electrolyte);
 }
@@ -265,13 +267,12 @@ void Electrodiffusion::take_step()
 void Electrodiffusion::check_signs() const
 {
   for (unsigned k = 0; k < n_ions; ++k)
-    if (const auto [position, least] =
-            least_of(parts->medium,
-                     [&](const unsigned i) { return Medium::at(parts->state, i)[k] + 1e-300; });
-        least < 0)
+    if (const std::optional<Point> position =
+            place_where(parts->medium,
+                        [&](const unsigned i) { return !(Medium::at(parts->state, i)[k] >= 0); }))
       throw NumericalError("The concentration of ", ion_symbols[k], " is negative at ",
                            format_number(now, 10), " ms, at ",
-                           format_position(position, tissue.dimension()),
+                           format_position(*position, tissue.dimension()),
                            ". A stimulus on a disc may have drawn all potassium from a cleft, or "
                            "an ionic model an ion that it does not read. Or the mesh or "
                            "'Time/Step' is too coarse for a steep change.");
@@ -310,69 +311,4 @@ void Electrodiffusion::summarize(Summary &summary) const
   summary.set({"ions", "steps"}, n_steps);
 }
 
-void Electrodiffusion::serialize(StateArchive &archive)
-{
-  std::vector<double> numbers{now, pending.length, pending.n_steps, rate, n_steps};
-  for (const PerIon<double> *values : {&parts->first_means, &parts->plain})
-    numbers.insert(numbers.end(), values->begin(), values->end());
-  const bool is_found = archive.global("ions/state", numbers);
-  if (archive.is_loading())
-    return is_found ? load(archive, numbers) : archive.require(false);
-
-  Vector values(parts->potential_sum.layout());
-  for (unsigned lane = 0; lane < Medium::n_lanes; ++lane)
-  {
-    parts->medium.give(parts->state, lane, values);
-    archive.on_contacts(name_of_lane(lane), values);
-  }
-  archive.on_contacts("ions/potential_sum", parts->potential_sum);
-  parts->record.serialize(archive);
-}
-
-void Electrodiffusion::load(StateArchive &archive, const std::vector<double> &saved)
-{
-  if (!archive.on_contacts("ions/potential_sum", parts->potential_sum))
-  {
-    archive.require(false);
-    return console.warn(
-        "The earlier run has other meshes, so its concentrations do not carry over. "
-        "They start from the entries of 'Ions'.");
-  }
-  pending = {saved.at(1), saved.at(2)};
-  rate = saved.at(3);
-  Vector values(parts->potential_sum.layout());
-  bool is_new_bath = false;
-  for (unsigned lane = 0; lane < Medium::n_lanes; ++lane)
-  {
-    const bool has_changed =
-        lane < n_ions && share_of_change(saved.at(5 + lane), parts->first_means[lane]) > 1e-9;
-    const bool starts_anew = has_changed && !parts->perfusion.holds_any();
-    if (has_changed)
-      console.say("The given concentration of ", ion_symbols[lane], " has changed. ",
-                  starts_anew ? "All of the bath and the clefts take it."
-                              : "The held part of the bath takes it, and the rest carries over.");
-    is_new_bath = is_new_bath || starts_anew;
-    if (!starts_anew && archive.on_contacts(name_of_lane(lane), values))
-      parts->medium.take(values, parts->state, lane);
-  }
-  if (!is_new_bath)
-    std::copy_n(&saved.at(5 + n_ions), n_ions, parts->plain.begin());
-  parts->electrolyte = Electrolyte(settings, parts->plain);
-
-  parts->record = IonRecord(parts->medium, parts->state);
-  if (archive.continues_run())
-  {
-    now = saved.at(0);
-    n_steps = saved.at(4);
-    parts->record.serialize(archive);
-  }
-  parts->perfusion.timed.go_to(now + 1e-6 * time.tick);
-  if (is_new_bath || mpi::max(tissue.communicator(), parts->perfusion.distance_of(parts->state)) >
-                         settings.tolerance)
-  {
-    parts->perfusion.impose(parts->state);
-    rate = Box::far;
-  }
-  publish();
-}
 } // namespace emi

@@ -2,12 +2,11 @@
 
 #include "base/console.h"
 #include "base/timings.h"
-#include "ions/conduction_change.h"
 #include "ions/ion_exchange.h"
-#include "ions/ion_record.h"
-#include "ions/perfusion.h"
 #include "stepping/step_term.h"
 #include "stepping/time_settings.h"
+
+#include <emi/output/output.h>
 
 namespace emi
 {
@@ -21,15 +20,18 @@ namespace emi
 class Electrodiffusion final : public StepTerm
 {
 public:
-  /// Call it before the tissue's local_problems(), which drop what both need.
-  Electrodiffusion(const IonSettings &settings, const TissueEquations &tissue, Membrane &membrane,
-                   const TimeSettings &time, const Console &console, Timings &timings);
+  /// Call it before the tissue's local_problems(), which drop what both need. The run @p inherits
+  /// if it takes the state of one with other parameters.
+  Electrodiffusion(const IonSettings &settings, bool inherits, const TissueEquations &tissue,
+                   Membrane &membrane, const TimeSettings &time, const Console &console,
+                   Timings &timings);
   ~Electrodiffusion() override;
 
   std::vector<GlobalIndex> needed_unknowns() const override;
+  void use_interiors(Interiors &given) override { interiors = &given; }
   void attach(const IndexLayout &layout, const ContactTerms &contacts) override;
   std::uint64_t begin_step(TimeLevels &levels, std::uint64_t now, std::uint64_t most) override;
-  void add_sources(Vector &summand, const StageEquation &stage) const override;
+
   bool has_deficit() const override;
   void add_deficit(Vector &summand, const Vector &x, double shortest) const override;
   void accept(TimeLevels &levels) override;
@@ -66,6 +68,9 @@ private:
 
   Vector starting_state(const Medium &nodes) const;
 
+  /// Over the pending steps, of which there must be some, and at all unknowns.
+  const Vector &mean_potential() const;
+
   /// Takes @p state over the pending steps, and @p more ms.
   Transport::Gains advance(Vector &state, double more) const;
 
@@ -75,6 +80,8 @@ private:
   /// Lets the models and the potentials see the present state.
   void publish();
 
+  void hand_over_source();
+
   void load(StateArchive &archive, const std::vector<double> &saved);
 
   const IonSettings &settings;
@@ -83,6 +90,8 @@ private:
   const TimeSettings &time;
   const Console &console;
   Timings &timings;
+  bool may_be_uneven; ///< Whether the bath may get a conductivity far from the given one.
+  Interiors *interiors = nullptr;
   std::vector<MediumPart> medium_parts; ///< Until attach().
   std::unique_ptr<Parts> parts;
 
@@ -93,6 +102,8 @@ private:
   /// The largest share by which a concentration has changed in a ms of that.
   double rate = Box::far;
   double n_steps = 0;
+  bool has_new_source = false;
+  bool has_warned = false;
 
   // What state_at() has last given.
   mutable std::optional<double> shown_offset;

@@ -16,9 +16,9 @@ IonExchange::IonExchange(Membrane &membrane, const std::size_t n_nodes, const Me
   at_nodes.back() = 0;
   contacts.right_hand_side(in_solver, 0, at_nodes.data(), 1, loads);
   loads.sum_copies();
+  medium.take(loads, counted, 0, 1 / faraday);
   for (unsigned i = 0; i < medium.size(); ++i)
-    Medium::at(counted, i)[0] =
-        std::abs(loads[medium.in_solver[i]]) / (faraday * medium.volumes[i]);
+    Medium::at(counted, i)[0] = std::abs(Medium::at(counted, i)[0]) / medium.volumes[i];
   thinness = at_membrane(counted, 0);
 }
 

@@ -20,11 +20,6 @@ std::string name_of(const Membrane::Region &region)
   return region.path.size() > 1 ? "the region '" + region.path.back() + "'" : "the main model";
 }
 
-bool is_one_number(const Field &field)
-{
-  return field.is_constant() && !field.varies_in_time();
-}
-
 bool are_alike(const Field &a, const Field &b)
 {
   if (Formula::inputs_of(a) != Formula::inputs_of(b))
@@ -118,7 +113,7 @@ IonSettings::IonSettings(const Parameters &root, Membrane &membrane)
   for (unsigned ion = 0; ion < n_ions; ++ion)
   {
     const Field &field = concentrations[ion];
-    if (field.varies_in_time() && held.is_constant() && held({}) == 0)
+    if (field.varies_in_time() && !holds_any())
       parameters.refuse(ion_symbols[ion], "varies in time, which it can only where the bath is "
                                           "held. Set 'Ions/Held', or leave out t");
     membrane.start_outside_at(
@@ -127,11 +122,17 @@ IonSettings::IonSettings(const Parameters &root, Membrane &membrane)
   }
 }
 
+bool IonSettings::is_even() const
+{
+  return std::all_of(concentrations.begin(), concentrations.end(),
+                     [](const Field &field) { return Formula::inputs_of(field) == 0; });
+}
+
 bool IonSettings::starts_like(const IonSettings &other) const
 {
   return !move ||
-         std::equal(concentrations.begin(), concentrations.end(), other.concentrations.begin(),
-                    [](const Field &a, const Field &b)
-                    { return is_one_number(a) && is_one_number(b) && a({}) == b({}); });
+         (is_even() && other.is_even() &&
+          std::equal(concentrations.begin(), concentrations.end(), other.concentrations.begin(),
+                     [](const Field &a, const Field &b) { return a({}) == b({}); }));
 }
 } // namespace emi

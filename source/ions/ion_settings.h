@@ -13,6 +13,11 @@ struct IonSettings
   /// Whether it is certain that @p other has the same concentrations.
   bool starts_like(const IonSettings &other) const;
 
+  /// Whether each concentration is one number.
+  bool is_even() const;
+
+  bool holds_any() const { return !held.is_constant() || held({}) != 0; }
+
   bool move;
   Parameters parameters;
   PerIon<Field> concentrations; ///< In mM: at the start, and at any time where they are held.

@@ -7,15 +7,15 @@
 namespace emi
 {
 Medium::Medium(const TissueAnatomy &tissue, const std::vector<MediumPart> &parts,
-               const IndexLayout &solver_layout)
-    : dimension(tissue.dimension())
+               const IndexLayout &whole, const IndexLayout &of_solver)
+    : dimension(tissue.dimension()), whole_layout(whole)
 {
-  Vector holders(solver_layout);
-  Vector bath_holders(solver_layout);
-  Vector sums(solver_layout);
+  Vector holders(whole_layout);
+  Vector bath_holders(whole_layout);
+  Vector sums(whole_layout);
   for (const MediumPart &part : parts)
   {
-    const std::vector<unsigned> places = solver_layout.positions(part.indices);
+    const std::vector<unsigned> places = whole_layout.positions(part.indices);
     for (std::size_t i = 0; i < places.size(); ++i)
     {
       ++holders[places[i]];
@@ -27,45 +27,49 @@ Medium::Medium(const TissueAnatomy &tissue, const std::vector<MediumPart> &parts
     vector->sum_copies();
 
   std::vector<GlobalIndex> indices;
-  for (unsigned i = 0; i < solver_layout.size(); ++i)
+  for (unsigned i = 0; i < whole_layout.size(); ++i)
     if (holders[i] > 0)
     {
-      in_solver.push_back(i);
+      in_whole.push_back(i);
       is_in_bath.push_back(static_cast<char>(bath_holders[i] > 0));
       for (unsigned lane = 0; lane < n_lanes; ++lane)
-        indices.push_back(n_lanes * solver_layout.index(i) + lane);
+        indices.push_back(n_lanes * whole_layout.index(i) + lane);
     }
   volumes = at_nodes(sums);
-  lanes = IndexLayout(solver_layout.communicator(), std::move(indices));
-  assemble(parts, solver_layout);
-  find_positions(tissue, solver_layout);
+  lanes = IndexLayout(whole_layout.communicator(), std::move(indices));
+  std::vector<GlobalIndex> own(size());
+  for (unsigned i = 0; i < size(); ++i)
+    own[i] = whole.index(in_whole[i]);
+  in_solver = of_solver.positions(own);
+  assemble(parts);
+  find_positions(tissue);
 }
 
-std::vector<double> Medium::at_nodes(const Vector &of_solver) const
+std::vector<double> Medium::at_nodes(const Vector &whole) const
 {
   std::vector<double> values(size());
   for (unsigned i = 0; i < size(); ++i)
-    values[i] = of_solver[in_solver[i]];
+    values[i] = whole[in_whole[i]];
   return values;
 }
 
-void Medium::assemble(const std::vector<MediumPart> &parts, const IndexLayout &solver_layout)
+void Medium::assemble(const std::vector<MediumPart> &parts)
 {
-  const std::vector<unsigned> node_at = places_in(in_solver, solver_layout.size());
+  const std::vector<unsigned> node_at = places_in(in_whole, whole_layout.size());
   std::vector<unsigned> nodes; // Of the rows of all parts in turn.
   std::vector<std::pair<const MediumPart *, unsigned>> part_and_first_row;
   std::size_t n_entries = 0;
   for (const MediumPart &part : parts)
   {
     part_and_first_row.resize(nodes.size() + part.indices.size(), {&part, nodes.size()});
-    for (const unsigned position : solver_layout.positions(part.indices))
+    for (const unsigned position : whole_layout.positions(part.indices))
       nodes.push_back(node_at[position]);
     n_entries += part.matrix->values.size();
   }
 
   const IndexLists summands = IndexLists::places_of(nodes, size());
   RowBuilder rows(size(), n_entries);
-  Vector sums(solver_layout);
+  Vector sums(whole_layout);
   for (unsigned node = 0; node < size(); ++node)
   {
     for (const unsigned row : summands[node])
@@ -76,12 +80,12 @@ void Medium::assemble(const std::vector<MediumPart> &parts, const IndexLayout &s
       {
         const unsigned column = nodes[first + local.columns[k]];
         rows.add(column, part->factor * local.values[k]);
-        sums[in_solver[node]] += column == node ? part->factor * local.values[k] : 0;
+        sums[in_whole[node]] += column == node ? part->factor * local.values[k] : 0;
       }
     }
     // Cubes give entries that are zero but for rounding.
     rows.close_row([&](unsigned, const double value)
-                   { return std::abs(value) > 1e-14 * sums[in_solver[node]]; });
+                   { return std::abs(value) > 1e-14 * sums[in_whole[node]]; });
   }
   stiffness = rows.take();
   chunked = ChunkedMatrix(stiffness);
@@ -89,7 +93,7 @@ void Medium::assemble(const std::vector<MediumPart> &parts, const IndexLayout &s
   diagonal = at_nodes(sums);
 }
 
-void Medium::find_positions(const TissueAnatomy &tissue, const IndexLayout &solver_layout)
+void Medium::find_positions(const TissueAnatomy &tissue)
 {
   std::vector<GlobalIndex> indices;
   std::vector<Point> points;
@@ -99,18 +103,18 @@ void Medium::find_positions(const TissueAnatomy &tissue, const IndexLayout &solv
                           indices.push_back(index);
                           points.push_back(point);
                         });
-  const std::vector<unsigned> places = solver_layout.positions(indices);
+  const std::vector<unsigned> places = whole_layout.positions(indices);
   positions.resize(size());
-  Vector coordinates(solver_layout);
+  Vector coordinates(whole_layout);
   for (unsigned d = 0; d < dimension; ++d)
   {
     coordinates = Box::far;
     for (std::size_t k = 0; k < places.size(); ++k)
       if (places[k] != no_index)
         coordinates[places[k]] = points[k][d];
-    solver_layout.min_copies(coordinates.data());
+    whole_layout.min_copies(coordinates.data());
     for (unsigned i = 0; i < size(); ++i)
-      positions[i][d] = coordinates[in_solver[i]];
+      positions[i][d] = coordinates[in_whole[i]];
   }
 }
 
@@ -127,19 +131,20 @@ void Medium::multiply(Vector &summand, const Vector &x) const
       });
 }
 
-void Medium::take(const Vector &of_solver, Vector &x, const unsigned lane,
-                  const double factor) const
+void Medium::take(const Vector &values, Vector &x, const unsigned lane, const double factor) const
 {
+  const std::vector<unsigned> &places = positions_in(values);
   for (unsigned i = 0; i < size(); ++i)
-    at(x, i)[lane] = factor * of_solver[in_solver[i]];
+    at(x, i)[lane] = places[i] == no_index ? 0 : factor * values[places[i]];
 }
 
-void Medium::give(const Vector &x, const unsigned lane, Vector &of_solver,
-                  const double factor) const
+void Medium::give(const Vector &x, const unsigned lane, Vector &values, const double factor) const
 {
-  of_solver = 0.;
+  const std::vector<unsigned> &places = positions_in(values);
+  values = 0.;
   for (unsigned i = 0; i < size(); ++i)
-    of_solver[in_solver[i]] = factor * at(x, i)[lane];
+    if (places[i] != no_index)
+      values[places[i]] = factor * at(x, i)[lane];
 }
 
 std::array<double, Medium::n_lanes> Medium::integrate(const Vector &x) const

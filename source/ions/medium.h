@@ -6,7 +6,7 @@
 namespace emi
 {
 /**
- * The bath and the clefts as one network of nodes, each with a volume. They are those of a solver's
+ * The bath and the clefts as one network of nodes, each with a volume. They are those of the
  * unknowns that lie outside the cells, and the owned ones come first.
  *
  * Its vectors have four values at each node, the lanes, so that one pass over the matrix serves all
@@ -17,14 +17,14 @@ class Medium
 public:
   static constexpr unsigned n_lanes = 4;
 
-  /// @p solver_layout must hold all unknowns of the @p parts, and outlive this object.
+  /// The @p whole layout has all unknowns, and the solver's some. Both must outlive this object.
   Medium(const TissueAnatomy &tissue, const std::vector<MediumPart> &parts,
-         const IndexLayout &solver_layout);
+         const IndexLayout &whole, const IndexLayout &of_solver);
   Medium(const Medium &) = delete;
   Medium &operator=(const Medium &) = delete;
 
   MPI_Comm communicator() const { return lanes.communicator(); }
-  unsigned size() const { return in_solver.size(); }
+  unsigned size() const { return in_whole.size(); }
   unsigned n_owned() const { return lanes.n_owned() / n_lanes; }
   Vector make_vector() const { return Vector(lanes); }
 
@@ -38,29 +38,36 @@ public:
   /// This rank's summand of A x, in each lane.
   void multiply(Vector &summand, const Vector &x) const;
 
-  /// Sets one lane of @p x from a solver's vector, times a @p factor.
-  void take(const Vector &of_solver, Vector &x, unsigned lane, double factor = 1) const;
+  /// Sets one lane of @p x from a vector on either layout, times a @p factor. What that lacks is
+  /// zero.
+  void take(const Vector &values, Vector &x, unsigned lane, double factor = 1) const;
 
   /// The other way. It leaves zeros in the cells.
-  void give(const Vector &x, unsigned lane, Vector &of_solver, double factor = 1) const;
+  void give(const Vector &x, unsigned lane, Vector &values, double factor = 1) const;
 
   /// The integrals of each lane, in µm^dim.
   std::array<double, n_lanes> integrate(const Vector &x) const;
 
   const unsigned dimension;
+  const IndexLayout &whole_layout;
   SparseMatrix stiffness; ///< This rank's summand of A, with σ.
 
   // For each node.
-  std::vector<unsigned> in_solver;
+  std::vector<unsigned> in_whole;  ///< Its position. They ascend.
+  std::vector<unsigned> in_solver; ///< no_index if it is eliminated.
   std::vector<Point> positions;
   std::vector<double> volumes;  ///< In µm^dim.
   std::vector<double> diagonal; ///< Of the whole A.
   std::vector<char> is_in_bath; ///< The rim of a cleft is.
 
 private:
-  void assemble(const std::vector<MediumPart> &parts, const IndexLayout &solver_layout);
-  void find_positions(const TissueAnatomy &tissue, const IndexLayout &solver_layout);
-  std::vector<double> at_nodes(const Vector &of_solver) const;
+  void assemble(const std::vector<MediumPart> &parts);
+  void find_positions(const TissueAnatomy &tissue);
+  std::vector<double> at_nodes(const Vector &whole) const;
+  const std::vector<unsigned> &positions_in(const Vector &values) const
+  {
+    return &values.layout() == &whole_layout ? in_whole : in_solver;
+  }
 
   IndexLayout lanes;
   ChunkedMatrix chunked;

@@ -55,8 +55,9 @@ void TissueModel::build_system(Setup &setup)
   StepTerms terms;
   if (setup.ions.move)
   {
-    auto term = std::make_unique<Electrodiffusion>(setup.ions, *tissue, setup.membrane, setup.time,
-                                                   setup.console, timings);
+    auto term = std::make_unique<Electrodiffusion>(
+        setup.ions, setup.follows_change || setup.earlier_run.is_given(), *tissue, setup.membrane,
+        setup.time, setup.console, timings);
     ions = term.get();
     terms.push_back(std::move(term));
   }

@@ -19,9 +19,9 @@ public:
 
   const IndexLayout &layout() const final { return condensed->interface.layout(); }
 
-  void extend(Vector &whole, const Vector &solution) const final
+  void extend(Vector &whole, const Vector &solution, const Vector *whole_rhs) const final
   {
-    condensed->schur.extend(whole, solution);
+    condensed->schur.extend(whole, solution, whole_rhs);
   }
 
   void condense(Vector &functional, const Vector &whole) const final

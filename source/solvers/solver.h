@@ -94,8 +94,13 @@ public:
     return solve(rhs, solution);
   }
 
-  /// Completes a solution to all unknowns of the system.
-  virtual void extend(Vector &whole, const Vector &solution) const { whole = solution; }
+  const IndexLayout &whole_layout() const { return system->layout(); }
+
+  /// Completes a solution to all unknowns of the system. A null right-hand side is zero at those.
+  virtual void extend(Vector &whole, const Vector &solution, const Vector * /*whole_rhs*/) const
+  {
+    whole = solution;
+  }
 
   /// Gives the f_Γ with f_Γ·x = f·extend(x). Both have equal copies.
   virtual void condense(Vector &functional, const Vector &whole) const { functional = whole; }

@@ -22,6 +22,7 @@ public:
                  std::vector<LocalProblem> &problems, Clamps &clamps);
 
   std::vector<GlobalIndex> needed_unknowns() const override;
+  std::vector<GlobalIndex> held_unknowns() const override { return held; }
   void attach(const IndexLayout &layout, const ContactTerms &contacts) override;
   void hold(Vector &summand, const StageEquation &stage) override;
   void clear_held(Vector &x) const override;

@@ -7,17 +7,33 @@
 
 namespace emi
 {
+namespace
+{
+std::vector<GlobalIndex> held_by(const StepTerms &terms)
+{
+  std::vector<GlobalIndex> held;
+  for (const auto &term : terms)
+    for (const GlobalIndex index : term->held_unknowns())
+      held.push_back(index);
+  return held;
+}
+} // namespace
+
 ImplicitStage::ImplicitStage(Solver &solver, std::unique_ptr<ContactTerms> contacts,
                              const StepTerms &terms, const double shortest, Timings &timings)
     : method(solver),
       contact_terms(std::move(contacts)),
       terms(terms),
+      eliminated(solver, held_by(terms)),
       equation{shortest, 0, 1, {}},
       timings(timings),
       rhs(method.layout())
 {
   for (const auto &term : terms)
+  {
+    term->use_interiors(eliminated);
     term->attach(method.layout(), *contact_terms);
+  }
   follow_deficits();
 }
 
@@ -70,6 +86,7 @@ void ImplicitStage::find_right_hand_side(const Vector &old, const std::vector<do
 {
   const Timings::Scope scope(timings, Timings::contacts);
   contact_terms->right_hand_side(old, scale, current.data(), equation.shortest, rhs);
+  eliminated.add_source(rhs);
   for (const auto &term : terms)
     term->add_sources(rhs, equation);
   for (const auto &term : terms)

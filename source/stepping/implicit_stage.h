@@ -48,6 +48,7 @@ public:
   Vector &spare_vector();
 
   const Solver &solver() const { return method; }
+  const Interiors &interiors() const { return eliminated; }
   const ContactTerms &contacts() const { return *contact_terms; }
 
   /// Of the last stage.
@@ -68,6 +69,7 @@ private:
   Solver &method;
   std::unique_ptr<ContactTerms> contact_terms;
   const StepTerms &terms;
+  Interiors eliminated;
   StageEquation equation;
   Timings &timings;
   Vector rhs;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "discretization/contact_terms.h"
+#include "stepping/interiors.h"
 #include "stepping/state_archive.h"
 #include "stepping/time_levels.h"
 
@@ -36,6 +37,12 @@ public:
 
   /// The unknowns off the contacts that it reads or changes. No solver may eliminate them.
   virtual std::vector<GlobalIndex> needed_unknowns() const { return {}; }
+
+  /// Those that it holds at given values.
+  virtual std::vector<GlobalIndex> held_unknowns() const { return {}; }
+
+  /// For a term with a source at unknowns that it does not need.
+  virtual void use_interiors(Interiors & /*interiors*/) {}
 
   /// All vectors below are on @p layout.
   virtual void attach(const IndexLayout &layout, const ContactTerms &contacts) = 0;

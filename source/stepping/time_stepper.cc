@@ -85,6 +85,7 @@ void TimeStepper::start_from(StateArchive &archive, const bool with_history)
   past = TimeLevels(TimeLevel(past.present));
   if (!with_history)
     return;
+  has_only_contacts = true;
   control->serialize(archive);
   control->forget_rejected();
   implicit_stage.contacts().voltage(past.previous.u, past.previous.v.data());
@@ -111,6 +112,9 @@ std::uint64_t TimeStepper::propose(std::uint64_t most)
       report_no_convergence(tissue, report, time);
     report_blow_up(tissue, past.next.current, time, settings.has_explicit_gaps);
   }
+  if (std::exchange(has_only_contacts, false) && n_ticks > 1)
+    for (unsigned i = 0; i < past.present.u.size(); ++i)
+      past.present.u[i] = past.present.u[i] == 0 ? past.next.u[i] : past.present.u[i];
   proposal = {n_ticks, report, watch.seconds(), std::move(levels)};
   return now() + n_ticks;
 }
@@ -212,6 +216,7 @@ void TimeStepper::serialize(StateArchive &archive)
     return;
 
   implicit_stage.contacts().voltage(past.previous.u, past.previous.v.data());
+  has_only_contacts = true;
   const double ticks = std::round(progress[1] / settings.tick);
   clock = dealii::DiscreteTime(ticks, std::max(ticks, clock.get_end_time()), 1);
   latest.number = static_cast<std::uint64_t>(progress[0]);

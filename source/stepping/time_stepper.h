@@ -95,6 +95,10 @@ private:
   std::unique_ptr<StepControl> control;
   Step latest;
 
+  /// Whether the present level comes from a checkpoint, and so has zeros off the contacts. Views
+  /// look back into the next step, which therefore lends it its own values there.
+  bool has_only_contacts = false;
+
   /// A step that has been computed, and not yet taken.
   struct Proposal
   {

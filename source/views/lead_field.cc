@@ -40,7 +40,7 @@ void express_by_voltages(Vector &functional, const CellNetwork &network,
   take_out_jumps(field, network);
 
   Vector whole(system.layout());
-  stage.solver().extend(whole, field);
+  stage.solver().extend(whole, field, nullptr);
   Vector product(system.layout());
   for (const UnassembledSystem::Part &part : system.parts())
     for (const auto &[matrix, sign] : {std::pair(part.matrix.get(), 1.), {part.mass.get(), -1.}})

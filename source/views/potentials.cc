@@ -49,7 +49,7 @@ std::vector<unsigned> Potentials::bodies_of(const std::vector<GlobalIndex> &indi
   return bodies;
 }
 
-std::vector<Potentials::Term> Potentials::condense(Vector &whole) const
+Potentials::Sum Potentials::condense(Vector &whole) const
 {
   whole.sum_copies();
   Vector functional(solver.layout());
@@ -65,7 +65,12 @@ std::vector<Potentials::Term> Potentials::condense(Vector &whole) const
   const std::vector<unsigned> positions = system.layout().positions(indices);
   for (std::size_t k = 0; k < terms.size(); ++k)
     terms[k].body = body_at(positions[k]);
-  return terms;
+  Sum sum{std::move(terms)};
+  if (stepper.stage().interiors().response() != nullptr)
+    for (unsigned i = 0; i < system.layout().n_owned(); ++i)
+      if (whole[i] != 0)
+        sum.at_eliminated.push_back({i, body_at(i), whole[i]});
+  return sum;
 }
 
 std::vector<Potentials::Sum> Potentials::bath_means() const
@@ -82,11 +87,14 @@ std::vector<Potentials::Sum> Potentials::bath_means() const
     }
   mpi::reduce(tissue.communicator(), MPI_SUM, volumes.data(), volumes.size());
   std::vector<Sum> sums(volumes.size());
-  for (const auto &[position, body, factor] : condense(weights))
-    sums[body].terms.push_back({position, body, factor / volumes[body]});
-  sums.erase(
-      std::remove_if(sums.begin(), sums.end(), [](const Sum &sum) { return sum.terms.empty(); }),
-      sums.end());
+  const Sum all = condense(weights);
+  for (const auto list : {&Sum::terms, &Sum::at_eliminated})
+    for (const auto &[position, body, factor] : all.*list)
+      (sums[body].*list).push_back({position, body, factor / volumes[body]});
+  sums.erase(std::remove_if(sums.begin(), sums.end(),
+                            [](const Sum &sum)
+                            { return sum.terms.empty() && sum.at_eliminated.empty(); }),
+             sums.end());
   return sums;
 }
 
@@ -117,8 +125,9 @@ const std::vector<double> &Potentials::references() const
   if (std::exchange(has_references, true))
     return of_bodies;
   std::fill(of_bodies.begin(), of_bodies.end(), 0.);
+
   for (const Sum &mean : means_of_bodies())
-    of_bodies[mean.terms[0].body] = value_of(mean);
+    of_bodies[(mean.terms.empty() ? mean.at_eliminated : mean.terms)[0].body] = value_of(mean);
   mpi::reduce(tissue.communicator(), MPI_SUM, of_bodies.data(), of_bodies.size());
   return of_bodies;
 }
@@ -131,7 +140,7 @@ Potentials::in(const std::vector<Subdomain> &subdomains) const
   for (std::size_t s = positions_of.size(); s < subdomains.size(); ++s)
     positions_of.push_back(system.layout().positions(subdomains[s].indices()));
   Vector whole(system.layout());
-  solver.extend(whole, *u);
+  stepper.stage().interiors().extend(whole, *u);
   const std::vector<double> &reference = references();
   values.resize(subdomains.size());
   for (std::size_t s = 0; s < values.size(); ++s)
@@ -164,7 +173,10 @@ double Potentials::value_of(const Sum &sum) const
     return total;
   };
   if (!within)
-    return add_up(sum.terms, solution().data());
+    return add_up(sum.terms, solution().data()) +
+           (sum.at_eliminated.empty()
+                ? 0
+                : add_up(sum.at_eliminated, stepper.stage().interiors().response()->data()));
   const WindowTrace &windows = within->windows();
   if (std::exchange(sum.step, n_steps_with_windows) != n_steps_with_windows)
   {
@@ -192,7 +204,7 @@ std::function<double()> Potentials::reader_of_sum(const Combination &terms) cons
   for (std::size_t k = 0; k < positions.size(); ++k)
     if (positions[k] != no_index)
       weights[positions[k]] += terms.weights[k];
-  return [this, sum = Sum{condense(weights)}] { return value_of(sum); };
+  return [this, sum = condense(weights)] { return value_of(sum); };
 }
 
 std::function<double()> Potentials::reader_of_potential(const Combination &mean) const
@@ -205,7 +217,7 @@ std::function<double()> Potentials::reader_of_potential(const Combination &mean)
     body = static_cast<int>(body_at(term.position));
   }
   body = mpi::max(tissue.communicator(), body);
-  const Sum sum{condense(weights)};
+  const Sum sum = condense(weights);
   return [this, sum, body,
           with_windows = stepper.network() != nullptr ? by_voltages(sum, body) : Sum()]
   {

@@ -64,6 +64,9 @@ private:
   {
     std::vector<Term> terms;
 
+    /// With positions in the system, for Interiors::response(). Only if there may be one.
+    std::vector<Term> at_eliminated{};
+
     // For one step with windows.
     mutable std::uint64_t step = 0;
     mutable std::array<double, 2> at_ends{};
@@ -72,7 +75,7 @@ private:
 
   /// Bodies with a ground come last, as one.
   unsigned body_at(unsigned system_position) const;
-  std::vector<Term> condense(Vector &whole) const;
+  Sum condense(Vector &whole) const;
   /// One for each body that has a part of the bath on this rank.
   std::vector<Sum> bath_means() const;
 

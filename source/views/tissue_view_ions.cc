@@ -7,15 +7,14 @@ namespace emi
 namespace
 {
 /// The node of the medium for each of some unknowns, or no_index.
-std::vector<unsigned> nodes_in(const Medium &medium, const IndexLayout &layout,
-                               const std::vector<GlobalIndex> &indices)
+std::vector<unsigned> nodes_in(const Medium &medium, const std::vector<GlobalIndex> &indices)
 {
-  std::vector<unsigned> nodes = layout.positions(indices);
+  std::vector<unsigned> nodes = medium.whole_layout.positions(indices);
   for (unsigned &entry : nodes)
   {
-    const auto found = std::lower_bound(medium.in_solver.begin(), medium.in_solver.end(), entry);
-    entry = found != medium.in_solver.end() && *found == entry ? found - medium.in_solver.begin()
-                                                               : no_index;
+    const auto found = std::lower_bound(medium.in_whole.begin(), medium.in_whole.end(), entry);
+    entry = found != medium.in_whole.end() && *found == entry ? found - medium.in_whole.begin()
+                                                              : no_index;
   }
   return nodes;
 }
@@ -61,7 +60,7 @@ std::vector<std::vector<double>> TissueView::concentration_in_bath(const unsigne
   {
     std::vector<double> &own = values.emplace_back();
     if (subdomain.cell() == bath)
-      for (const unsigned node : nodes_in(medium, shown->u.layout(), subdomain.indices()))
+      for (const unsigned node : nodes_in(medium, subdomain.indices()))
         own.push_back(Medium::at(state, node)[ion]);
   }
   return values;
@@ -72,7 +71,7 @@ RunView::Probe TissueView::probe_concentration(const Point &target, const unsign
   const Medium &medium = owner_of(ion).medium();
   const TissueSampling::Probe found = sampled.bath_probe(target);
   const auto summand = [this, &medium, ion, weights = found.terms.weights,
-                        nodes = nodes_in(medium, shown->u.layout(), found.terms.indices)]
+                        nodes = nodes_in(medium, found.terms.indices)]
   {
     const Vector &state = shown_ions();
     double sum = 0;

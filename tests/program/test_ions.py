@@ -123,6 +123,29 @@ class Ions(ProgramTest):
             assert_allclose(self.table("probes.csv"), expected[0], atol=0.2)
             assert_allclose(self.table("electrograms.csv"), expected[1], atol=0.02)
 
+    def test_a_wide_bath_has_one_potential_whatever_the_solver_eliminates(self):
+        """A strong leak of sodium gives it a diffusion potential, which the bath's inside has too."""
+        case = [FIBRE, MOVE, LATTICE + "Cells=4,1", LATTICE + "Frame width=40", "Output/Probes=",
+                LATTICE + "Elements per cell=20,4", MODEL + "G_bNa=5", MODEL + "G_pK=50",
+                "Time/End=40", "Time/Tolerance=0", "Solver/Tolerance=1e-10",
+                "Output/Field interval=40", "Output/Bath probes=a: 200, 35; b: 200, 20; c: 20, 20"]
+
+        def potentials(*entries, ranks=1):
+            self.emi(*case, *entries, ranks=ranks)
+            fields = [meshio.read(path).point_data["potential"]
+                      for path in sorted((self.output / "fields").glob("*.vtu"))]
+            return self.table("electrograms.csv")[-1, 1:], self.ions()[-1], fields[-1]
+
+        for ground in ([], ["Stimuli/earth/Type=ground", "Stimuli/earth/Upper corner=1,200"]):
+            expected = potentials(*ground, "Solver/Method=direct", "Solver/BDDC/Split bath=true")
+            self.assertGreater(abs(expected[0][0] - expected[0][2]), 0.005)
+            found = potentials(*ground)
+            for own, other in zip(found[:2], expected):
+                assert_allclose(own, other, atol=2e-5)
+            assert_allclose(*(numpy.unique(numpy.sort(each[2])[[0, -1]]) for each in (found, expected)),
+                            atol=1e-4)
+            assert_allclose(potentials(*ground, ranks=3)[0], expected[0], atol=2e-5)
+
     def test_the_models_read_the_bath(self):
         steady = [FIBRE, "Membrane/Initial state=steady", "Time/End=8", "Solver/Tolerance=1e-9"]
         self.emi(*steady, MODEL + "K_o=9")

@@ -6,7 +6,7 @@ import shutil
 
 import numpy
 
-from harness import STRAND, ProgramTest, main
+from harness import ROOT, STRAND, ProgramTest, main, read_mesh
 
 CASE = (STRAND, "Tissue/Framed lattice/Cells=12,2", "Solver/Tolerance=1e-10",
         "Output/Probes=A: 370, 20; B: 1070, 20")
@@ -26,6 +26,17 @@ class Resuming(ProgramTest):
         names = sorted(path.name for path in self.output.glob("*.csv") if path.name != "steps.csv")
         frames = sorted(path.name for path in self.output.glob("fields/*.pvtu"))
         return {name: self.table(name) for name in names}, frames
+
+    def test_fields_within_the_first_long_step_have_the_inside_of_the_cells(self):
+        """A checkpoint lacks those unknowns, and the solver does not eliminate them here."""
+        tissue = [ROOT / "prm/random-tissue.prm", "Tissue/Random tissue/Cells=4,2,2",
+                  "Output/Probes=", "Output/Field format=vtu", "Output/Field parts=cells"]
+        self.emi(*tissue, "Time/End=40.02", "Output/Field interval=0")
+        self.emi(*tissue, "Time/End=44", "Output/Field interval=0.2", "--resume")
+        first = read_mesh(min((self.output / "fields").glob("*.vtu"))).point_data["potential"]
+        times = self.table("steps.csv")[:, 0]
+        self.assertGreater(times[times > 40.03][0], 40.5)
+        self.assertLess(numpy.ptp(first), 0.3)
 
     def test_a_resumed_run_equals_the_unbroken_one(self):
         choices = random.Random(2)
