@@ -79,28 +79,13 @@ struct Network
 private:
   void find_places(const TissueEquations &tissue, const bool of_cells)
   {
-    std::vector<GlobalIndex> indices;
-    std::vector<Point> places;
+    coordinates = coordinates_of_unknowns(tissue, of_cells, layout);
     tissue.visit_unknowns(of_cells,
-                          [&](const GlobalIndex index, const Point &position)
-                          {
-                            indices.push_back(index);
-                            places.push_back(position);
-                            reach.include(position);
-                          });
+                          [&](GlobalIndex, const Point &position) { reach.include(position); });
     box = reach = union_of_ranks(tissue.communicator(), reach);
     for (std::size_t c = 0; of_cells && c < tissue.cells().size(); ++c)
       box.include(tissue.cells()[c].body);
     box = union_of_ranks(tissue.communicator(), box);
-    const std::vector<unsigned> positions = layout.positions(indices);
-    for (unsigned d = 0; d < 3; ++d)
-    {
-      coordinates[d].assign(layout.size(), Box::far);
-      for (std::size_t k = 0; k < places.size(); ++k)
-        if (positions[k] != no_index)
-          coordinates[d][positions[k]] = places[k][d];
-      layout.min_copies(coordinates[d].data());
-    }
   }
 };
 

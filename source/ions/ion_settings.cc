@@ -67,7 +67,7 @@ Field read_concentration(const Parameters &section, const unsigned ion, const Me
       !section.in_use())
     return section.in_use() ? concentration_of_models(section, ion, membrane) : Field();
   const Field *of_main = own_concentration(membrane.regions()[0], ion);
-  const Field field = section.timed_field(
+  Field field = section.timed_field(
       entry,
       of_main != nullptr && of_main->is_constant() ? (*of_main)({}) : usual_concentrations[ion],
       "mM", {0, 1e4}, doc);

@@ -42,7 +42,9 @@ Medium::Medium(const TissueAnatomy &tissue, const std::vector<MediumPart> &parts
     own[i] = whole.index(in_whole[i]);
   in_solver = of_solver.positions(own);
   assemble(parts);
-  find_positions(tissue);
+  const auto [x, y, z] = coordinates_of_unknowns(tissue, false, whole);
+  for (const unsigned i : in_whole)
+    positions.emplace_back(x[i], y[i], z[i]);
 }
 
 std::vector<double> Medium::at_nodes(const Vector &whole) const
@@ -91,31 +93,6 @@ void Medium::assemble(const std::vector<MediumPart> &parts)
   chunked = ChunkedMatrix(stiffness);
   sums.sum_copies();
   diagonal = at_nodes(sums);
-}
-
-void Medium::find_positions(const TissueAnatomy &tissue)
-{
-  std::vector<GlobalIndex> indices;
-  std::vector<Point> points;
-  tissue.visit_unknowns(false,
-                        [&](const GlobalIndex index, const Point &point)
-                        {
-                          indices.push_back(index);
-                          points.push_back(point);
-                        });
-  const std::vector<unsigned> places = whole_layout.positions(indices);
-  positions.resize(size());
-  Vector coordinates(whole_layout);
-  for (unsigned d = 0; d < dimension; ++d)
-  {
-    coordinates = Box::far;
-    for (std::size_t k = 0; k < places.size(); ++k)
-      if (places[k] != no_index)
-        coordinates[places[k]] = points[k][d];
-    whole_layout.min_copies(coordinates.data());
-    for (unsigned i = 0; i < size(); ++i)
-      positions[i][d] = coordinates[in_whole[i]];
-  }
 }
 
 void Medium::multiply(Vector &summand, const Vector &x) const

@@ -62,7 +62,7 @@ public:
 
 private:
   void assemble(const std::vector<MediumPart> &parts);
-  void find_positions(const TissueAnatomy &tissue);
+
   std::vector<double> at_nodes(const Vector &whole) const;
   const std::vector<unsigned> &positions_in(const Vector &values) const
   {

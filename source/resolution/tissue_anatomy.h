@@ -1,6 +1,6 @@
 #pragma once
 
-#include "base/mpi.h"
+#include "algebra/distributed/index_layout.h"
 
 #include <emi/base/cell_outline.h>
 #include <emi/discretization/tissue.h>
@@ -34,6 +34,11 @@ public:
   using UnknownVisitor = std::function<void(GlobalIndex, const Point &)>;
   virtual void visit_unknowns(bool of_cells, const UnknownVisitor &visit) const = 0;
 };
+
+/// The coordinates of the cells' unknowns, or of the others', at each position of a @p layout.
+/// They are Box::far for the rest. Collective.
+std::array<std::vector<double>, 3>
+coordinates_of_unknowns(const TissueAnatomy &tissue, bool of_cells, const IndexLayout &layout);
 
 /// A weighted sum of unknowns. An index may recur.
 struct Combination

@@ -125,7 +125,6 @@ const std::vector<double> &Potentials::references() const
   if (std::exchange(has_references, true))
     return of_bodies;
   std::fill(of_bodies.begin(), of_bodies.end(), 0.);
-
   for (const Sum &mean : means_of_bodies())
     of_bodies[(mean.terms.empty() ? mean.at_eliminated : mean.terms)[0].body] = value_of(mean);
   mpi::reduce(tissue.communicator(), MPI_SUM, of_bodies.data(), of_bodies.size());

@@ -7,7 +7,7 @@ import meshio
 import numpy
 from numpy.testing import assert_allclose
 
-from harness import FIBRE, REDUCED, ROOT, ProgramTest, main
+from harness import FIBRE, REDUCED, ROOT, ProgramTest, main, read_mesh
 
 MOVE = "Ions/Model=electrodiffusion"
 MODEL = "Membrane/ten Tusscher-Panfilov/"
@@ -124,26 +124,24 @@ class Ions(ProgramTest):
             assert_allclose(self.table("electrograms.csv"), expected[1], atol=0.02)
 
     def test_a_wide_bath_has_one_potential_whatever_the_solver_eliminates(self):
-        """A strong leak of sodium gives it a diffusion potential, which the bath's inside has too."""
+        """A strong leak of sodium causes a diffusion potential, also inside the bath."""
         case = [FIBRE, MOVE, LATTICE + "Cells=4,1", LATTICE + "Frame width=40", "Output/Probes=",
-                LATTICE + "Elements per cell=20,4", MODEL + "G_bNa=5", MODEL + "G_pK=50",
+                LATTICE + "Elements per cell=20,4", MODEL + "G_bNa=9", MODEL + "G_pK=99",
                 "Time/End=40", "Time/Tolerance=0", "Solver/Tolerance=1e-10",
                 "Output/Field interval=40", "Output/Bath probes=a: 200, 35; b: 200, 20; c: 20, 20"]
 
         def potentials(*entries, ranks=1):
             self.emi(*case, *entries, ranks=ranks)
-            fields = [meshio.read(path).point_data["potential"]
-                      for path in sorted((self.output / "fields").glob("*.vtu"))]
-            return self.table("electrograms.csv")[-1, 1:], self.ions()[-1], fields[-1]
+            frame = read_mesh(max((self.output / "fields").glob("*.vtu")))
+            at_probe = frame.point_data["potential"][
+                numpy.linalg.norm(frame.points - (200, 35, 0), axis=1).argmin()]
+            return self.table("electrograms.csv")[-1, 1:], self.ions()[-1], at_probe
 
         for ground in ([], ["Stimuli/earth/Type=ground", "Stimuli/earth/Upper corner=1,200"]):
-            expected = potentials(*ground, "Solver/Method=direct", "Solver/BDDC/Split bath=true")
+            expected = potentials(*ground, "Solver/Method=direct")
             self.assertGreater(abs(expected[0][0] - expected[0][2]), 0.005)
-            found = potentials(*ground)
-            for own, other in zip(found[:2], expected):
+            for own, other in zip(potentials(*ground), expected):
                 assert_allclose(own, other, atol=2e-5)
-            assert_allclose(*(numpy.unique(numpy.sort(each[2])[[0, -1]]) for each in (found, expected)),
-                            atol=1e-4)
             assert_allclose(potentials(*ground, ranks=3)[0], expected[0], atol=2e-5)
 
     def test_the_models_read_the_bath(self):
@@ -195,7 +193,8 @@ class Ions(ProgramTest):
 
     def test_a_run_that_starts_from_another(self):
         self.emi(*THIN, "Time/End=300", "Output/Directory=first")
-        last = numpy.loadtxt(self.folder / "first/concentrations.csv", delimiter=",", skiprows=1)[-1]
+        self.output.mkdir()
+        last = self.table("../first/concentrations.csv")[-1]
         later = [*THIN, "Time/End=0.1", "Time/Start from=first"]
         self.emi(*later)
         assert_allclose(self.ions()[0, 1:], last[1:], rtol=1e-7)
@@ -218,7 +217,8 @@ class Ions(ProgramTest):
             for k in range(reader.num_steps):
                 time, arrays, _ = reader.read_data(k)
                 for column, place in ((2, (310, 20, 20)), (5, (360, 10, 20))):
-                    here = arrays["concentration_K"][numpy.linalg.norm(points - place, axis=1) < 0.1]
+                    distances = numpy.linalg.norm(points - place, axis=1)
+                    here = arrays["concentration_K"][distances < 0.1]
                     self.assertEqual((here > 0).sum(), 2)
                     assert_allclose(here[here > 0], numpy.interp(time, *probes.T[[0, column]]),
                                     rtol=1e-3)
@@ -226,10 +226,10 @@ class Ions(ProgramTest):
 
         self.emi(*THIN, REDUCED, "Time/End=20", "Ions/K=5 + x / 1000", "Output/Field interval=20",
                  "Output/Detail box/Lower corner=1500,0", "Output/Detail box/Upper corner=1600,30")
-        boxes = meshio.read(sorted((self.output / "fields").glob("*.vtu"))[0])
+        boxes = read_mesh(sorted((self.output / "fields").glob("*.vtu"))[0])
         centres = boxes.points[boxes.cells[0].data].mean(axis=1)
         assert_allclose(boxes.cell_data["concentration_K"][0], 5 + centres[:, 0] / 1000, atol=0.01)
-        detail = meshio.read(sorted((self.output / "detail/fields").glob("*.vtu"))[0])
+        detail = read_mesh(sorted((self.output / "detail/fields").glob("*.vtu"))[0])
         in_bath = numpy.unique(detail.cells[0].data[detail.cell_data["kind"][0] == 0])
         assert_allclose(detail.point_data["concentration_K"][in_bath],
                         5 + detail.points[in_bath, 0] / 1000, atol=0.01)

@@ -21,9 +21,11 @@ class SharedIons(ProgramTest):
     def taken(self, *arguments):
         """For each ion, the factors of its currents, and what follows the bath."""
         text = self.emi(*arguments, "Time/End=0.1").stdout
-        return {ion: ({name: float(sign + (factor or "1")) for sign, factor, name
-                       in re.findall(r"(?:([+-]) )?(?:(\d+) \* )?([A-Za-z][\w.]*)", terms)}, outside)
-                for ion, terms, outside in re.findall(r"(\w+) carries (.*), and (.*) follows", text)}
+        term = r"(?:([+-]) )?(?:(\d+) \* )?([A-Za-z][\w.]*)"
+        lines = re.findall(r"(\w+) carries (.*), and (.*) follows", text)
+        return {ion: ({name: float(sign + (factor or "1"))
+                       for sign, factor, name in re.findall(term, terms)}, outside)
+                for ion, terms, outside in lines}
 
     def test_files_of_ten_tusscher_move_the_ions_as_the_built_in_model(self):
         self.emi(*THIN, "Time/End=400", "Membrane/ten Tusscher-Panfilov/P_NaK=default")
@@ -48,7 +50,8 @@ class SharedIons(ProgramTest):
 
     def test_models_with_a_fixed_pool_or_with_tubules(self):
         found = self.taken(*from_file("paci_hyttinen_aaltosetala_severi_ventricularVersion.cellml"))
-        self.assertEqual(found["K"], ({"i_K1": 1, "i_Kr": 1, "i_Ks": 1, "i_to": 1, "i_NaK": -2}, "Ko"))
+        self.assertEqual(found["K"],
+                         ({"i_K1": 1, "i_Kr": 1, "i_Ks": 1, "i_to": 1, "i_NaK": -2}, "Ko"))
         self.assertEqual(self.taken(*from_file("pasek_simurda_christe_2006.cellml"))["K"][1], "Ke")
 
     def test_entries_name_what_a_file_leaves_open(self):

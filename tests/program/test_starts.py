@@ -130,17 +130,19 @@ class Starts(ProgramTest):
 
     def test_a_sweep_computes_its_start_once(self):
         self.write("s1.prm", f"include {FIBRE}\nsubsection Time\nset End = 320\nend\n"
-                             "subsection Output\nset Checkpoint interval = 0\nend\n")
-        sweep = [FIBRE, "Time/Start from=s1.prm", "--sweep=" + PULSE + "Start=30;130"]
+                             "subsection Output\nset Checkpoint interval = 0\nend\n"
+                             "subsection Solver\nset Slack = 1\nend\n")
+        sweep = [FIBRE, "Time/Start from=s1.prm", "Solver/Slack=1",
+                 "--sweep=" + PULSE + "Start=30;130"]
         self.assertEqual(self.emi(*sweep, ranks=2).stdout.count("start-s1: finished"), 1)
         durations = self.column("probes.B.apd90_ms")
         self.assertGreater(durations[1], durations[0] + 20)
         self.assertEqual(self.emi(*sweep, "--resume").stdout.count("had finished"), 2)
-        self.emi(*sweep[:2], PULSE + "Start=130", "--overwrite")
+        self.emi(*sweep[:3], PULSE + "Start=130", "--overwrite")
         self.assertAlmostEqual(self.probe("B", "apd90_ms"), durations[1], places=3)
 
     def test_a_quiet_run_has_all_its_measures(self):
-        run = [FIBRE, PULSE + "Count=2", PULSE + "Period=1000", "Time/End=5000"]
+        run = [FIBRE, PULSE + "Count=2", PULSE + "Period=1000", "Time/End=5000", "Solver/Slack=1"]
         self.emi(*run)
         whole = self.summary()
         for entries, ranks in (([], 1), (["Output/Checkpoint interval=1310"], 2)):

@@ -53,7 +53,8 @@ class Runs(ProgramTest):
             self.assertAlmostEqual(run.probes["A"], fine.probes["A"], delta=0.5)
 
     def test_arrays_within_a_step_with_windows_are_those_of_their_tick(self):
-        long_fibre = {**REDUCED, "Tissue/Framed lattice/Cells": "400, 1", "Time/End": 20}
+        long_fibre = {**REDUCED, "Tissue/Framed lattice/Cells": "400, 1", "Time/End": 20,
+                      "Solver/Slack": 1}
         run = emi.Simulation(FIBRE, {**long_fibre, "Time/Local steps": True})
         fine = emi.Simulation(FIBRE, {**long_fibre, "Time/Tolerance": 0})
         for time in (5.1, 5.3, 12.34, 15):

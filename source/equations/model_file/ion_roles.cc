@@ -179,7 +179,8 @@ void IonRoles::check(const IonEntries &entries) const
   }
   if (sum.has_unnamed_terms)
     without_ion.emplace_back("the terms that are written into dV/dt");
-  if (!has_any && entries.currents == PerIon<std::string>())
+  if (!has_any && std::all_of(entries.currents.begin(), entries.currents.end(),
+                              [](const std::string &text) { return text.empty(); }))
     entries.parameters.refuse(
         current_entry(0), "must be set, with the others, since the file does not tell which ion "
                           "carries which current. It has " +
