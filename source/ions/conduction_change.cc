@@ -6,7 +6,6 @@ ConductionChange::ConductionChange(const Medium &medium, const double notable)
     : medium(medium),
       notable(notable),
       in_matrix(medium.size()),
-
       factors(medium.make_vector()),
       products(factors)
 {

@@ -51,7 +51,7 @@ Electrodiffusion::Parts::Parts(const Electrodiffusion &owner, const IndexLayout 
       plain(first_means),
       electrolyte(owner.settings, plain),
       perfusion(medium, owner.settings, owner.time.end()),
-      transport(medium, perfusion.nodes()),
+      transport(medium, perfusion),
       exchange(owner.membrane, owner.tissue.nodes().size(), medium, contacts, layout,
                transport.faraday),
       conduction(medium, notable_conductivity * owner.settings.tolerance),
@@ -153,7 +153,7 @@ void Electrodiffusion::publish()
   parts->exchange.show_to_models(parts->state);
   const double lagging = parts->conduction.follow(parts->state, parts->electrolyte);
   has_new_source = true;
-  shown_offset = previewed_offset = std::nullopt;
+  offsets = {};
   constexpr double tolerable = 0.05;
   if (lagging > std::max(tolerable, notable_conductivity * settings.tolerance) &&
       !std::exchange(has_warned, true))
@@ -178,7 +178,7 @@ std::uint64_t Electrodiffusion::begin_step(TimeLevels &, const std::uint64_t tic
   const Timings::Scope scope(timings, Timings::ions);
   hand_over_source();
   now = time.time_at(ticks);
-  shown_offset = previewed_offset = std::nullopt;
+  offsets = {};
   // Also those that the models have counted while they were settled or paced.
   if (is_up_to_date())
     membrane.clear_charges();
@@ -214,7 +214,7 @@ void Electrodiffusion::accept(TimeLevels &levels)
   now += length;
   parts->potential_sum.add(length, levels.present.u);
   pending = {pending.length + length, pending.n_steps + 1};
-  shown_offset = previewed_offset = std::nullopt;
+  offsets = {};
 
   const bool has_new_perfusate = parts->perfusion.timed.go_to(now + just_after * time.tick);
   const double off = has_new_perfusate ? parts->perfusion.distance_of(parts->state) : 0;
@@ -259,7 +259,6 @@ void Electrodiffusion::take_step()
   parts->potential_sum = 0.;
   last_length = std::exchange(pending, {}).length;
   ++n_steps;
-  shown_offset = previewed_offset = std::nullopt;
   check_signs();
   publish();
 }
@@ -284,15 +283,15 @@ const Vector &Electrodiffusion::state_at(const double offset) const
   const double span = pending.length + ahead;
   if (span == 0 && (offset == 0 || last_length == 0))
     return parts->state;
-  if (span > 0 && previewed_offset != ahead)
+  if (span > 0 && offsets.previewed != ahead)
   {
     parts->preview = parts->state;
     advance(parts->preview, ahead);
-    previewed_offset = ahead;
+    offsets.previewed = ahead;
   }
   if (offset >= 0)
     return parts->preview;
-  if (std::exchange(shown_offset, offset) != offset)
+  if (std::exchange(offsets.shown, offset) != offset)
   {
     const double share = std::min(-offset / (span > 0 ? span : last_length), 1.);
     parts->shown = span > 0 ? parts->preview : parts->state;
@@ -310,5 +309,4 @@ void Electrodiffusion::summarize(Summary &summary) const
   record.summarize(last, parts->perfusion.holds_any(), summary);
   summary.set({"ions", "steps"}, n_steps);
 }
-
 } // namespace emi

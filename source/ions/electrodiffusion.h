@@ -105,8 +105,11 @@ private:
   bool has_new_source = false;
   bool has_warned = false;
 
-  // What state_at() has last given.
-  mutable std::optional<double> shown_offset;
-  mutable std::optional<double> previewed_offset;
+  /// Those for which state_at() has found the parts' vectors. Any step or new state outdates them.
+  mutable struct
+  {
+    std::optional<double> shown;
+    std::optional<double> previewed;
+  } offsets;
 };
 } // namespace emi

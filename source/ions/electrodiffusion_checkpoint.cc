@@ -22,7 +22,6 @@ std::string name_of_lane(const unsigned lane)
 {
   return concatenate("ions/", lane < n_ions ? ion_symbols[lane] : "potential");
 }
-
 } // namespace
 
 void Electrodiffusion::serialize(StateArchive &archive)

@@ -31,5 +31,4 @@ struct Electrodiffusion::Parts
   Vector preview;
   Vector shown;
 };
-
 } // namespace emi

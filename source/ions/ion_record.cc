@@ -42,9 +42,6 @@ void IonRecord::serialize(Archive &archive)
 void IonRecord::summarize(const Vector &state, const bool is_held, Summary &summary) const
 {
   const std::array amounts = medium->integrate(state);
-  const double volume = mpi::sum(
-      medium->communicator(),
-      std::accumulate(medium->volumes.data(), medium->volumes.data() + medium->n_owned(), 0.));
   for (unsigned k = 0; k < n_ions; ++k)
   {
     const auto of = [&](const Figure which) { return figures.at(which * n_ions + k); };
@@ -52,7 +49,7 @@ void IonRecord::summarize(const Vector &state, const bool is_held, Summary &summ
         amounts[k] - of(first_amount) - of(by_own_currents) - of(by_shared_currents);
     for (const auto &[name, value] : {std::pair("least_mm", of(least)),
                                       {"largest_mm", of(largest)},
-                                      {"last_mean_mm", amounts[k] / volume},
+                                      {"last_mean_mm", amounts[k] / medium->total_volume},
                                       {"first_amol", of(first_amount)},
                                       {"last_amol", amounts[k]},
                                       {"by_own_currents_amol", of(by_own_currents)},

@@ -42,6 +42,9 @@ Medium::Medium(const TissueAnatomy &tissue, const std::vector<MediumPart> &parts
     own[i] = whole.index(in_whole[i]);
   in_solver = of_solver.positions(own);
   assemble(parts);
+  for (const auto &[sum, values] : {std::pair(&total_volume, &volumes), {&trace, &diagonal}})
+    *sum =
+        mpi::sum(communicator(), std::accumulate(values->data(), values->data() + n_owned(), 0.));
   const auto [x, y, z] = coordinates_of_unknowns(tissue, false, whole);
   for (const unsigned i : in_whole)
     positions.emplace_back(x[i], y[i], z[i]);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "algebra/kernels/chunked_matrix.h"
+#include "membrane/ion_species.h"
 #include "resolution/tissue_equations.h"
 
 namespace emi
@@ -52,6 +53,9 @@ public:
   const IndexLayout &whole_layout;
   SparseMatrix stiffness; ///< This rank's summand of A, with σ.
 
+  double total_volume = 0; ///< Of all ranks.
+  double trace = 0;        ///< Of the whole A.
+
   // For each node.
   std::vector<unsigned> in_whole;  ///< Its position. They ascend.
   std::vector<unsigned> in_solver; ///< no_index if it is eliminated.
@@ -72,6 +76,18 @@ private:
   IndexLayout lanes;
   ChunkedMatrix chunked;
 };
+
+/// The lanes of a Medium's vector are the ions' concentrations in mM, and then this: the mean
+/// potential over their last step.
+constexpr unsigned potential_lane = n_ions;
+
+/// In mM. Changes of a concentration count against its sum with this.
+constexpr double least_concentration = 0.05;
+
+inline double share_of_change(const double from, const double to)
+{
+  return std::abs(to - from) / (from + least_concentration);
+}
 
 /**
  * One row of the stiffness matrix with a further coefficient w, times u, from products with the

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "ions/transport.h"
+#include "ions/ion_settings.h"
+#include "ions/medium.h"
 
 namespace emi
 {

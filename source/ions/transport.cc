@@ -4,11 +4,10 @@
 
 namespace emi
 {
-Transport::Transport(const Medium &medium, std::vector<unsigned> held_nodes)
-    : faraday(96485.33212e-9 / (medium.dimension == 2 ? cm_per_um : 1)),
+Transport::Transport(const Medium &medium, const Perfusion &perfusion)
+    : faraday(1e-9 * faraday_constant / (medium.dimension == 2 ? cm_per_um : 1)),
       medium(medium),
-      held(std::move(held_nodes)),
-      holds_any(mpi::any(medium.communicator(), !held.empty())),
+      perfusion(perfusion),
       rhs(medium.make_vector()),
       change(rhs),
       product(rhs),
@@ -18,7 +17,7 @@ Transport::Transport(const Medium &medium, std::vector<unsigned> held_nodes)
 
 void Transport::clear_held(Vector &x) const
 {
-  for (const unsigned node : held)
+  for (const unsigned node : perfusion.nodes())
     std::fill_n(Medium::at(x, node), Medium::n_lanes, 0.);
 }
 
@@ -86,16 +85,10 @@ void Transport::diffuse(const double length, const Electrolyte &ions, const PerI
   clear_held(rhs);
 
   // The iteration sees a smooth error only by the volumes' share of the diagonal.
-  const auto sum_of = [&](const std::vector<double> &values)
-  {
-    return mpi::sum(medium.communicator(),
-                    std::accumulate(values.data(), values.data() + medium.n_owned(), 0.));
-  };
   const double of_volumes =
-      *std::min_element(capacities.begin(), capacities.begin() + n_ions) * sum_of(medium.volumes);
+      *std::min_element(capacities.begin(), capacities.begin() + n_ions) * medium.total_volume;
   constexpr double share_of_error = 1e-3;
-  control.set_tolerance(
-      std::max(share_of_error * of_volumes / (of_volumes + sum_of(medium.diagonal)), 1e-10));
+  control.set_tolerance(std::max(share_of_error * of_volumes / (of_volumes + medium.trace), 1e-10));
 
   const auto multiply = [&](Vector &image, const Vector &x)
   {
@@ -143,7 +136,7 @@ Transport::Gains Transport::advance(Vector &state, const Vector &charges, const 
       c += sizes[k] * Medium::at(change, i)[k];
       c = c < 0 && c > -noise * sizes[k] ? 0 : c;
     }
-  if (holds_any)
+  if (perfusion.holds_any())
     return gains;
 
   // That error must not add up over the steps.

@@ -1,24 +1,12 @@
 #pragma once
 
 #include "ions/electrolyte.h"
-#include "ions/medium.h"
+#include "ions/perfusion.h"
 
 #include <emi/algebra/conjugate_gradients.h>
 
 namespace emi
 {
-/// The lanes of a Medium's vector are the ions' concentrations in mM, and then this: the mean
-/// potential over their last step.
-constexpr unsigned potential_lane = n_ions;
-
-/// In mM. Changes of a concentration count against its sum with this.
-constexpr double least_concentration = 0.05;
-
-inline double share_of_change(const double from, const double to)
-{
-  return std::abs(to - from) / (from + least_concentration);
-}
-
 /**
  * One step of the ions: implicit in their diffusion, and explicit in their drift.
  *
@@ -37,8 +25,8 @@ public:
     PerIon<double> by_shared_currents{};
   };
 
-  /// The nodes that are @p held keep their concentrations.
-  Transport(const Medium &medium, std::vector<unsigned> held);
+  /// The nodes of the @p perfusion keep their concentrations. Both must outlive this object.
+  Transport(const Medium &medium, const Perfusion &perfusion);
 
   /**
    * Advances @p state by @p length ms, in which the ions have brought these @p charges in nC or, in
@@ -60,8 +48,7 @@ private:
   void clear_held(Vector &x) const;
 
   const Medium &medium;
-  std::vector<unsigned> held;
-  bool holds_any; ///< On any rank.
+  const Perfusion &perfusion;
   dealii::SolverControl control{10000, 0, false, false};
   ConjugateGradients<Vector> cg{control, {false, true, true}};
   Vector rhs, change, product, inverse_diagonal;

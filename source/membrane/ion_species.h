@@ -15,10 +15,13 @@ constexpr PerIon<double> valences{1, 1, 2};
 /// Outside the cells, in mM, for a model that says nothing else.
 constexpr PerIon<double> usual_concentrations{140, 5.4, 2};
 
+/// In C/mol.
+constexpr double faraday_constant = 96485.33212;
+
 /// RT/F in mV, at a temperature in K.
 constexpr double thermal_voltage(const double temperature)
 {
-  return 8314.462618 / 96485.33212 * temperature;
+  return 8314.462618 / faraday_constant * temperature;
 }
 
 /// Reads `Ions/Model` of the file that @p parameters are a part of.
