@@ -10,6 +10,8 @@ LOCAL = "Time/Local steps=true"
 COMMON = "Time/Local steps=false"
 STRIP = ["contrib/benchmarks/strip.prm"]
 SPIRAL = ["prm/spiral.prm", "Time/End=560"]
+# Which cells count as blocked turns on whether a few that graze the threshold pass it.
+FINE = ["Time/Tolerance=0.03", "Solver/Tolerance=1e-8"]
 LAST_STIMULUS = 130  # ms
 TURNS = (2, 3, 4)  # The waves from the second stimulus on.
 WIDE_SPIRAL = ["contrib/benchmarks/wide-spiral.prm"]
@@ -53,11 +55,11 @@ def blocked(cells: Any, wave: int) -> set[int]:
 def spiral() -> None:
     table("The first turns of a spiral in 12,000 fibrotic cells", "run", *COLUMNS,
           "cycle lengths, ms", "cells blocked in each turn", "that differ")
-    common = run(SPIRAL, COMMON, ranks=2)
-    expected = cell_table()
-    local = run(SPIRAL, ranks=2)
-    for name, result, cells in (("common steps", common, expected),
-                                ("local steps", local, cell_table())):
+    runs = {name: (run(SPIRAL, *entries, ranks=2), cell_table())
+            for name, entries in (("common steps", [COMMON, *FINE]), ("local steps", FINE),
+                                  ("with the file's tolerances", []))}
+    common, expected = runs["common steps"]
+    for name, (result, cells) in runs.items():
         row(name, *costs(result, common.seconds("total")),
             ", ".join(f"{length:.2f}" for length in cycle_lengths(cells)),
             ", ".join(str(len(blocked(cells, wave))) for wave in TURNS),

@@ -213,6 +213,25 @@ TEST(ParallelMadeUpWaves, ManyWavesPassThroughTheShelfUnchanged)
     }
 }
 
+TEST(ParallelMadeUpWaves, ACellThatFiresWithAWaveIsNotBlockedInItWhateverCausedIt)
+{
+  // The first wave passes the middle cell at 22 ms, and is back at 29.5, just after the second.
+  constexpr std::array<std::array<double, 3>, 3> times{
+      {{26, 29.5, 31}, {22, 30, 28}, {26, 29.5, 31}}};
+  MadeUpRun run({3, 3, 1}, 1);
+  const auto findings = run.measure(
+      [&](const Point &p)
+      {
+        const auto index = [&](const unsigned d)
+        { return static_cast<std::size_t>(p[d] / MadeUpRun::cell_size[d]); };
+        return std::vector{times.at(index(1)).at(index(0))};
+      },
+      20, 70);
+  EXPECT_EQ(findings.summary.at("beats.1.activated_cells"), 5);
+  EXPECT_EQ(findings.summary.at("beats.2.activated_cells"), 4);
+  EXPECT_EQ(findings.summary.at("beats.1.blocked_cells"), 0);
+}
+
 TEST(ParallelMadeUpWaves, QuantilesAreThoseOfTheSortedValues)
 {
   std::mt19937 random(3);

@@ -133,6 +133,20 @@ class Measures(ProgramTest):
         self.assertFalse(numpy.isnan(self.of_cells("activation_ms")[-1]))
         self.assertEqual(self.of_waves("origin"), ["stimulus"])
 
+    def test_behind_such_cells_a_wave_keeps_its_number_when_the_next_has_started(self):
+        bridge = "Membrane/Regions/bridge/"
+        model = "Membrane/Mitchell-Schaeffer/"
+        self.emi(FIBRE, "Tissue/Framed lattice/Cells=200,1", "Gap junctions/Resistance=0.03",
+                 bridge + "Where=cell >= 188 && cell < 191", bridge + "Model=passive",
+                 bridge + "Passive/Conductance=0.4", bridge + "Passive/Resting potential=-85",
+                 "Membrane/Model=Mitchell-Schaeffer", model + "tau_close=15", model + "tau_open=20",
+                 "Stimuli/left end/Period=90", "Stimuli/left end/Count=2", "Time/End=250")
+        self.assertEqual(self.of_waves("origin"), 2 * ["stimulus"])
+        first, second = (self.of_cells("activation_ms", wave) for wave in (1, 2))
+        self.assertTrue(numpy.isnan(first[189]))
+        self.assertGreater(first[-1], second[0])
+        self.assertAlmostEqual(second[-1] - first[-1], second[180] - first[180], delta=5)
+
     def test_a_pacemaker_starts_a_wave_in_each_cycle(self):
         self.emi(FIBRE, "Membrane/Model=Hodgkin-Huxley", "Stimuli/left end/Amplitude=0",
                  "Membrane/Hodgkin-Huxley/E_L=x < 800 ? 20 : -54.387", "Time/End=100",

@@ -14,6 +14,7 @@ SafetyFactors::SafetyFactors(std::vector<double> capacitances)
       foot(previous),
       charge_in(previous.size(), 0.),
       charge_out(charge_in),
+      largest_gain(charge_in),
       is_firing(charge_in)
 {
 }
@@ -28,11 +29,12 @@ void SafetyFactors::add(const Step &step, const double *voltage, const JunctionF
     if (is_firing[c] == 0 && !(rise > resting_slope * step.length))
     {
       foot[c] = voltage[c];
-      charge_in[c] = charge_out[c] = 0;
+      charge_in[c] = charge_out[c] = largest_gain[c] = 0;
       return;
     }
     charge_in[c] += step.length * flows.in[c];
     charge_out[c] += step.length * flows.out[c];
+    largest_gain[c] = std::max(largest_gain[c], charge_in[c] - charge_out[c]);
     if (is_firing[c] != 0 && (charge_out[c] >= charge_in[c] || !beats.is_excited(c) ||
                               (rise <= 0 && flows.in[c] >= flows.out[c])))
     {
@@ -49,7 +51,7 @@ void SafetyFactors::add(const Step &step, const double *voltage, const JunctionF
 
 bool SafetyFactors::is_driven(const unsigned cell) const
 {
-  return charge_in[cell] - charge_out[cell] > least_push * capacitances[cell];
+  return largest_gain[cell] > least_push * capacitances[cell];
 }
 
 bool SafetyFactors::is_outweighed(const unsigned cell, const double charge) const
@@ -64,6 +66,7 @@ void SafetyFactors::serialize(const Exchange &exchange)
                                      {"foot", &foot},
                                      {"charge_in", &charge_in},
                                      {"charge_out", &charge_out},
+                                     {"largest_gain", &largest_gain},
                                      {"is_firing", &is_firing}})
     exchange(name, *values);
 }

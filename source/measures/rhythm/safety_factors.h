@@ -52,6 +52,9 @@ private:
   std::vector<double> foot;
   std::vector<double> charge_in;
   std::vector<double> charge_out;
+  /// The most that it has kept of that. Beside cells that cannot fire, it may have passed all on by
+  /// the time that it does.
+  std::vector<double> largest_gain;
   std::vector<double> is_firing;
 };
 } // namespace emi

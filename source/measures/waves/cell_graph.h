@@ -33,6 +33,14 @@ public:
         visit(touching.items[k]);
   }
 
+  /// Calls `visit(neighbour)` for all that touch an own @p cell.
+  template <typename Visitor>
+  void for_each_neighbour(const unsigned cell, const Visitor &visit) const
+  {
+    for (const unsigned other : touching[cell])
+      visit(other);
+  }
+
   /// Calls `visit(own_cell)` for those that touch a @p cell, which may be a ghost.
   template <typename Visitor>
   void for_each_own_neighbour(const unsigned cell, const Visitor &visit) const

@@ -167,25 +167,40 @@ std::array<double, 2> WaveRecorder::record(const std::vector<double> &cell_volta
   return std::exchange(counts, {});
 }
 
+void WaveRecorder::note_reached_cells(const CellEvent &event)
+{
+  // Where two waves meet, neither is blocked. Slow ones meet with a longer delay.
+  const double collision = std::max(together, 2 * event.delay);
+  const auto fires_too = [&](const unsigned cell)
+  { return std::abs(tracker.last_activation(cell) - event.time) <= collision; };
+  if (Columns *own = facts.held(event.wave))
+    graph.for_each_own_neighbour(event.cell,
+                                 [&](const unsigned other)
+                                 {
+                                   double &time = (*own)[reached][other];
+                                   time = time == Box::far || fires_too(other)
+                                              ? Box::far
+                                              : std::fmin(time, event.time);
+                                 });
+  if (event.cell >= graph.n_own())
+    return;
+  graph.for_each_neighbour(event.cell,
+                           [&](const unsigned other)
+                           {
+                             if (Columns *theirs = facts.held(tracker.last_wave(other));
+                                 theirs != nullptr && fires_too(other))
+                               (*theirs)[reached][event.cell] = Box::far;
+                           });
+}
+
 void WaveRecorder::file_activation(const CellEvent &event)
 {
-  // Where two waves collide, neither is blocked. Slow ones meet with a longer delay.
-  const double collision = std::max(together, 2 * event.delay);
-  Columns *own = facts.held(event.wave);
-  graph.for_each_own_neighbour(
-      event.cell,
-      [&](const unsigned other)
-      {
-        if (own != nullptr && tracker.last_activation(other) < event.time - collision)
-          (*own)[reached][other] = std::fmin((*own)[reached][other], event.time);
-      });
+  note_reached_cells(event);
   if (event.cell >= graph.n_own())
     return;
 
   recent.add_activation(event.cell, event.time);
-  for (auto &[wave, columns] : facts.all_held())
-    if (columns[reached][event.cell] >= event.time - collision)
-      columns[reached][event.cell] = NAN;
+  Columns *own = facts.held(event.wave);
   if (own == nullptr)
     return;
   (*own)[onset][event.cell] = event.time;

@@ -22,7 +22,7 @@ public:
     is_stimulated,
     afterdepolarisations,
     safety_factor,
-    reached ///< When a cell that touches it fired, unless it fired then too, in whatever wave.
+    reached ///< When a cell that touches it first fired; Box::far if it fired with any of those.
   };
 
   /// @p run must outlive this object. What happens within @p together ms counts as at once.
@@ -73,6 +73,7 @@ private:
   void follow_cells(const std::vector<double> &cell_voltages, const Selection &cells,
                     const Selection &junctions);
   void note_events(const std::vector<double> &cell_voltages, const Selection &cells);
+  void note_reached_cells(const CellEvent &event);
   void file_activation(const CellEvent &event);
   void file_findings();
   void assign_events();

@@ -108,6 +108,11 @@ bool WaveTracker::has_had(const unsigned cell, const unsigned number) const
           (static_cast<std::uint64_t>(earlier_waves[cell]) >> (newest - number) & 1) != 0);
 }
 
+bool WaveTracker::is_under_way(const unsigned number, const double time) const
+{
+  return wave(number).last >= time - longest_passive_delay;
+}
+
 unsigned WaveTracker::existing_wave(const CellEvent &event, const Cause &cause) const
 {
   const auto if_new = [&](const unsigned number)
@@ -116,9 +121,13 @@ unsigned WaveTracker::existing_wave(const CellEvent &event, const Cause &cause) 
     return if_new(cause.wave) != 0 ? cause.wave : if_new(wave(cause.wave).next);
   if (cause.pulse != no_index)
     return wave_of_pulse.count(cause.pulse) != 0 ? if_new(wave_of_pulse.at(cause.pulse)) : 0;
-  if (event.is_driven && if_new(n_waves()) != 0 &&
-      list.back().last >= event.time - longest_passive_delay)
-    return n_waves();
+  // In long tissue several waves are under way, and the oldest that the cell has not had is
+  // nearest.
+  if (event.is_driven)
+    for (auto number = static_cast<unsigned>(newest_waves[event.cell]) + 1; number <= n_waves();
+         ++number)
+      if (is_under_way(number, event.time))
+        return number;
   return last_spontaneous != 0 && wave(last_spontaneous).first >= event.time - together
              ? if_new(last_spontaneous)
              : 0;
@@ -257,6 +266,8 @@ std::vector<int> WaveTracker::open_waves(const double time) const
 {
   std::vector<int> is_open(n_waves() + 1, 0);
   is_open.back() = 1;
+  for (unsigned number = 1; number < n_waves(); ++number)
+    is_open[number] = is_under_way(number, time) ? 1 : 0;
   for (unsigned cell = 0; cell < graph.n_own(); ++cell)
     if (can_excite(cell, time))
       is_open[last_wave(cell)] = is_open[wave(last_wave(cell)).next] = 1;

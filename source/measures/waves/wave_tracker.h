@@ -103,6 +103,9 @@ private:
 
   bool has_had(unsigned cell, unsigned number) const;
 
+  /// Whether a wave may still be crossing cells that conduct, but do not fire.
+  bool is_under_way(unsigned number, double time) const;
+
   /// The wave for an activation whose cause is known; zero if it needs a new one.
   unsigned existing_wave(const CellEvent &event, const Cause &cause) const;
 
