@@ -55,9 +55,10 @@ def blocked(cells: Any, wave: int) -> set[int]:
 def spiral() -> None:
     table("The first turns of a spiral in 12,000 fibrotic cells", "run", *COLUMNS,
           "cycle lengths, ms", "cells blocked in each turn", "that differ")
+    variants: dict[str, list[str]] = {"common steps": [COMMON, *FINE], "local steps": FINE,
+                                      "with the file's tolerances": []}
     runs = {name: (run(SPIRAL, *entries, ranks=2), cell_table())
-            for name, entries in (("common steps", [COMMON, *FINE]), ("local steps", FINE),
-                                  ("with the file's tolerances", []))}
+            for name, entries in variants.items()}
     common, expected = runs["common steps"]
     for name, (result, cells) in runs.items():
         row(name, *costs(result, common.seconds("total")),
