@@ -42,8 +42,6 @@ public:
     return found == in_memory.end() ? nullptr : &found->second;
   }
 
-  std::map<unsigned, Columns> &all_held() { return in_memory; }
-
   /// Puts the waves on the shelf that no rank flags, unless they are small. Collective.
   void shelve(MPI_Comm comm, std::vector<int> is_open);
 
