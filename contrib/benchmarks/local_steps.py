@@ -53,7 +53,7 @@ def blocked(cells: Any, wave: int) -> set[int]:
 
 
 def spiral() -> None:
-    table("The first turns of a spiral in 12,000 fibrotic cells", "run", *COLUMNS,
+    table("The first turns of a spiral in 12,000 fibrotic cells, on two ranks", "run", *COLUMNS,
           "cycle lengths, ms", "cells blocked in each turn", "that differ")
     variants: dict[str, list[str]] = {"common steps": [COMMON, *FINE], "local steps": FINE,
                                       "with the file's tolerances": []}
