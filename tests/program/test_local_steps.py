@@ -3,7 +3,7 @@
 import meshio
 import numpy
 
-from harness import FIBRE, REDUCED, ROOT, ProgramTest, main
+from harness import FIBRE, REDUCED, ROOT, ProgramTest, main, read_mesh
 
 LOCAL = "Time/Local steps=true"
 MODEL = "Membrane/ten Tusscher-Panfilov/"
@@ -93,7 +93,7 @@ class LocalSteps(ProgramTest):
                 reader.read_points_cells()
                 frames = [reader.read_data(k)[2] for k in range(reader.num_steps)]
             order = numpy.argsort(frames[0]["cell"][0])
-            maps = meshio.read(next((self.output / "detail").rglob("maps*.vtu")))
+            maps = read_mesh(next((self.output / "detail").rglob("maps*.vtu")))
             return [*([frame[name][0][order] for frame in frames]
                       for name in ("membrane_voltage",
                                    "state_h")), maps.point_data["activation_ms"]]
