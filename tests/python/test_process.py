@@ -33,9 +33,13 @@ class Process(ProgramTest):
     def python(self, *parts, ranks=1, status=0):
         script = f"FIBRE = {str(FIBRE)!r}\n" + "".join(map(textwrap.dedent, parts))
         (self.folder / "tmp").mkdir(exist_ok=True)
+        environment = os.environ | {"TMPDIR": str(self.folder / "tmp")}
+        if ranks > 1:
+            # Shared memory only: without a network, Open MPI 5's TCP transport writes to stderr.
+            environment["OMPI_MCA_btl"] = "self,vader"
         result = subprocess.run([*on_ranks(ranks), sys.executable, self.write("script.py", script)],
                                 cwd=self.folder, capture_output=True, text=True, timeout=600,
-                                env=os.environ | {"TMPDIR": str(self.folder / "tmp")})
+                                env=environment)
         self.assertEqual(result.returncode, status, result.stderr)
         if status == 0:
             self.assertEqual(result.stderr, "")
